@@ -1,0 +1,71 @@
+/* The block device interface, and calls that are safe on a device that lacks an operation. */
+#ifndef FLASHCUT_BLOCKDEV_H
+#define FLASHCUT_BLOCKDEV_H
+
+/* ESP-IDF's own header wins where it is on the include path. */
+#if defined(__has_include)
+#if !__has_include("esp_blockdev.h")
+#include "esp/esp_blockdev.h"
+#endif
+#endif
+#ifndef FLASHCUT_ESP_BLOCKDEV_H
+#include "esp_blockdev.h"
+#endif
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+#define FC_BEGIN_DECLS extern "C" {
+#define FC_END_DECLS }
+#else
+#define FC_BEGIN_DECLS
+#define FC_END_DECLS
+#endif
+
+/* Returns from the calling function with the call's status, unless that is ESP_OK. */
+#define FC_TRY(call)                                                                                         \
+    do {                                                                                                     \
+        const esp_err_t fc_status_ = (call);                                                                 \
+        if (fc_status_ != ESP_OK) {                                                                          \
+            return fc_status_;                                                                               \
+        }                                                                                                    \
+    } while (0)
+
+static inline esp_err_t fc_dev_read(esp_blockdev_handle_t dev, uint8_t *dst, uint64_t addr, size_t len)
+{
+    return dev->ops->read != NULL ? dev->ops->read(dev, dst, len, addr, len) : ESP_ERR_NOT_SUPPORTED;
+}
+
+static inline esp_err_t fc_dev_write(esp_blockdev_handle_t dev, const uint8_t *src, uint64_t addr, size_t len)
+{
+    return dev->ops->write != NULL ? dev->ops->write(dev, src, addr, len) : ESP_ERR_NOT_SUPPORTED;
+}
+
+static inline esp_err_t fc_dev_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t len)
+{
+    return dev->ops->erase != NULL ? dev->ops->erase(dev, addr, len) : ESP_ERR_NOT_SUPPORTED;
+}
+
+static inline esp_err_t fc_dev_sync(esp_blockdev_handle_t dev)
+{
+    return dev->ops->sync != NULL ? dev->ops->sync(dev) : ESP_OK;
+}
+
+static inline esp_err_t fc_dev_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *args)
+{
+    return dev->ops->ioctl != NULL ? dev->ops->ioctl(dev, cmd, args) : ESP_ERR_NOT_SUPPORTED;
+}
+
+static inline esp_err_t fc_dev_release(esp_blockdev_handle_t dev)
+{
+    return dev->ops->release != NULL ? dev->ops->release(dev) : ESP_OK;
+}
+
+static inline uint8_t fc_dev_erased_byte(const esp_blockdev_t *dev)
+{
+    return dev->device_flags.default_val_after_erase ? 0xFF : 0x00;
+}
+
+#endif

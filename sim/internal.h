@@ -1,0 +1,197 @@
+/*
+ * The chip's state.
+ *
+ * A leaf is the unit of storage: a NAND page with its spare area, or up to 4 KiB of a NOR sector.
+ * 1. Everything that a later operation can observe is in the journal's arrays, and so is covered by rollback.
+ * 2. Counters, hooks, the armed cut and injected call errors are outside, and are not rolled back.
+ * 3. On flash with ECC, cells XOR wrong is the codeword that the decoder would arrive at.
+ * 4. An unstable bit holds the erased value in `cells`, so programming over it is no violation.
+ */
+#ifndef FLASHCUT_SIM_INTERNAL_H
+#define FLASHCUT_SIM_INTERNAL_H
+
+#include "flashcut/bytes.h"
+#include "flashcut/nand.h"
+#include "flashcut/trace.h"
+
+typedef struct {
+    uint32_t erases;
+    uint32_t pages_used; /* NAND: 1 + the highest page programmed */
+    uint64_t reads;      /* of pages, since the erase */
+    uint64_t erased_in;  /* the reliance stamp under which it was last erased */
+    bool failed;
+} fc_sector_t;
+
+typedef struct {
+    uint64_t offset; /* raw */
+    uint8_t mask;
+    bool value;
+} fc_stuck_bit_t;
+
+typedef struct {
+    uint64_t now_s; /* the age of the chip, for retention */
+    uint64_t now_ns; /* below one second */
+    uint32_t max_erases;
+    uint32_t stuck_count;
+} fc_chip_life_t;
+
+/* The bytes of a leaf that a boot relied on, if the stamp is the current one. */
+typedef struct {
+    uint64_t stamp;
+    uint32_t start;
+    uint32_t end;
+} fc_reliance_t;
+
+struct fc_chip {
+    esp_blockdev_t dev;
+    fc_chip_config_t config;
+    fc_journal_t *journal;
+    fc_arena_t *own_arena; /* NULL if the caller's */
+    uint32_t leaf_size;    /* raw bytes */
+    uint32_t leaf_data;    /* data bytes */
+    uint32_t leaves_per_sector;
+    uint32_t raw_unit; /* raw bytes in a write unit */
+    uint32_t program_limit; /* of a write unit; 0 for none */
+    bool is_nand;
+    bool has_error_model;
+
+    fc_sparse_t cells;
+    fc_sparse_t counts;     /* programs of each write unit; kept only under a limit */
+    fc_sparse_t weak;       /* unstable bits */
+    fc_sparse_t wrong;      /* see invariant 3 */
+    fc_sparse_t sectors;    /* fc_sector_t rows */
+    fc_sparse_t written_at; /* uint64_t rows: now_s at each leaf's last program */
+    fc_sparse_t stuck;      /* fc_stuck_bit_t rows */
+    fc_sparse_t life;       /* one fc_chip_life_t */
+
+    fc_chip_stats_t stats;
+    fc_chip_hooks_t hooks;
+    uint64_t allowance;
+    fc_ecc_status_t last_ecc;
+    char violation[200];
+    bool quiet;
+    bool powered;
+    uint64_t boot;
+    uint64_t unstable_reads; /* since the boot */
+    bool cut_armed;
+    uint64_t cut_after;
+    fc_tear_t cut_tear;
+    fc_call_fault_t faults[FC_CHIP_MAX_FAULTS];
+    size_t fault_count;
+
+    fc_reliance_t *reliance;
+    uint64_t reliance_stamp;
+    bool noting_reliance;
+    bool relied_on_history; /* on erase counts or age, which any operation may change */
+
+    uint8_t *page_buffer;  /* one leaf each */
+    uint8_t *flip_buffer;
+    uint8_t *tear_buffers; /* four of the largest operation */
+    size_t largest_op;
+    uint32_t slow_percent; /* the share of rated life that slow_factor is for */
+    double slow_factor;
+};
+
+/* The part of a raw range that lies in one leaf. */
+typedef struct {
+    size_t leaf;
+    uint32_t start;
+    uint32_t len;
+} fc_span_t;
+
+static inline fc_span_t fc_first_span(const fc_chip_t *chip, uint64_t offset, size_t len)
+{
+    const uint32_t start = (uint32_t)(offset % chip->leaf_size);
+    return (fc_span_t){(size_t)(offset / chip->leaf_size), start,
+                       (uint32_t)fc_min_size(len, chip->leaf_size - start)};
+}
+
+static inline uint64_t fc_raw_offset(const fc_chip_t *chip, uint64_t addr)
+{
+    return chip->is_nand ? addr / chip->leaf_data * chip->leaf_size + addr % chip->leaf_data : addr;
+}
+
+static inline uint64_t fc_data_addr(const fc_chip_t *chip, uint64_t offset)
+{
+    return offset / chip->leaf_size * chip->leaf_data + offset % chip->leaf_size;
+}
+
+static inline uint32_t fc_sector_of_leaf(const fc_chip_t *chip, size_t leaf)
+{
+    return (uint32_t)leaf / chip->leaves_per_sector;
+}
+
+static inline const fc_sector_t *fc_sector_peek(const fc_chip_t *chip, uint32_t sector)
+{
+    static const fc_sector_t fresh;
+    return fc_rows_peek(&chip->sectors, sector, &fresh);
+}
+
+static inline const fc_chip_life_t *fc_life_peek(const fc_chip_t *chip)
+{
+    static const fc_chip_life_t fresh;
+    const void *const life = fc_sparse_peek(&chip->life, 0);
+    return life != NULL ? life : &fresh;
+}
+
+static inline fc_chip_life_t *fc_life_edit(fc_chip_t *chip)
+{
+    return fc_sparse_edit(&chip->life, 0, 0, sizeof(fc_chip_life_t));
+}
+
+/* The bits of a byte that are in the programmed state. */
+static inline uint8_t fc_programmed_bits(const fc_chip_t *chip, uint8_t byte)
+{
+    return byte ^ chip->config.part.erased_value;
+}
+
+/* device.c */
+extern const esp_blockdev_ops_t fc_chip_ops;
+/* What every call does first: the power, injected errors and memory. */
+esp_err_t fc_chip_admit(fc_chip_t *chip, unsigned call, uint64_t addr, uint64_t len);
+/* Runs one operation with its hooks, the armed cut and the rule check. */
+esp_err_t fc_chip_perform(fc_chip_t *chip, const fc_op_t *op);
+
+/* nand.c */
+esp_err_t fc_nand_ioctl(fc_chip_t *chip, uint8_t cmd, void *args);
+
+/* cells.c: complete operations. */
+void fc_cells_program(fc_chip_t *chip, fc_span_t span, const uint8_t *data);
+void fc_cells_count_erase(fc_chip_t *chip, uint32_t sector);
+void fc_cells_note_written(fc_chip_t *chip, size_t leaf);
+esp_err_t fc_cells_apply(fc_chip_t *chip, const fc_op_t *op);
+
+/* rules.c: true if the program breaks a rule, which chip->violation then describes. */
+bool fc_rules_broken(fc_chip_t *chip, fc_span_t span, const uint8_t *data);
+
+/* read.c: adds what ECC saw to chip->last_ecc. */
+void fc_read_span(fc_chip_t *chip, fc_span_t span, uint8_t *dst);
+
+/* ecc.c */
+uint32_t fc_ecc_step_count(const fc_chip_t *chip);
+uint32_t fc_ecc_bits_in_step(const fc_chip_t *chip, const uint8_t *leaf_bits, uint32_t step);
+void fc_ecc_copy_step(const fc_chip_t *chip, uint8_t *dst, const uint8_t *src, uint32_t step);
+void fc_ecc_clear_step(const fc_chip_t *chip, uint8_t *leaf_bits, uint32_t step);
+
+/* wear.c */
+bool fc_wear_fails(fc_chip_t *chip, uint32_t sector, fc_op_kind_t kind);
+bool fc_wear_may_flip(const fc_chip_t *chip, size_t leaf);
+/* Sets in `flips` the bits that wear, age and stuck cells make read wrong. */
+void fc_wear_add_flips(fc_chip_t *chip, size_t leaf, const uint8_t *cells, uint8_t *flips);
+
+/* timing.c */
+void fc_time_read(fc_chip_t *chip, size_t len);
+void fc_time_program(fc_chip_t *chip, size_t len, size_t pages);
+void fc_time_erase(fc_chip_t *chip, uint32_t sector, uint64_t data_len);
+
+/* reliance.c */
+void fc_reliance_note(fc_chip_t *chip, fc_span_t span);
+
+static inline void fc_rely_on(fc_chip_t *chip, fc_span_t span)
+{
+    if (chip->noting_reliance) {
+        fc_reliance_note(chip, span);
+    }
+}
+
+#endif

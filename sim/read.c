@@ -1,0 +1,102 @@
+/* What a read returns: the cells, then unstable bits and bit errors, then ECC. */
+#include "internal.h"
+
+#include "flashcut/random.h"
+
+/* Three boots in a row see unstable bits each way: all programmed, all erased, and changing with every read. */
+typedef enum { READS_PROGRAMMED, READS_ERASED, FLICKERS, MOODS } mood_t;
+
+static void add_unstable_flips(fc_chip_t *chip, const uint8_t *weak, uint8_t *flips, fc_span_t area)
+{
+    fc_random_t random = {fc_mix(chip->boot, chip->unstable_reads++)};
+    mood_t mood = (mood_t)(chip->boot % MOODS);
+    if (mood == FLICKERS) {
+        mood = (mood_t)fc_random_below(&random, MOODS);
+    }
+    if (mood == READS_ERASED) {
+        return;
+    }
+    for (uint32_t i = area.start; i < area.start + area.len; i++) {
+        if (weak[i] != 0) {
+            flips[i] |= mood == FLICKERS ? weak[i] & (uint8_t)fc_random_next(&random) : weak[i];
+        }
+    }
+}
+
+/* NAND decodes the whole page for any read of it; other flash, the words that the read touches. */
+static fc_span_t decoded_area(const fc_chip_t *chip, fc_span_t span)
+{
+    if (chip->is_nand) {
+        return (fc_span_t){span.leaf, 0, chip->leaf_size};
+    }
+    const uint32_t step = chip->config.part.ecc_bits != 0 ? chip->config.part.ecc_step : 1;
+    const uint32_t start = span.start / step * step;
+    return (fc_span_t){span.leaf, start, (uint32_t)fc_divide_up(span.start + span.len, step) * step - start};
+}
+
+/* `errors` holds the bits that differ from the codeword. Those that ECC corrects are taken out. */
+static void correct(fc_chip_t *chip, uint8_t *errors, fc_span_t area)
+{
+    const fc_part_t *const part = &chip->config.part;
+    const uint32_t end = chip->is_nand ? fc_ecc_step_count(chip) : (area.start + area.len) / part->ecc_step;
+    fc_ecc_status_t seen = {0};
+    for (uint32_t step = area.start / part->ecc_step; step < end; step++) {
+        const uint32_t count = fc_ecc_bits_in_step(chip, errors, step);
+        if (count <= part->ecc_bits) {
+            seen.corrected_bits = (uint32_t)fc_max_u64(seen.corrected_bits, count);
+            fc_ecc_clear_step(chip, errors, step);
+        } else if (chip->is_nand || part->ecc_bits > 1 || count % 2 == 0) {
+            /* The other case is a single-error code, which takes any odd number for one and returns garbage. */
+            seen.uncorrectable = true;
+        }
+    }
+    chip->stats.corrected_reads += seen.corrected_bits != 0;
+    chip->stats.uncorrectable_reads += seen.uncorrectable;
+    chip->last_ecc.corrected_bits = (uint32_t)fc_max_u64(chip->last_ecc.corrected_bits, seen.corrected_bits);
+    chip->last_ecc.uncorrectable |= seen.uncorrectable;
+}
+
+static void add_noise(fc_chip_t *chip, fc_span_t span, fc_span_t area, uint8_t *dst)
+{
+    const uint8_t *const weak = fc_sparse_peek(&chip->weak, span.leaf);
+    const uint8_t *const wrong = fc_sparse_peek(&chip->wrong, span.leaf);
+    uint8_t *const flips = chip->flip_buffer;
+    memset(flips + area.start, 0, area.len);
+    if (weak != NULL && !fc_all_bytes_are(weak + area.start, area.len, 0)) {
+        add_unstable_flips(chip, weak, flips, area);
+    }
+    fc_wear_add_flips(chip, span.leaf, fc_sparse_peek(&chip->cells, span.leaf), flips);
+    if (wrong != NULL) {
+        for (uint32_t i = area.start; i < area.start + area.len; i++) {
+            flips[i] ^= wrong[i];
+        }
+        for (uint32_t i = 0; i < span.len; i++) {
+            dst[i] ^= wrong[span.start + i];
+        }
+    }
+    if (fc_all_bytes_are(flips + area.start, area.len, 0)) {
+        return;
+    }
+    if (chip->config.part.ecc_bits != 0) {
+        correct(chip, flips, area);
+    }
+    for (uint32_t i = 0; i < span.len; i++) {
+        dst[i] ^= flips[span.start + i];
+    }
+}
+
+void fc_read_span(fc_chip_t *chip, fc_span_t span, uint8_t *dst)
+{
+    fc_sparse_read(&chip->cells, span.leaf, span.start, dst, span.len);
+    if (chip->noting_reliance) {
+        fc_reliance_note(chip, decoded_area(chip, span));
+    }
+    if (fc_sparse_peek(&chip->weak, span.leaf) != NULL || fc_sparse_peek(&chip->wrong, span.leaf) != NULL ||
+        fc_wear_may_flip(chip, span.leaf)) {
+        add_noise(chip, span, decoded_area(chip, span), dst);
+    }
+    if (chip->config.part.errors.disturb.rate > 0 && !chip->quiet) {
+        fc_sector_t *const sector = fc_rows_edit(&chip->sectors, fc_sector_of_leaf(chip, span.leaf));
+        sector->reads++;
+    }
+}

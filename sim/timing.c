@@ -1,0 +1,87 @@
+/* Virtual time: cycles on the bus, and the time that the chip is busy. docs/chips.md has the same table. */
+#include "internal.h"
+
+#include <math.h>
+
+#define NS_PER_S 1000000000U
+
+/* Bus cycles of each command besides its data. A parallel bus moves a byte a cycle. */
+static const struct {
+    uint32_t read;
+    uint32_t program;
+    uint32_t erase;
+} overhead[] = {
+    [FC_SPI_NOR] = {8 + 24 + 8, 8 + 32 + 16, 8 + 32 + 16},
+    [FC_INTERNAL_FLASH] = {0, 0, 0},
+    [FC_SPI_NAND] = {32 + 24 + 32, 8 + 24 + 32 + 24, 8 + 32 + 24},
+    [FC_PARALLEL_NAND] = {7, 7 + 2, 5 + 2},
+};
+
+static uint64_t data_cycles(const fc_chip_t *chip, size_t len)
+{
+    if (fc_part_is_spi(&chip->config.part)) {
+        return (uint64_t)len * 8 >> chip->config.lanes / 2;
+    }
+    return chip->is_nand ? len : 0;
+}
+
+static uint64_t busy(const fc_chip_t *chip, fc_duration_t duration)
+{
+    return chip->config.max_timing ? duration.max_ns : duration.typical_ns;
+}
+
+void fc_time_read(fc_chip_t *chip, size_t len)
+{
+    chip->stats.reads++;
+    chip->stats.bytes_read += len;
+    chip->stats.bus_cycles += overhead[chip->config.part.kind].read + data_cycles(chip, len);
+    chip->stats.busy_ns += busy(chip, chip->config.part.read_time);
+}
+
+void fc_time_program(fc_chip_t *chip, size_t len, size_t pages)
+{
+    chip->stats.programs += pages;
+    chip->stats.bytes_programmed += chip->is_nand ? fc_min_size(len, chip->leaf_data) : len;
+    chip->stats.bus_cycles += (uint64_t)pages * overhead[chip->config.part.kind].program + data_cycles(chip, len);
+    chip->stats.busy_ns += pages * busy(chip, chip->config.part.program_time);
+}
+
+/* Grows as cycles^0.75, in steps of 1% of the rated life. A maximum time already allows for age. */
+static uint64_t erase_busy(fc_chip_t *chip, uint32_t sector, fc_duration_t duration)
+{
+    const fc_part_t *const part = &chip->config.part;
+    const uint64_t hundredfold = (uint64_t)fc_sector_peek(chip, sector)->erases * 100;
+    if (chip->config.max_timing || hundredfold < part->endurance) {
+        return busy(chip, duration);
+    }
+    const uint32_t percent = (uint32_t)fc_min_u64(hundredfold / part->endurance, 1000);
+    if (percent != chip->slow_percent) {
+        chip->slow_percent = percent;
+        chip->slow_factor = 1 + (part->erase_slowdown - 1) * pow(percent / 100.0, 0.75);
+    }
+    return (uint64_t)((double)duration.typical_ns * chip->slow_factor);
+}
+
+void fc_time_erase(fc_chip_t *chip, uint32_t sector, uint64_t data_len)
+{
+    const fc_part_t *const part = &chip->config.part;
+    size_t size = 0;
+    while (size + 1 < FC_ERASE_SIZES && part->erase_size[size] != data_len) {
+        size++;
+    }
+    chip->stats.erases++;
+    chip->stats.bytes_erased += data_len;
+    chip->stats.bus_cycles += overhead[part->kind].erase;
+    chip->stats.busy_ns += erase_busy(chip, sector, part->erase_time[size]);
+}
+
+/* From the totals, so that rounding does not add up. */
+uint64_t fc_chip_time_ns(const fc_chip_t *chip)
+{
+    const uint64_t cycles = chip->stats.bus_cycles;
+    if (!fc_part_is_spi(&chip->config.part)) {
+        return chip->stats.busy_ns + cycles * chip->config.part.byte_time_ns;
+    }
+    const uint64_t hz = chip->config.clock_hz;
+    return chip->stats.busy_ns + cycles / hz * NS_PER_S + (cycles % hz * NS_PER_S + hz / 2) / hz;
+}

@@ -1,0 +1,48 @@
+/* The user's code: loading its libraries, and giving each boot the static data that a real reset would. */
+#ifndef FLASHCUT_CODE_H
+#define FLASHCUT_CODE_H
+
+#include "scenario/model.h"
+
+#define FC_MAX_SEGMENTS 4U
+
+typedef struct {
+    uint8_t *live;
+    uint8_t *saved;
+    size_t len;
+} fc_segment_t;
+
+typedef struct {
+    void *handle;
+    const char *name;
+    /* One of these is set. */
+    const fc_layer_plugin_t *layer;
+    const fc_store_plugin_t *store;
+    const fc_app_plugin_t *app;
+    fc_layer_factory_t factory;
+    fc_driver_factory_t driver;
+    fc_segment_t segments[FC_MAX_SEGMENTS];
+    size_t segment_count;
+} fc_library_t;
+
+typedef struct {
+    fc_library_t libraries[FC_MAX_LAYERS + 1]; /* one for each layer, and then the store's or the app's */
+    bool any;
+    char fork_reason[160]; /* why its static data cannot simply be restored, or "" */
+} fc_code_t;
+
+bool fc_library_load(fc_library_t *library, const fc_plugin_ref_t *plugin, fc_problem_t *problem);
+void fc_library_unload(fc_library_t *library);
+
+bool fc_code_load(fc_code_t *code, const fc_scenario_t *scenario, fc_problem_t *problem);
+void fc_code_unload(fc_code_t *code);
+
+/* statics.c. Saves the library's static data, or says in `reason` why restoring it would not be a reset. */
+void fc_statics_save(fc_library_t *library, const char *path, char *reason, size_t size);
+void fc_statics_restore(const fc_code_t *code);
+
+/* elf.c. Calls `visit` with each library that the file needs, and with each symbol that it imports. */
+typedef enum { FC_NEEDS_LIBRARY, FC_NEEDS_SYMBOL } fc_need_t;
+bool fc_elf_needs(const char *path, void (*visit)(void *ctx, fc_need_t need, const char *name), void *ctx);
+
+#endif

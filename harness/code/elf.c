@@ -1,0 +1,93 @@
+/* What a shared library needs, read from its file so that none of its code has to run. */
+#include "code.h"
+
+#include "flashcut/file.h"
+#include "flashcut/run.h"
+#include "flashcut/text.h"
+
+#include <link.h>
+#include <stdlib.h>
+
+#define LARGEST_LIBRARY ((size_t)1 << 30)
+
+typedef struct {
+    const uint8_t *bytes; /* with a NUL after the last */
+    size_t len;
+    ElfW(Ehdr) header;
+} file_t;
+
+static bool take(const file_t *file, uint64_t table, uint64_t index, void *entry, size_t size)
+{
+    if (table > file->len || index >= (file->len - table) / size) {
+        return false;
+    }
+    memcpy(entry, file->bytes + table + index * size, size);
+    return true;
+}
+
+static const char *name_at(const file_t *file, const ElfW(Shdr) * strings, uint64_t offset)
+{
+    const bool inside = strings->sh_offset < file->len && offset < file->len - strings->sh_offset;
+    return inside ? (const char *)file->bytes + strings->sh_offset + offset : "?";
+}
+
+static bool visit_sections(const file_t *file, void (*visit)(void *, fc_need_t, const char *), void *ctx)
+{
+    bool has_symbols = false;
+    ElfW(Shdr) section;
+    ElfW(Shdr) strings;
+    for (size_t i = 0; i < file->header.e_shnum && take(file, file->header.e_shoff, i, &section, sizeof section); i++) {
+        if (!take(file, file->header.e_shoff, section.sh_link, &strings, sizeof strings)) {
+            continue;
+        }
+        ElfW(Dyn) entry;
+        for (size_t k = 0; section.sh_type == SHT_DYNAMIC && k < section.sh_size / sizeof entry &&
+                           take(file, section.sh_offset, k, &entry, sizeof entry); k++) {
+            if (entry.d_tag == DT_NEEDED) {
+                visit(ctx, FC_NEEDS_LIBRARY, name_at(file, &strings, entry.d_un.d_val));
+            }
+        }
+        ElfW(Sym) symbol;
+        for (size_t k = 1; section.sh_type == SHT_DYNSYM && k < section.sh_size / sizeof symbol &&
+                           take(file, section.sh_offset, k, &symbol, sizeof symbol); k++) {
+            has_symbols = true;
+            if (symbol.st_shndx == SHN_UNDEF && symbol.st_name != 0) {
+                visit(ctx, FC_NEEDS_SYMBOL, name_at(file, &strings, symbol.st_name));
+            }
+        }
+    }
+    return has_symbols;
+}
+
+bool fc_elf_needs(const char *path, void (*visit)(void *ctx, fc_need_t need, const char *name), void *ctx)
+{
+    fc_problem_t problem;
+    file_t file = {0};
+    uint8_t *const bytes = fc_file_read(path, LARGEST_LIBRARY, &file.len, &problem);
+    file.bytes = bytes;
+    const bool is_native = bytes != NULL && take(&file, 0, 0, &file.header, sizeof file.header) &&
+                           memcmp(file.header.e_ident, ELFMAG, SELFMAG) == 0 &&
+                           file.header.e_shentsize == sizeof(ElfW(Shdr));
+    const bool known = is_native && visit_sections(&file, visit, ctx);
+    free(bytes);
+    return known;
+}
+
+/* AddressSanitizer's runtime wins, since it is the one that must be loaded first. */
+static void note_sanitizer(void *ctx, fc_need_t need, const char *name)
+{
+    fc_label_t *const runtime = ctx;
+    if (need == FC_NEEDS_LIBRARY &&
+        (strstr(name, "asan") != NULL || (strstr(name, "ubsan") != NULL && runtime->text[0] == '\0')) &&
+        (strncmp(name, "libasan.", 8) == 0 || strncmp(name, "libubsan.", 9) == 0 || strncmp(name, "libclang_rt.", 12) == 0)) {
+        *runtime = fc_label("%s", name);
+    }
+}
+
+bool fc_library_sanitizer(const char *path, char *runtime, size_t size)
+{
+    fc_label_t found = {""};
+    (void)fc_elf_needs(path, note_sanitizer, &found);
+    fc_format(runtime, size, "%s", found.text);
+    return found.text[0] != '\0';
+}

@@ -1,0 +1,202 @@
+/* Loading a plug-in and checking what it exports. */
+#include "code.h"
+
+#include "flashcut/bytes.h"
+#include "flashcut/file.h"
+#include "flashcut/run.h"
+#include "flashcut/text.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define LOAD_SECONDS 10U
+
+static const char *const exported_names[] = {"flashcut_layer", "flashcut_store", "flashcut_app"};
+
+/* Constructors are the user's code too, so they first run where a crash or a hang does no harm. */
+static bool survives_loading(const char *path, fc_problem_t *problem)
+{
+    (void)fflush(NULL);
+    const pid_t child = fork();
+    if (child == 0) {
+        const int nowhere = open("/dev/null", O_WRONLY);
+        (void)dup2(nowhere, STDOUT_FILENO);
+        (void)dup2(nowhere, STDERR_FILENO);
+        (void)alarm(LOAD_SECONDS);
+        (void)dlopen(path, RTLD_NOW | RTLD_LOCAL);
+        _exit(EXIT_SUCCESS + 64);
+    }
+    int status = 0;
+    while (child < 0 || waitpid(child, &status, 0) < 0) {
+        if (child < 0 || errno != EINTR) {
+            return fc_host_failed(problem, "cannot start a process: %s", strerror(errno));
+        }
+    }
+    if (WIFEXITED(status) && WEXITSTATUS(status) == EXIT_SUCCESS + 64) {
+        return true;
+    }
+    char runtime[64];
+    if (fc_library_sanitizer(path, runtime, sizeof runtime) && dlsym(RTLD_DEFAULT, "__asan_init") == NULL) {
+        return fc_bad_input(problem, "%s needs %s to be loaded first; set LD_PRELOAD to it", path, runtime);
+    }
+    const bool hung = WIFSIGNALED(status) && WTERMSIG(status) == SIGALRM;
+    return fc_bad_input(problem, "%s %s while it was being loaded, in a constructor", path,
+                        hung ? "hung" : "crashed or exited");
+}
+
+static bool open_library(fc_library_t *library, const char *path, fc_problem_t *problem)
+{
+    if (access(path, R_OK) != 0) {
+        return fc_bad_input(problem, "cannot load the plug-in %s: %s; has it been built?", path, strerror(errno));
+    }
+    /* With no slash in it, dlopen would search the system's folders. */
+    char here[FC_PATH_MAX + 2];
+    fc_format(here, sizeof here, "%s%s", strchr(path, '/') == NULL ? "./" : "", path);
+    if (!survives_loading(here, problem)) {
+        return false;
+    }
+    library->handle = dlopen(here, RTLD_NOW | RTLD_LOCAL);
+    if (library->handle != NULL) {
+        return true;
+    }
+    const char *const why = dlerror();
+    if (strstr(why, "allocate") != NULL || strstr(why, "out of memory") != NULL) {
+        return fc_out_of_memory(problem);
+    }
+    const bool sanitized = strstr(why, "__asan") != NULL || strstr(why, "__ubsan") != NULL;
+    return fc_bad_input(problem, "cannot load the plug-in: %s%s", why,
+                        sanitized ? "; with clang, link sanitizers with -shared-libsan" : "");
+}
+
+static bool refuse_missing(const fc_library_t *library, const fc_plugin_ref_t *plugin, const char *symbol,
+                           fc_problem_t *problem)
+{
+    static const char *const uses[] = {"a plugin layer of the stack", "store:", "app:"};
+    for (size_t i = 0; i < FC_COUNT(exported_names); i++) {
+        if (dlsym(library->handle, exported_names[i]) != NULL) {
+            return fc_bad_input(problem, "%s does not export %s; it exports %s, which is for %s", plugin->path, symbol,
+                                exported_names[i], uses[i]);
+        }
+    }
+    return fc_bad_input(problem, "%s does not export %s; it must not be static, and in C++ must be extern \"C\"%s",
+                        plugin->path, symbol,
+                        plugin->kind == FC_PLUGIN_LAYER && plugin->symbol == NULL ? "; or name a factory function" : "");
+}
+
+static const char *missing_function(const fc_library_t *library)
+{
+    if (library->layer != NULL) {
+        return library->layer->open == NULL ? "open" : NULL;
+    }
+    if (library->store != NULL) {
+        const fc_store_plugin_t *const store = library->store;
+        if (store->mount == NULL || store->put == NULL) {
+            return store->mount == NULL ? "mount" : "put";
+        }
+        return store->get == NULL ? "get" : NULL;
+    }
+    if (library->app->mount == NULL || library->app->step == NULL) {
+        return library->app->mount == NULL ? "mount" : "step";
+    }
+    return library->app->check == NULL ? "check" : NULL;
+}
+
+static bool bind_struct(fc_library_t *library, const fc_plugin_ref_t *plugin, const void *entry, fc_problem_t *problem)
+{
+    const char *const file = plugin->path != NULL ? plugin->path : "the linked code";
+    uint32_t abi = 0;
+    memcpy(&abi, entry, sizeof abi);
+    if (abi != FC_PLUGIN_ABI) {
+        return fc_bad_input(problem, "%s is built for plug-in ABI %u, and this flashcut has ABI %d; set abi to FC_PLUGIN_ABI",
+                            file, abi, FC_PLUGIN_ABI);
+    }
+    library->layer = plugin->kind == FC_PLUGIN_LAYER ? entry : NULL;
+    library->store = plugin->kind == FC_PLUGIN_STORE ? entry : NULL;
+    library->app = plugin->kind == FC_PLUGIN_APP ? entry : NULL;
+    /* All three structs start with the ABI and the name. */
+    memcpy(&library->name, (const uint8_t *)entry + offsetof(fc_layer_plugin_t, name), sizeof library->name);
+    library->name = library->name != NULL ? library->name : file;
+    const char *const missing = missing_function(library);
+    return missing == NULL || fc_bad_input(problem, "%s in %s has no %s function", exported_names[plugin->kind], file, missing);
+}
+
+static bool bind(fc_library_t *library, const fc_plugin_ref_t *plugin, fc_problem_t *problem)
+{
+    if (plugin->path == NULL) {
+        return bind_struct(library, plugin, plugin->linked, problem);
+    }
+    if (!open_library(library, plugin->path, problem)) {
+        return false;
+    }
+    const char *const symbol = plugin->symbol != NULL ? plugin->symbol : exported_names[plugin->kind];
+    void *const entry = dlsym(library->handle, symbol);
+    if (entry == NULL) {
+        return refuse_missing(library, plugin, symbol, problem);
+    }
+    if (plugin->symbol == NULL || (plugin->kind == FC_PLUGIN_LAYER && strcmp(symbol, exported_names[0]) == 0)) {
+        return bind_struct(library, plugin, entry, problem);
+    }
+    library->name = symbol;
+    if (plugin->kind == FC_PLUGIN_DRIVER) {
+        memcpy(&library->driver, &entry, sizeof entry);
+    } else {
+        memcpy(&library->factory, &entry, sizeof entry);
+    }
+    return true;
+}
+
+bool fc_library_load(fc_library_t *library, const fc_plugin_ref_t *plugin, fc_problem_t *problem)
+{
+    *library = (fc_library_t){0};
+    if (bind(library, plugin, problem)) {
+        return true;
+    }
+    fc_library_unload(library);
+    return fc_problem_at(problem, "%s", plugin->place);
+}
+
+void fc_library_unload(fc_library_t *library)
+{
+    for (size_t i = 0; i < library->segment_count; i++) {
+        free(library->segments[i].saved);
+    }
+    if (library->handle != NULL) {
+        (void)dlclose(library->handle);
+    }
+    *library = (fc_library_t){0};
+}
+
+bool fc_code_load(fc_code_t *code, const fc_scenario_t *scenario, fc_problem_t *problem)
+{
+    *code = (fc_code_t){0};
+    for (size_t i = 0; i <= scenario->layer_count; i++) {
+        const fc_plugin_ref_t *const plugin = i < scenario->layer_count ? scenario->layers[i].plugin : scenario->plugin;
+        if (plugin == NULL) {
+            continue;
+        }
+        if (!fc_library_load(&code->libraries[i], plugin, problem)) {
+            fc_code_unload(code);
+            return false;
+        }
+        code->any = true;
+        if (plugin->path == NULL) {
+            fc_format(code->fork_reason, sizeof code->fork_reason, "it is linked into the caller");
+        } else if (code->fork_reason[0] == '\0') {
+            fc_statics_save(&code->libraries[i], plugin->path, code->fork_reason, sizeof code->fork_reason);
+        }
+    }
+    return true;
+}
+
+void fc_code_unload(fc_code_t *code)
+{
+    fc_statics_restore(code);
+    for (size_t i = 0; i < FC_COUNT(code->libraries); i++) {
+        fc_library_unload(&code->libraries[i]);
+    }
+    code->any = false;
+}

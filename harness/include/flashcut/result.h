@@ -1,0 +1,175 @@
+/* What running a scenario yields. Everything in it is owned by the result, and lives until fc_result_free(). */
+#ifndef FLASHCUT_RESULT_H
+#define FLASHCUT_RESULT_H
+
+#include "flashcut/arena.h"
+#include "flashcut/chip.h"
+
+FC_BEGIN_DECLS
+
+#define FC_VERSION "0.1.0"
+
+/* From best to worst. */
+typedef enum { FC_VERDICT_PASS, FC_VERDICT_PARTIAL, FC_VERDICT_FAIL } fc_verdict_t;
+
+typedef enum {
+    FC_FINDING_EXPECTATION,
+    FC_FINDING_CONTRACT,
+    FC_FINDING_ERASE_BEFORE_WRITE,
+    FC_FINDING_MOUNT_FAILED,
+    FC_FINDING_DATA_LOST,
+    FC_FINDING_OP_FAILED,
+    FC_FINDING_CRASH,
+    FC_FINDING_HANG,
+    FC_FINDING_KINDS,
+} fc_finding_kind_t;
+
+typedef enum { FC_CLAUSE_SKIP, FC_CLAUSE_PASS, FC_CLAUSE_WARN, FC_CLAUSE_FAIL } fc_clause_verdict_t;
+
+typedef struct {
+    const char **lines;
+    size_t count;
+} fc_lines_t;
+
+typedef struct {
+    fc_finding_kind_t kind;
+    const char *message;
+    fc_lines_t details; /* the cuts that lead to it, and whatever else explains it */
+    uint64_t states;    /* that fail this way; 0 for a finding with the power on */
+    const char *token;  /* for fc_replay() */
+    const char *command;
+    const char *cause; /* equal for findings that are the same fault */
+    const char *rank;  /* of two findings of one cause, the one that sorts first is the simpler */
+} fc_finding_t;
+
+typedef struct {
+    const char *id;
+    fc_clause_verdict_t verdict;
+    const char *message;
+} fc_clause_t;
+
+/* The cuts in a stretch of steps. */
+typedef struct {
+    uint64_t first_step;
+    uint64_t last_step;
+    uint64_t states;
+    uint64_t failed;
+} fc_cut_bin_t;
+
+typedef struct {
+    uint64_t states; /* checked + equivalent */
+    uint64_t checked;
+    uint64_t equivalent;
+    uint64_t failed;
+    uint64_t boots;
+    uint64_t rounds; /* of torture */
+    uint32_t depth;  /* 0 if no cuts were asked for */
+    bool complete;
+    const char *isolation; /* "restore", "fork" or "none" */
+    fc_cut_bin_t *bins;
+    size_t bin_count;
+} fc_cut_counts_t;
+
+typedef struct {
+    uint64_t ops;
+    uint32_t max;
+    double mean;
+} fc_wear_sample_t;
+
+typedef struct {
+    uint32_t *erases; /* of each sector */
+    size_t sectors;   /* 0 where no chip ran */
+    uint32_t sector_size;
+    uint32_t endurance;
+    uint32_t min;
+    uint32_t max;
+    double mean;
+    fc_wear_sample_t *growth;
+    size_t growth_count;
+} fc_wear_t;
+
+typedef enum { FC_LIFE_UNKNOWN, FC_LIFE_SIMULATED, FC_LIFE_EXTRAPOLATED } fc_life_method_t;
+
+/* Until the first sector reaches its rating. A figure that is not known is 0. */
+typedef struct {
+    fc_life_method_t method;
+    uint64_t ops;
+    double years;
+    bool settled;               /* whether wear grew steadily enough to extrapolate */
+    double write_amplification; /* bytes programmed for each byte given */
+    double levelling;           /* mean wear over the most; 1 is ideal */
+} fc_life_t;
+
+typedef struct {
+    uint64_t up_to_ns; /* the longest that fell in it */
+    uint64_t count;
+} fc_latency_bucket_t;
+
+typedef struct {
+    const char *name; /* of an operation, or of a task */
+    bool is_task;
+    uint64_t count;
+    uint64_t p50_ns;
+    uint64_t p99_ns;
+    uint64_t max_ns;
+    fc_latency_bucket_t *buckets;
+    size_t bucket_count;
+} fc_latency_t;
+
+typedef struct {
+    fc_arena_t *arena;
+    const char *name;
+    const char *command; /* "run", "torture", "replay" or "check" */
+    const char *path;
+    const char *text;
+    const char *variant;     /* its point in a matrix, or "" */
+    const char *description; /* the chip and what is on it, in one line */
+    const char *fingerprint; /* of the scenario, its settings, its input files and its plug-ins */
+    uint64_t seed;
+    uint32_t index;    /* among its file's scenarios */
+    uint32_t siblings; /* how many those are */
+    uint32_t shard;    /* from 1 */
+    uint32_t shards;
+    double elapsed_s;
+
+    fc_verdict_t verdict;
+    fc_finding_t *findings;
+    size_t finding_count;
+    fc_clause_t *clauses;
+    size_t clause_count;
+    fc_lines_t notes;
+    fc_lines_t trace; /* of a replay: the chip operations around the cuts */
+
+    uint64_t steps;
+    fc_cut_counts_t cuts;
+    fc_chip_stats_t chip;
+    uint64_t time_ns;
+    fc_wear_t wear;
+    fc_life_t life;
+    fc_latency_t *latencies;
+    size_t latency_count;
+} fc_result_t;
+
+void fc_result_free(fc_result_t *result);
+
+const char *fc_verdict_name(fc_verdict_t verdict);
+const char *fc_finding_kind_name(fc_finding_kind_t kind); /* data_lost */
+const char *fc_finding_kind_title(fc_finding_kind_t kind); /* data lost */
+const char *fc_clause_verdict_name(fc_clause_verdict_t verdict);
+const char *fc_life_method_name(fc_life_method_t method);
+
+/* For code that builds results. Out of memory they do nothing: check fc_arena_exhausted(result->arena). */
+fc_result_t *fc_result_create(void);
+const char *fc_result_text(fc_result_t *result, const char *text);
+void fc_result_add_line(fc_result_t *result, fc_lines_t *lines, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+/* Copies the finding's texts, but not its details. NULL if out of memory. */
+fc_finding_t *fc_result_add_finding(fc_result_t *result, const fc_finding_t *finding);
+void fc_result_add_clause(fc_result_t *result, const fc_clause_t *clause);
+/* Works out min, max and mean from the erase counts. */
+void fc_wear_summarise(fc_wear_t *wear);
+/* The longest latency among the fastest `fraction` of the operations, to within a bucket. */
+uint64_t fc_latency_percentile(const fc_latency_t *latency, double fraction);
+
+FC_END_DECLS
+#endif

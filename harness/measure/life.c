@@ -1,0 +1,133 @@
+/* From the meter's samples to a lifetime. docs/lifetime.md gives the method. */
+#include "meter.h"
+
+#include "layers/layer.h"
+
+#include "flashcut/bytes.h"
+#include "flashcut/wl_format.h"
+
+#include <math.h>
+
+#define NS_PER_YEAR (365.25 * 86400e9)
+#define QUARTERS 4U
+#define LEAST_GROWTH 4.0     /* erases in each quarter, below which rounding hides the trend */
+#define STEADY_WITHIN 0.25
+
+/* The first sample at or after that share of the life's ops. */
+static const fc_sample_t *sample_at(const fc_meter_t *meter, size_t quarter)
+{
+    const uint64_t ops = meter->life_began_at + (meter->ops - meter->life_began_at) * quarter / QUARTERS;
+    size_t i = 0;
+    while (i + 1 < meter->sample_count && meter->samples[i].wear.ops < ops) {
+        i++;
+    }
+    return &meter->samples[i];
+}
+
+/* The most worn sector must gain at one pace throughout, and wear must have stopped spreading to new ones. */
+static bool has_settled(const fc_meter_t *meter)
+{
+    const fc_wear_sample_t first = sample_at(meter, 0)->wear;
+    const fc_wear_sample_t last = sample_at(meter, QUARTERS)->wear;
+    for (size_t quarter = 0; quarter < QUARTERS; quarter++) {
+        const fc_wear_sample_t from = sample_at(meter, quarter)->wear;
+        const fc_wear_sample_t to = sample_at(meter, quarter + 1)->wear;
+        const double gained = to.max - from.max;
+        if (gained < LEAST_GROWTH) {
+            return false;
+        }
+        const double steady = (double)(last.max - first.max) * (double)(to.ops - from.ops) / (double)(last.ops - first.ops);
+        if (fabs(gained - steady) > STEADY_WITHIN * steady) {
+            return false;
+        }
+    }
+    return sample_at(meter, QUARTERS / 2)->sectors_erased == sample_at(meter, QUARTERS)->sectors_erased;
+}
+
+/* The sectors that the stack can reach: all of them, unless partitions at its bottom confine it. */
+static fc_window_t reachable_sectors(const fc_scenario_t *scenario)
+{
+    fc_window_t reach = {0, scenario->chip.part.size};
+    for (size_t i = 0; i < scenario->layer_count && scenario->layers[i].type->window != NULL; i++) {
+        const fc_window_t window = scenario->layers[i].type->window(&scenario->layers[i]);
+        const uint64_t offset = fc_min_u64(window.offset, reach.size);
+        reach.offset += offset;
+        reach.size = fc_min_u64(window.size != 0 ? window.size : UINT64_MAX, reach.size - offset);
+    }
+    const uint32_t sector = scenario->chip.part.erase_size[0];
+    return (fc_window_t){reach.offset / sector, reach.size / sector};
+}
+
+static double levelling_of(const fc_scenario_t *scenario, const fc_wear_t *wear)
+{
+    const fc_window_t reach = reachable_sectors(scenario);
+    uint64_t usable = reach.size;
+    for (size_t i = 0; i < scenario->chip.bad_block_count && usable > 1; i++) {
+        usable -= scenario->chip.bad_blocks[i] - reach.offset < reach.size;
+    }
+    double total = 0;
+    for (uint64_t i = reach.offset; i < reach.offset + reach.size; i++) {
+        total += wear->erases[i];
+    }
+    return wear->max != 0 && usable != 0 ? fmin(total / (double)usable / wear->max, 1) : 0;
+}
+
+static void extrapolate(const fc_meter_t *meter, fc_result_t *result)
+{
+    const fc_wear_t *const wear = &result->wear;
+    if (wear->max <= meter->max_before) {
+        fc_result_add_line(result, &result->notes,
+                           "warning: no lifetime, because the most worn sector gained no erase in this run; "
+                           "run more ops, or use until: worn");
+        return;
+    }
+    const double scale = (double)(wear->endurance - meter->max_before) / (wear->max - meter->max_before);
+    result->life.method = FC_LIFE_EXTRAPOLATED;
+    result->life.ops = (uint64_t)fmin(scale * (double)meter->life_ops, 9e18);
+    result->life.years = scale * meter->life_ns / NS_PER_YEAR;
+    result->life.settled = has_settled(meter);
+    if (!result->life.settled) {
+        fc_result_add_line(result, &result->notes,
+                           "warning: wear has not settled, so the extrapolated lifetime may be far off; "
+                           "until: worn simulates the whole life");
+    }
+}
+
+static void note_stalled_levelling(const fc_scenario_t *scenario, fc_result_t *result)
+{
+    const fc_workload_t *const workload = scenario->usual_workload;
+    for (size_t i = 0; i < scenario->layer_count; i++) {
+        if (scenario->layers[i].type == &fc_layer_wl && workload->reboot_every != 0 && !workload->clean_reboots &&
+            workload->reboot_every < FC_WL_ERASES_PER_MOVE) {
+            fc_result_add_line(result, &result->notes,
+                               "wl counts erases in RAM and moves on the 16th, so it levels nothing in a boot that "
+                               "makes fewer and ends without a release (reboot: remount)");
+            return;
+        }
+    }
+}
+
+void fc_meter_report(const fc_meter_t *meter, const fc_scenario_t *scenario, uint64_t payload_bytes, fc_result_t *result)
+{
+    for (size_t op = 0; op < FC_TIMED_OPS; op++) {
+        fc_histogram_report(&meter->latencies[op], fc_timed_op_names[op], false, result);
+    }
+    result->wear.growth = fc_arena_alloc(result->arena, meter->sample_count, sizeof(fc_wear_sample_t));
+    for (size_t i = 0; result->wear.growth != NULL && meter->ops != 0 && i < meter->sample_count; i++) {
+        result->wear.growth[result->wear.growth_count++] = meter->samples[i].wear;
+    }
+    if (payload_bytes != 0) {
+        result->life.write_amplification =
+            (double)(result->chip.bytes_programmed - meter->programmed_in_setup) / (double)payload_bytes;
+    }
+    result->life.levelling = levelling_of(scenario, &result->wear);
+    if (meter->worn_at_ops != 0) {
+        result->life.method = FC_LIFE_SIMULATED;
+        result->life.ops = meter->worn_at_ops;
+        result->life.years = meter->worn_at_ns / NS_PER_YEAR;
+        result->life.settled = true;
+    } else if (meter->life_ops != 0 && result->wear.max < result->wear.endurance) {
+        extrapolate(meter, result);
+    }
+    note_stalled_levelling(scenario, result);
+}

@@ -1,0 +1,75 @@
+#include "meter.h"
+
+const char *const fc_timed_op_names[FC_TIMED_OPS] = {"read", "write", "erase",  "sync", "ioctl",
+                                                     "put",  "get",   "remove", "step", "mount"};
+
+fc_meter_t *fc_meter_create(fc_arena_t *arena, const fc_chip_t *chip)
+{
+    fc_meter_t *const meter = fc_arena_alloc(arena, 1, sizeof *meter);
+    uint32_t *const erases = fc_arena_alloc(arena, fc_chip_sector_count(chip), sizeof *erases);
+    if (meter == NULL || erases == NULL) {
+        return NULL;
+    }
+    meter->erases_before = erases;
+    meter->stride = 1;
+    return meter;
+}
+
+void fc_meter_sample(fc_meter_t *meter, const fc_chip_t *chip)
+{
+    const uint32_t sectors = fc_chip_sector_count(chip);
+    fc_sample_t sample = {.wear = {meter->ops, fc_chip_max_erases(chip), 0}};
+    uint64_t total = 0;
+    for (uint32_t i = 0; i < sectors; i++) {
+        const uint32_t erases = fc_chip_sector_erases(chip, i);
+        total += erases;
+        sample.sectors_erased += erases > meter->erases_before[i];
+    }
+    sample.wear.mean = (double)total / sectors;
+    meter->sample_count -= meter->sample_count != 0 && meter->samples[meter->sample_count - 1].wear.ops == meter->ops;
+    meter->samples[meter->sample_count++] = sample;
+}
+
+/* A full set keeps every other sample, and the stride doubles. */
+static void sample_in_turn(fc_meter_t *meter, const fc_chip_t *chip)
+{
+    if (meter->sample_count == FC_MAX_SAMPLES) {
+        meter->sample_count /= 2;
+        for (size_t i = 0; i < meter->sample_count; i++) {
+            meter->samples[i] = meter->samples[2 * i];
+        }
+        meter->stride *= 2;
+    }
+    fc_meter_sample(meter, chip);
+    meter->next_sample = meter->ops + meter->stride;
+}
+
+static bool counts_towards_life(const fc_workload_t *workload)
+{
+    return workload->every_ns != 0 || workload->until_worn;
+}
+
+void fc_meter_before_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_workload_t *workload)
+{
+    if (counts_towards_life(workload) && meter->life_ops++ == 0) {
+        meter->life_began_at = meter->ops;
+        meter->max_before = fc_chip_max_erases(chip);
+        for (uint32_t i = 0; i < fc_chip_sector_count(chip); i++) {
+            meter->erases_before[i] = fc_chip_sector_erases(chip, i);
+        }
+    }
+    if (meter->ops == meter->next_sample) {
+        sample_in_turn(meter, chip);
+    }
+    meter->ops++;
+    meter->life_ns += (double)workload->every_ns;
+}
+
+void fc_meter_after_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_workload_t *workload)
+{
+    if (meter->worn_at_ops == 0 && counts_towards_life(workload) &&
+        fc_chip_max_erases(chip) >= fc_chip_config(chip)->part.endurance) {
+        meter->worn_at_ops = meter->life_ops;
+        meter->worn_at_ns = meter->life_ns;
+    }
+}

@@ -1,0 +1,72 @@
+/* What the run with the power on measures as it goes. Its size does not grow with the run. */
+#ifndef FLASHCUT_METER_H
+#define FLASHCUT_METER_H
+
+#include "histogram.h"
+
+#include "scenario/model.h"
+
+#define FC_MAX_SAMPLES 256U
+
+typedef enum {
+    FC_TIMED_READ,
+    FC_TIMED_WRITE,
+    FC_TIMED_ERASE,
+    FC_TIMED_SYNC,
+    FC_TIMED_IOCTL,
+    FC_TIMED_PUT,
+    FC_TIMED_GET,
+    FC_TIMED_REMOVE,
+    FC_TIMED_STEP,
+    FC_TIMED_MOUNT,
+    FC_TIMED_OPS,
+} fc_timed_op_t;
+
+extern const char *const fc_timed_op_names[FC_TIMED_OPS];
+
+typedef struct {
+    fc_wear_sample_t wear;
+    uint32_t sectors_erased; /* since the first op that counts towards the life */
+} fc_sample_t;
+
+typedef struct {
+    uint64_t last_ns;
+    fc_histogram_t latencies[FC_TIMED_OPS];
+
+    uint64_t ops; /* of workloads, after setup */
+    uint64_t next_sample;
+    uint64_t stride;
+    fc_sample_t samples[FC_MAX_SAMPLES + 1];
+    size_t sample_count;
+    uint64_t programmed_in_setup; /* bytes */
+
+    /* The life is made of the ops of workloads that have `every` or `until: worn`. */
+    uint64_t life_ops;
+    double life_ns;
+    uint64_t life_began_at; /* in `ops` */
+    uint32_t *erases_before;
+    uint32_t max_before;
+    uint64_t worn_at_ops; /* in life_ops; 0 until a sector reaches its rating */
+    double worn_at_ns;
+} fc_meter_t;
+
+/* NULL if out of memory. */
+fc_meter_t *fc_meter_create(fc_arena_t *arena, const fc_chip_t *chip);
+
+static inline void fc_meter_op(fc_meter_t *meter, fc_timed_op_t op, uint64_t now_ns)
+{
+    fc_histogram_add(&meter->latencies[op], now_ns - meter->last_ns);
+    meter->last_ns = now_ns;
+}
+
+void fc_meter_before_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_workload_t *workload);
+void fc_meter_after_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_workload_t *workload);
+void fc_meter_sample(fc_meter_t *meter, const fc_chip_t *chip);
+
+/* life.c. Fills in the latencies, the growth of wear and the life. The result's wear must be there. */
+void fc_meter_report(const fc_meter_t *meter, const fc_scenario_t *scenario, uint64_t payload_bytes, fc_result_t *result);
+
+/* expect.c. Adds a finding for each of the scenario's expectations that the result misses. */
+void fc_check_expectations(const fc_scenario_t *scenario, fc_result_t *result);
+
+#endif

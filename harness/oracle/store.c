@@ -1,0 +1,238 @@
+/*
+ * A key-value store as the subject. The oracle keeps a 64-bit digest of each value.
+ * A key holds what was last acknowledged. While a put or remove of it is open, it may hold that instead.
+ */
+#include "subject.h"
+
+#include "flashcut/bytes.h"
+#include "flashcut/random.h"
+
+/* Room for a value longer than any that was put, so that one shows up as wrong and not as an error. */
+#define SLACK 256U
+#define IMAGE_VALUE_ROOM ((size_t)1 << 20)
+
+enum { STREAM_KIND = 1, STREAM_VALUE };
+
+typedef struct {
+    uint64_t digest; /* 0 for a missing key */
+    uint64_t step;
+} value_t;
+
+typedef struct {
+    value_t owed;
+    value_t before; /* to tell a stale value from a corrupt one */
+    value_t open;
+    bool is_open;
+} entry_t;
+
+static const fc_store_plugin_t *plugin_of(const fc_world_t *world)
+{
+    return world->code->libraries[world->scenario->layer_count].store;
+}
+
+static uint64_t digest_of(esp_err_t status, fc_bytes_t value)
+{
+    return status == ESP_OK ? fc_hash(0, value.bytes, value.len) | 1U : 0;
+}
+
+static size_t index_of(const fc_scenario_t *scenario, uint32_t key)
+{
+    size_t low = 0;
+    for (size_t high = scenario->key_count - 1; low < high;) {
+        const size_t middle = (low + high) / 2;
+        low = scenario->keys[middle] < key ? middle + 1 : low;
+        high = scenario->keys[middle] < key ? high : middle;
+    }
+    return low;
+}
+
+static const entry_t *peek(const fc_world_t *world, uint32_t key)
+{
+    static const entry_t missing;
+    return fc_rows_peek(world->oracle, index_of(world->scenario, key), &missing);
+}
+
+static entry_t *edit(fc_world_t *world, uint32_t key)
+{
+    return fc_rows_edit(world->oracle, index_of(world->scenario, key));
+}
+
+static void prepare(fc_world_t *world)
+{
+    fc_sparse_t *const entries = fc_session_alloc(world, 1, sizeof *entries);
+    if (!fc_rows_init(entries, &world->journal, world->scenario->key_count, sizeof(entry_t))) {
+        fc_end_boot(world);
+    }
+    world->oracle = entries;
+}
+
+static void format(fc_world_t *world)
+{
+    if (plugin_of(world)->format != NULL) {
+        fc_require(world, FC_CALL(world, "format", plugin_of(world)->format(world->top, world->scenario->plugin->params)), "format", "");
+    }
+}
+
+static void mount(fc_world_t *world)
+{
+    world->instance = NULL;
+    fc_require(world, FC_CALL(world, "mount", plugin_of(world)->mount(world->top, world->scenario->plugin->params, &world->instance)),
+               "mount", "");
+}
+
+static void unmount(fc_world_t *world)
+{
+    if (plugin_of(world)->unmount != NULL) {
+        fc_require(world, FC_CALL(world, "unmount", plugin_of(world)->unmount(world->instance)), "unmount", "");
+    }
+}
+
+static void open_change(fc_world_t *world, uint32_t key, uint64_t digest)
+{
+    entry_t *const entry = edit(world, key);
+    entry->open = (value_t){digest, world->step_number};
+    entry->is_open = true;
+}
+
+static void close_change(fc_world_t *world, uint32_t key, bool took_effect)
+{
+    entry_t *const entry = edit(world, key);
+    if (took_effect) {
+        entry->before = entry->owed;
+        entry->owed = entry->open;
+        world->owes_data = true;
+    }
+    entry->is_open = false;
+}
+
+/* A call that fails stays open: it may or may not have taken effect. */
+esp_err_t fc_store_put(fc_world_t *world, uint32_t key, fc_bytes_t value)
+{
+    const uint8_t *const src = memmove(fc_world_buffer(world, value.len), value.bytes, value.len);
+    open_change(world, key, digest_of(ESP_OK, (fc_bytes_t){src, value.len}));
+    const esp_err_t status = FC_TIMED_CALL(world, FC_TIMED_PUT, plugin_of(world)->put(world->instance, key, src, value.len));
+    if (status == ESP_OK) {
+        world->payload_bytes += value.len;
+        close_change(world, key, true);
+    }
+    return status;
+}
+
+esp_err_t fc_store_remove(fc_world_t *world, uint32_t key)
+{
+    if (plugin_of(world)->remove == NULL) {
+        return ESP_ERR_NOT_SUPPORTED;
+    }
+    const bool was_there = peek(world, key)->owed.digest != 0 && !peek(world, key)->is_open;
+    open_change(world, key, 0);
+    const esp_err_t status = FC_TIMED_CALL(world, FC_TIMED_REMOVE, plugin_of(world)->remove(world->instance, key));
+    if (status == ESP_ERR_NOT_FOUND && was_there && !world->deliberate) {
+        fc_fail(world, FC_FINDING_DATA_LOST, "missing", "key %u %s and remove did not find it {when}", key,
+                fc_origin_label(peek(world, key)->owed.step).text);
+    }
+    if (status == ESP_OK || status == ESP_ERR_NOT_FOUND) {
+        close_change(world, key, true);
+    }
+    return status;
+}
+
+esp_err_t fc_store_get(fc_world_t *world, uint32_t key, fc_bytes_t *value)
+{
+    const fc_scenario_t *const scenario = world->scenario;
+    const size_t cap = (size_t)fc_max_u64(scenario->largest_value + SLACK, scenario->image != NULL ? IMAGE_VALUE_ROOM : 0);
+    uint8_t *const dst = fc_world_buffer(world, cap);
+    size_t len = SIZE_MAX;
+    /* A get that copies nothing must not pass on what an earlier call left. */
+    memset(dst, 0xA5, scenario->largest_value);
+    const esp_err_t status = FC_TIMED_CALL(world, FC_TIMED_GET, plugin_of(world)->get(world->instance, key, dst, cap, &len));
+    if (status == ESP_OK && len > cap) {
+        fc_fail(world, FC_FINDING_DATA_LOST, "corrupt", "get of key %u gave no length, or one beyond its buffer, {when}", key);
+    }
+    *value = (fc_bytes_t){dst, status == ESP_OK ? len : 0};
+    return status;
+}
+
+_Noreturn static void report_wrong_value(fc_world_t *world, uint32_t key, const entry_t *entry, uint64_t digest, size_t len)
+{
+    const fc_label_t origin = entry->owed.step == FC_STEP_BEFORE && entry->owed.digest != 0 ? fc_label("was in the image")
+                                                                                            : fc_origin_label(entry->owed.step);
+    if (digest == 0) {
+        fc_fail(world, FC_FINDING_DATA_LOST, "missing", "key %u %s and is missing {when}", key, origin.text);
+    }
+    if (digest == entry->before.digest && entry->owed.digest == 0) {
+        fc_fail(world, FC_FINDING_DATA_LOST, "stale", "the removal of key %u %s, and the key is back {when}", key, origin.text);
+    }
+    if (digest == entry->before.digest) {
+        fc_fail(world, FC_FINDING_DATA_LOST, "stale", "key %u %s and has its previous value {when}", key, origin.text);
+    }
+    if (digest == entry->open.digest && !entry->is_open) {
+        fc_fail(world, FC_FINDING_DATA_LOST, "stale",
+                "an interrupted put of key %u was seen not to have happened, and its value appears {when}", key);
+    }
+    fc_fail(world, FC_FINDING_DATA_LOST, "corrupt", "%skey %u %s and it holds %zu bytes that are %s {when}",
+            entry->owed.digest == 0 && entry->owed.step != FC_STEP_BEFORE ? "the removal of " : "", key, origin.text, len,
+            entry->is_open ? "neither its old value nor the one being written" : "not its value");
+}
+
+void fc_store_verify(fc_world_t *world, uint32_t key, esp_err_t status, fc_bytes_t value)
+{
+    const entry_t *const entry = peek(world, key);
+    if (status != ESP_OK && status != ESP_ERR_NOT_FOUND) {
+        fc_fail(world, entry->owed.digest != 0 ? FC_FINDING_DATA_LOST : FC_FINDING_OP_FAILED, "unreadable",
+                "key %u %s and get returned %s for it {when}", key, fc_origin_label(entry->owed.step).text,
+                fc_status_label(status).text);
+    }
+    const uint64_t digest = digest_of(status, value);
+    if (entry->is_open && (digest == entry->open.digest || digest == entry->owed.digest)) {
+        close_change(world, key, digest != entry->owed.digest);
+    } else if (digest != entry->owed.digest) {
+        report_wrong_value(world, key, entry, digest, value.len);
+    }
+}
+
+static void check(fc_world_t *world, fc_check_scope_t scope, bool power_was_lost)
+{
+    (void)power_was_lost;
+    for (size_t i = 0; i < world->scenario->key_count; i++) {
+        const uint32_t key = world->scenario->keys[i];
+        if (scope != FC_CHECK_OPEN || peek(world, key)->is_open) {
+            fc_bytes_t value;
+            const esp_err_t status = fc_store_get(world, key, &value);
+            fc_store_verify(world, key, status, value);
+        }
+    }
+}
+
+static void learn(fc_world_t *world)
+{
+    for (size_t i = 0; world->scenario->image != NULL && i < world->scenario->key_count; i++) {
+        const uint32_t key = world->scenario->keys[i];
+        fc_bytes_t value;
+        const esp_err_t status = fc_store_get(world, key, &value);
+        fc_require(world, status != ESP_ERR_NOT_FOUND ? status : ESP_OK, "get", fc_label(" of key %u", key).text);
+        edit(world, key)->owed.digest = digest_of(status, value);
+    }
+}
+
+static void generate(fc_world_t *world, const fc_workload_t *workload, uint64_t index, uint64_t draw)
+{
+    const uint64_t target = fc_pick_target(workload, workload->targets, index, draw);
+    const uint32_t key = workload->key_list != NULL ? workload->key_list[target] : (uint32_t)target;
+    fc_random_t random = {fc_mix(draw, STREAM_KIND)};
+    esp_err_t status = ESP_OK;
+    const bool removes = fc_random_fraction(&random) < workload->removes && plugin_of(world)->remove != NULL;
+    if (removes) {
+        status = fc_store_remove(world, key);
+    } else {
+        const size_t len = workload->least_value + (size_t)fc_random_below(&random, workload->most_value - workload->least_value + 1U);
+        uint8_t *const value = fc_world_buffer(world, len);
+        fc_random_fill(&(fc_random_t){fc_mix(draw, STREAM_VALUE)}, value, len);
+        status = fc_store_put(world, key, (fc_bytes_t){value, len});
+    }
+    if (status != ESP_OK && !(removes && status == ESP_ERR_NOT_FOUND)) {
+        fc_require(world, status, removes ? "remove" : "put", fc_label(" of key %u", key).text);
+    }
+}
+
+const fc_subject_t fc_subject_store = {
+    .prepare = prepare, .format = format, .mount = mount, .unmount = unmount, .learn = learn, .generate = generate, .check = check};

@@ -1,0 +1,132 @@
+/* The workload step: many generated ops. */
+#include "step.h"
+
+#include "flashcut/bytes.h"
+
+#define MOST_KEYS 1000000U
+/* `until: worn` gives up on a subject that goes this many ops without one erase. */
+#define MOST_IDLE_OPS 20000000U
+
+static void read_value_size(const fc_value_t *workload_value, fc_workload_t *workload)
+{
+    const fc_value_t value = fc_get(workload_value, "value_size");
+    if (!fc_is_kind(&value, FC_NODE_LIST)) {
+        workload->least_value = (uint32_t)fc_number_or(workload_value, "value_size", FC_UNIT_BYTES, 0, FC_MAX_STEP_BYTES, 1);
+        workload->most_value = value.node != NULL ? workload->least_value : 96;
+        return;
+    }
+    if (value.node->count != 2) {
+        fc_refuse(&value, "expected one size, or the least and the most as in [1, 96]");
+    }
+    const fc_value_t least = fc_item(&value, 0);
+    const fc_value_t most = fc_item(&value, 1);
+    workload->least_value = (uint32_t)fc_as_number(&least, FC_UNIT_BYTES, 0, FC_MAX_STEP_BYTES);
+    workload->most_value = (uint32_t)fc_as_number(&most, FC_UNIT_BYTES, workload->least_value, FC_MAX_STEP_BYTES);
+}
+
+static void refuse_keys(const fc_value_t *value, const char *keys, const char *subject)
+{
+    for (size_t i = 0; i < value->node->count; i++) {
+        if (fc_is_one_of(value->node->entries[i].key->text, keys)) {
+            const fc_value_t item = fc_item(value, i);
+            fc_refuse(&item, "this key is only for a workload on %s", subject);
+        }
+    }
+}
+
+static void read_targets(const fc_value_t *value, fc_workload_t *workload)
+{
+    fc_loader_t *const loader = value->loader;
+    fc_scenario_t *const scenario = loader->scenario;
+    if (scenario->subject == FC_SUBJECT_DEVICE) {
+        workload->targets = fc_u32_or(value, "units", FC_UNIT_COUNT, 1, 0);
+    } else {
+        refuse_keys(value, "units", "a raw device");
+    }
+    if (scenario->subject != FC_SUBJECT_STORE) {
+        refuse_keys(value, "keys value_size removes", "a store");
+        return;
+    }
+    workload->targets = fc_number_or(value, "keys", FC_UNIT_COUNT, 1, MOST_KEYS, 8);
+    workload->removes = fc_real_or(value, "removes", 0, 1, 0.1);
+    read_value_size(value, workload);
+    loader->workload_keys = fc_max_u64(loader->workload_keys, workload->targets);
+    scenario->largest_value = (size_t)fc_max_u64(scenario->largest_value, workload->most_value);
+}
+
+static void read_workload(const fc_value_t *value, fc_step_t *step)
+{
+    fc_scenario_t *const scenario = value->loader->scenario;
+    if (fc_has(value, "ops") == fc_has(value, "until")) {
+        fc_refuse(value, "expected either ops: N or until: worn");
+    }
+    fc_workload_t workload = {0};
+    workload.pattern = (fc_pattern_t)fc_choice_or(value, "pattern", "uniform sequential hot zipf", FC_PATTERN_UNIFORM);
+    workload.until_worn = fc_choice_or(value, "until", "worn", 1) == 0;
+    workload.ops = fc_number_or(value, "ops", FC_UNIT_COUNT, 1, (uint64_t)1 << 50, UINT64_MAX);
+    workload.sync_every = fc_number_or(value, "sync_every", FC_UNIT_COUNT, 0, UINT64_MAX, 0);
+    workload.reboot_every = fc_number_or(value, "reboot_every", FC_UNIT_COUNT, 0, UINT64_MAX, 0);
+    workload.clean_reboots = fc_choice_or(value, "reboot", "power_cycle remount", 0) == 1;
+    workload.every_ns = fc_number_or(value, "every", FC_UNIT_NANOSECONDS, 1, UINT64_MAX, 0);
+    read_targets(value, &workload);
+    step->workload = fc_load_copy(value->loader, &workload, sizeof workload);
+    scenario->usual_workload = step->workload;
+    scenario->steps_lose_power |= workload.reboot_every != 0 && !workload.clean_reboots;
+    scenario->runs_until_worn |= workload.until_worn;
+}
+
+static bool is_worn_out(fc_run_t *run)
+{
+    const fc_chip_t *const chip = run->world->chip;
+    if (run->progress == 0 || fc_chip_stats(chip)->erases != run->erases_seen) {
+        run->erases_seen = fc_chip_stats(chip)->erases;
+        run->last_erase_at = run->progress;
+    } else if (run->progress - run->last_erase_at > MOST_IDLE_OPS) {
+        fc_fail(run->world, FC_FINDING_EXPECTATION, "never worn", "until: worn would never end: %s ops in a row erased nothing, {when}",
+                fc_count_label(MOST_IDLE_OPS).text);
+    }
+    return run->progress != 0 && fc_chip_max_erases(chip) >= run->world->scenario->chip.part.endurance;
+}
+
+static void run_op(fc_run_t *run, const fc_workload_t *workload)
+{
+    fc_world_t *const world = run->world;
+    if (world->meter != NULL) {
+        fc_meter_before_op(world->meter, world->chip, workload);
+    }
+    if (workload->every_ns != 0) {
+        fc_chip_age(world->chip, 0, workload->every_ns);
+    }
+    world->subject->generate(world, workload, run->progress - 1, fc_run_draw(run));
+    fc_run_acknowledge(run);
+    if (workload->sync_every != 0 && run->progress % workload->sync_every == 0) {
+        fc_require(world, fc_subject_sync(world), "sync", "");
+        fc_run_acknowledge(run);
+    }
+    if (workload->reboot_every != 0 && run->progress % workload->reboot_every == 0) {
+        fc_run_reboot(run, workload->clean_reboots, FC_CHECK_RECENT);
+    }
+}
+
+static void run_workload(fc_run_t *run, const fc_step_t *step)
+{
+    fc_world_t *const world = run->world;
+    const fc_workload_t *const workload = step->workload;
+    for (;;) {
+        /* Here, and not after the op, since an op that ends in a reboot comes back this way. */
+        if (world->meter != NULL && run->progress != 0) {
+            fc_meter_after_op(world->meter, world->chip, workload);
+        }
+        if (workload->until_worn ? is_worn_out(run) : run->progress == workload->ops) {
+            break;
+        }
+        if (fc_run_begin_op(run, step)) {
+            run_op(run, workload);
+        }
+    }
+    fc_subject_check_aside(world, FC_CHECK_ALL, false);
+}
+
+const fc_step_type_t fc_step_workload = {
+    "workload", "pattern ops until units keys value_size removes sync_every reboot_every reboot every",
+    FC_ON_ALL, read_workload, run_workload, true};

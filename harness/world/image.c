@@ -1,0 +1,68 @@
+/* The chip's contents from and to a file. A NAND image has each page's spare area after its data. */
+#include "world.h"
+
+#include "flashcut/bytes.h"
+#include "flashcut/file.h"
+
+#include <errno.h>
+#include <sys/stat.h>
+
+#define PIECE ((size_t)64 << 10)
+
+static bool load_from(fc_world_t *world, FILE *file, const char *path)
+{
+    const fc_part_t *const part = &world->scenario->chip.part;
+    const uint64_t raw_size = fc_chip_raw_size(world->chip);
+    struct stat status;
+    if (fstat(fileno(file), &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0) {
+        return fc_bad_input(&world->problem, "%s is empty, or is not a file", path);
+    }
+    const bool is_raw = !fc_part_is_nand(part) || (uint64_t)status.st_size == raw_size;
+    if ((uint64_t)status.st_size > (is_raw ? raw_size : part->size)) {
+        return fc_bad_input(&world->problem, "%s has %s bytes and the chip only %s; set chip.size", path,
+                            fc_count_label((uint64_t)status.st_size).text, fc_count_label(part->size).text);
+    }
+    const size_t piece = is_raw ? PIECE : part->page_size;
+    uint8_t *const bytes = fc_world_buffer(world, piece);
+    size_t len = 0;
+    for (uint64_t offset = 0; (len = fread(bytes, 1, piece, file)) != 0; offset += is_raw ? piece : piece + part->spare_size) {
+        if (fc_chip_preload(world->chip, offset, bytes, len) != ESP_OK) {
+            return fc_out_of_memory(&world->problem);
+        }
+    }
+    return !ferror(file) || fc_file_unreadable(&world->problem, path);
+}
+
+bool fc_world_preload(fc_world_t *world)
+{
+    const char *const path = world->scenario->image;
+    if (path == NULL) {
+        return true;
+    }
+    FILE *const file = fopen(path, "rbe");
+    const bool loaded = file != NULL ? load_from(world, file, path) : fc_file_unreadable(&world->problem, path);
+    if (file != NULL) {
+        (void)fclose(file);
+    }
+    return loaded || fc_problem_at(&world->problem, "%s", world->scenario->image_place);
+}
+
+bool fc_world_save_image(fc_world_t *world, const char *path)
+{
+    const fc_scenario_t *const scenario = world->scenario;
+    if (fc_same_file(path, scenario->path) || (scenario->image != NULL && fc_same_file(path, scenario->image))) {
+        return fc_bad_input(&world->problem, "%s is an input of this scenario; save the chip under another name", path);
+    }
+    fc_output_t output;
+    if (!fc_output_open(&output, path, &world->problem)) {
+        return false;
+    }
+    uint8_t *const bytes = fc_world_buffer(world, PIECE);
+    const uint64_t size = fc_chip_raw_size(world->chip);
+    for (uint64_t offset = 0; offset < size && !ferror(output.stream); offset += PIECE) {
+        const size_t len = (size_t)fc_min_u64(PIECE, size - offset);
+        (void)fc_chip_dump(world->chip, offset, bytes, len);
+        (void)fwrite(bytes, 1, len, output.stream);
+    }
+    return fc_output_commit(&output, &world->problem);
+}

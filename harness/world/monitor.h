@@ -1,0 +1,25 @@
+/* A device that stands between two layers, and tells of the requests that pass or that break the contract. */
+#ifndef FLASHCUT_MONITOR_H
+#define FLASHCUT_MONITOR_H
+
+#include "recorder.h"
+
+#include "flashcut/request.h"
+
+typedef struct fc_monitor fc_monitor_t;
+
+struct fc_monitor {
+    esp_blockdev_t dev;
+    esp_blockdev_ops_t ops;
+    esp_blockdev_handle_t lower;
+    /* A bad request is reported here, refused, and not passed on. */
+    void (*violation)(const fc_monitor_t *monitor, const char *request, fc_request_fault_t fault, uint64_t addr, size_t len);
+    void *ctx;
+    const char *caller;
+    fc_recorder_t *spy; /* takes the writes, erases and syncs that succeed; may be NULL */
+};
+
+/* Set the fields from `violation` on first. It lacks the operations that `lower` lacks. */
+esp_blockdev_handle_t fc_monitor_open(fc_monitor_t *monitor, esp_blockdev_handle_t lower);
+
+#endif

@@ -1,0 +1,110 @@
+#include "recorder.h"
+
+#include <string.h>
+
+void fc_recorder_init(fc_recorder_t *recorder, fc_arena_t *log, fc_journal_t *journal, fc_chip_hooks_t *hooks,
+                      void (*on_op)(void *ctx, const fc_op_t *op))
+{
+    recorder->log = log;
+    recorder->journal = journal;
+    recorder->hooks = hooks;
+    recorder->on_op = on_op;
+}
+
+static void append(const fc_recorder_t *recorder, fc_event_t event, const uint8_t *data)
+{
+    event.has_data = data != NULL;
+    fc_event_t *const logged = fc_arena_append(recorder->log, sizeof event + (data != NULL ? event.len : 0));
+    if (logged != NULL) {
+        *logged = event;
+        if (data != NULL) {
+            memcpy(logged + 1, data, event.len);
+        }
+    }
+}
+
+static void log_edits(fc_recorder_t *recorder, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        const fc_edit_t edit = recorder->edits[i];
+        const uint8_t *const bytes = fc_sparse_peek(edit.array, edit.leaf);
+        const bool blanks = edit.len == 0 || bytes == NULL;
+        append(recorder,
+               (fc_event_t){.kind = FC_EVENT_EDIT, .detail = edit.array->id, .offset = (uint32_t)edit.offset,
+                            .place = edit.leaf, .len = edit.len},
+               blanks ? NULL : bytes + edit.offset);
+    }
+    recorder->edit_count -= count;
+    memmove(recorder->edits, recorder->edits + count, recorder->edit_count * sizeof(fc_edit_t));
+}
+
+static void on_edit(void *ctx, const fc_sparse_t *array, size_t leaf, size_t offset, size_t len)
+{
+    fc_recorder_t *const recorder = ctx;
+    const fc_edit_t edit = {array, leaf, offset, len};
+    if (recorder->edit_count != 0 && memcmp(&recorder->edits[recorder->edit_count - 1], &edit, sizeof edit) == 0) {
+        return;
+    }
+    if (recorder->edit_count == FC_PENDING_EDITS) {
+        /* The newest may not have been written yet. */
+        log_edits(recorder, FC_PENDING_EDITS / 2);
+    }
+    recorder->edits[recorder->edit_count++] = edit;
+}
+
+static void record(fc_recorder_t *recorder, fc_event_t event, const uint8_t *data)
+{
+    log_edits(recorder, recorder->edit_count);
+    append(recorder, event, data);
+}
+
+const fc_event_t *fc_recorder_start(fc_recorder_t *recorder, bool steps)
+{
+    recorder->takes_steps = steps;
+    recorder->hooks->before_op = recorder->on_op;
+    recorder->journal->observer = steps ? on_edit : NULL;
+    recorder->journal->observer_ctx = recorder;
+    return fc_arena_end(recorder->log);
+}
+
+const fc_event_t *fc_recorder_stop(fc_recorder_t *recorder)
+{
+    log_edits(recorder, recorder->edit_count);
+    recorder->takes_steps = false;
+    recorder->hooks->before_op = NULL;
+    recorder->journal->observer = NULL;
+    return fc_arena_end(recorder->log);
+}
+
+void fc_record_op(fc_recorder_t *recorder, const fc_op_t *op)
+{
+    record(recorder, (fc_event_t){.kind = FC_EVENT_OP, .detail = (uint8_t)op->kind, .place = op->offset, .len = op->len},
+           op->data);
+}
+
+void fc_record_step(fc_recorder_t *recorder, uint64_t number, const fc_step_t *step)
+{
+    if (recorder->takes_steps) {
+        record(recorder, (fc_event_t){.kind = FC_EVENT_STEP, .place = number, .step = step}, NULL);
+    }
+}
+
+void fc_record_request(fc_recorder_t *recorder, fc_event_kind_t kind, uint64_t addr, const uint8_t *data, size_t len)
+{
+    if (recorder->takes_steps) {
+        record(recorder, (fc_event_t){.kind = (uint8_t)kind, .place = addr, .len = len}, data);
+    }
+}
+
+void fc_event_apply(const fc_event_t *event, fc_chip_t *chip, fc_journal_t *journal)
+{
+    if (event->kind == FC_EVENT_OP) {
+        const fc_op_t op = fc_event_op(event);
+        fc_chip_apply(chip, &op);
+    } else if (event->kind == FC_EVENT_EDIT && event->has_data) {
+        memcpy(fc_sparse_edit(journal->arrays[event->detail], (size_t)event->place, event->offset, event->len),
+               fc_event_data(event), event->len);
+    } else if (event->kind == FC_EVENT_EDIT) {
+        fc_sparse_clear(journal->arrays[event->detail], (size_t)event->place);
+    }
+}

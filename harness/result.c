@@ -12,8 +12,17 @@ fc_result_t *fc_result_create(void)
         fc_arena_destroy(arena);
         return NULL;
     }
-    *result = (fc_result_t){.arena = arena, .name = "", .command = "", .path = "", .text = "", .variant = "",
-                            .description = "", .fingerprint = "", .siblings = 1, .shard = 1, .shards = 1,
+    *result = (fc_result_t){.arena = arena,
+                            .name = "",
+                            .command = "",
+                            .path = "",
+                            .text = "",
+                            .variant = "",
+                            .description = "",
+                            .fingerprint = "",
+                            .siblings = 1,
+                            .shard = 1,
+                            .shards = 1,
                             .cuts.isolation = "none"};
     return result;
 }
@@ -52,7 +61,8 @@ void fc_result_add_line(fc_result_t *result, fc_lines_t *lines, const char *form
 fc_finding_t *fc_result_add_finding(fc_result_t *result, const fc_finding_t *finding)
 {
     result->verdict = FC_VERDICT_FAIL;
-    fc_finding_t *const grown = fc_arena_grow(result->arena, result->findings, result->finding_count, sizeof *grown);
+    fc_finding_t *const grown =
+        fc_arena_grow(result->arena, result->findings, result->finding_count, sizeof *grown);
     if (grown == NULL) {
         return NULL;
     }
@@ -71,11 +81,12 @@ fc_finding_t *fc_result_add_finding(fc_result_t *result, const fc_finding_t *fin
 
 void fc_result_add_clause(fc_result_t *result, const fc_clause_t *clause)
 {
-    fc_clause_t *const grown = fc_arena_grow(result->arena, result->clauses, result->clause_count, sizeof *grown);
+    fc_clause_t *const grown =
+        fc_arena_grow(result->arena, result->clauses, result->clause_count, sizeof *grown);
     if (grown != NULL) {
         result->clauses = grown;
-        grown[result->clause_count++] =
-            (fc_clause_t){fc_result_text(result, clause->id), clause->verdict, fc_result_text(result, clause->message)};
+        grown[result->clause_count++] = (fc_clause_t){fc_result_text(result, clause->id), clause->verdict,
+                                                      fc_result_text(result, clause->message)};
     }
 }
 

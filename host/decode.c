@@ -27,7 +27,8 @@ size_t fc_utf8_length(const char *text, size_t available)
     return code < least[len] || code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF) ? 0 : len;
 }
 
-/* By the byte-order mark, or else by the zeros around the first character, which is ASCII in all our files. */
+/* By the byte-order mark, or else by the zeros around the first character, which is ASCII in all our files.
+ */
 static const char *wide_encoding(const uint8_t *bytes, size_t len)
 {
     if (len >= 4 && bytes[2] == 0 && bytes[3] == 0 && bytes[0] != 0 && (bytes[1] == 0 || bytes[1] == 0xFE)) {
@@ -45,7 +46,8 @@ static const char *wide_encoding(const uint8_t *bytes, size_t len)
     return NULL;
 }
 
-static bool convert(const char *encoding, const uint8_t *bytes, size_t *len, char *text, fc_problem_t *problem)
+static bool convert(const char *encoding, const uint8_t *bytes, size_t *len, char *text,
+                    fc_problem_t *problem)
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1) {
@@ -71,10 +73,11 @@ static bool normalise(char *text, size_t len, const char *name, fc_problem_t *pr
             return fc_bad_input(problem, "%s:%zu: a NUL byte; this is not a text file", name, line);
         }
         if (width == 0) {
-            return fc_bad_input(problem,
-                                "%s:%zu: byte 0x%02X is not valid UTF-8; the file seems to be in a legacy code page "
-                                "such as Windows-1252, so save it with the encoding UTF-8",
-                                name, line, (uint8_t)text[in]);
+            return fc_bad_input(
+                problem,
+                "%s:%zu: byte 0x%02X is not valid UTF-8; the file seems to be in a legacy code page "
+                "such as Windows-1252, so save it with the encoding UTF-8",
+                name, line, (uint8_t)text[in]);
         }
         if (text[in] == '\r' && (in + 1 == len || text[in + 1] != '\n')) {
             text[in] = '\n';

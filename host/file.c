@@ -26,7 +26,8 @@ static bool read_stream(FILE *stream, const char *path, size_t limit, uint8_t **
     struct stat status;
     const bool has_size = fstat(fileno(stream), &status) == 0 && S_ISREG(status.st_mode);
     const uint64_t expected = has_size ? (uint64_t)status.st_size : 0;
-    for (size_t room = (size_t)fc_max_u64(expected + 1, 4096); expected <= limit && *len <= limit; room *= 2) {
+    for (size_t room = (size_t)fc_max_u64(expected + 1, 4096); expected <= limit && *len <= limit;
+         room *= 2) {
         uint8_t *const larger = realloc(*bytes, room + 1);
         if (larger == NULL) {
             return fc_out_of_memory(problem);
@@ -41,7 +42,8 @@ static bool read_stream(FILE *stream, const char *path, size_t limit, uint8_t **
             return true;
         }
     }
-    return fc_bad_input(problem, "%s: the file is too large: the limit is %s", path, fc_size_label(limit).text);
+    return fc_bad_input(problem, "%s: the file is too large: the limit is %s", path,
+                        fc_size_label(limit).text);
 }
 
 uint8_t *fc_file_read(const char *path, size_t limit, size_t *len, fc_problem_t *problem)
@@ -84,8 +86,8 @@ static FILE *open_temporary(fc_output_t *output)
     const char *const slash = strrchr(output->path, '/');
     const int folder_len = slash != NULL ? (int)(slash + 1 - output->path) : 0;
     for (unsigned attempt = 0; attempt < 100; attempt++) {
-        fc_format(output->temporary, sizeof output->temporary, "%.*s.flashcut-%d-%u.tmp", folder_len, output->path,
-                  (int)getpid(), attempt);
+        fc_format(output->temporary, sizeof output->temporary, "%.*s.flashcut-%d-%u.tmp", folder_len,
+                  output->path, (int)getpid(), attempt);
         FILE *const stream = fopen(output->temporary, "w+bxe");
         if (stream != NULL || errno != EEXIST) {
             return stream;
@@ -131,8 +133,9 @@ void fc_output_discard(fc_output_t *output)
 bool fc_output_commit(fc_output_t *output, fc_problem_t *problem)
 {
     const bool direct = output->temporary[0] == '\0';
-    const bool whole = fflush(output->stream) == 0 && !ferror(output->stream) &&
-                       (direct || (fsync(fileno(output->stream)) == 0 && rename(output->temporary, output->path) == 0));
+    const bool whole =
+        fflush(output->stream) == 0 && !ferror(output->stream) &&
+        (direct || (fsync(fileno(output->stream)) == 0 && rename(output->temporary, output->path) == 0));
     if (whole) {
         output->temporary[0] = '\0';
     } else {

@@ -78,8 +78,8 @@ fc_label_t fc_time_label(double ns)
         const char *name;
         double ns;
         double below;
-    } units[] = {{"ns", 1, 999.5},      {"us", 1e3, 999.5},   {"ms", 1e6, 999.5},    {"s", 1e9, 120},
-                 {"min", 60e9, 120},    {"h", 3600e9, 48},    {"days", 86400e9, 730}};
+    } units[] = {{"ns", 1, 999.5},   {"us", 1e3, 999.5}, {"ms", 1e6, 999.5},    {"s", 1e9, 120},
+                 {"min", 60e9, 120}, {"h", 3600e9, 48},  {"days", 86400e9, 730}};
     for (size_t i = 0; i < FC_COUNT(units); i++) {
         if (ns / units[i].ns < units[i].below) {
             return fc_label("%.3g %s", ns / units[i].ns, units[i].name);

@@ -21,7 +21,8 @@ static bool find_in(const char *folders, const char *name, char *path)
         char candidate[FC_PATH_MAX];
         fc_format(candidate, sizeof candidate, "%.*s/%s", (int)len, folders, name);
         if (len != 0 && access(candidate, X_OK) == 0) {
-            /* Absolute, as the program may run in another folder; not resolved, as mtools goes by its name. */
+            /* Absolute, as the program may run in another folder; not resolved, as mtools goes by its name.
+             */
             char here[FC_PATH_MAX] = "";
             const bool relative = candidate[0] != '/' && getcwd(here, sizeof here) != NULL;
             fc_format(path, FC_PATH_MAX, "%s%s%s", here, relative ? "/" : "", candidate);
@@ -37,7 +38,8 @@ static bool find_program(const char *name, char *path)
 {
     const char *const set = getenv("PATH");
     const char *const folders = set != NULL ? set : "/usr/local/bin:/usr/bin:/bin";
-    return find_in(folders, name, path) || (strstr(folders, "/usr/bin") != NULL && find_in("/usr/sbin:/sbin", name, path));
+    return find_in(folders, name, path) ||
+           (strstr(folders, "/usr/bin") != NULL && find_in("/usr/sbin:/sbin", name, path));
 }
 
 bool fc_program_exists(const char *name)
@@ -90,8 +92,8 @@ static bool run_with(const char *path, const fc_program_t *program, const int st
                      fc_program_result_t *result, fc_problem_t *problem)
 {
     const bool ready = streams[0] >= 0 && streams[1] >= 0 && streams[2] >= 0 &&
-                       (program->input_len == 0 ||
-                        pwrite(streams[0], program->input, program->input_len, 0) == (ssize_t)program->input_len);
+                       (program->input_len == 0 || pwrite(streams[0], program->input, program->input_len,
+                                                          0) == (ssize_t)program->input_len);
     const pid_t child = ready ? fork() : -1;
     if (child == 0) {
         become(path, program, streams);

@@ -19,13 +19,24 @@ typedef struct {
 } suffix_t;
 
 static const suffix_t counts[] = {{"", 1}, {NULL, 0}};
-static const suffix_t sizes[] = {{"", 1},    {"B", 1},     {"byte", 1}, {"bytes", 1}, {"K", KIB},  {"KB", KIB},
-                                 {"KiB", KIB}, {"M", MIB},   {"MB", MIB}, {"MiB", MIB}, {"G", GIB},  {"GB", GIB},
-                                 {"GiB", GIB}, {"TiB", GIB * KIB}, {"TB", GIB * KIB}, {"T", GIB * KIB}, {NULL, 0}};
-static const suffix_t times[] = {{"ns", 1},          {"us", 1000},        {"\xC2\xB5s", 1000},  {"\xCE\xBCs", 1000},
-                                 {"ms", 1000000},    {"s", SECOND},       {"m", 60 * SECOND},   {"min", 60 * SECOND},
-                                 {"h", 3600 * SECOND}, {"d", DAY},        {"y", 365 * DAY + DAY / 4}, {NULL, 0}};
-static const suffix_t rates[] = {{"", 1}, {"Hz", 1}, {"kHz", 1000}, {"MHz", 1000000}, {"GHz", SECOND}, {NULL, 0}};
+static const suffix_t sizes[] = {
+    {"", 1},      {"B", 1},          {"byte", 1},      {"bytes", 1},    {"K", KIB}, {"KB", KIB},
+    {"KiB", KIB}, {"M", MIB},        {"MB", MIB},      {"MiB", MIB},    {"G", GIB}, {"GB", GIB},
+    {"GiB", GIB}, {"TiB", GIB *KIB}, {"TB", GIB *KIB}, {"T", GIB *KIB}, {NULL, 0}};
+static const suffix_t times[] = {{"ns", 1},
+                                 {"us", 1000},
+                                 {"\xC2\xB5s", 1000},
+                                 {"\xCE\xBCs", 1000},
+                                 {"ms", 1000000},
+                                 {"s", SECOND},
+                                 {"m", 60 * SECOND},
+                                 {"min", 60 * SECOND},
+                                 {"h", 3600 * SECOND},
+                                 {"d", DAY},
+                                 {"y", 365 * DAY + DAY / 4},
+                                 {NULL, 0}};
+static const suffix_t rates[] = {{"", 1},          {"Hz", 1},       {"kHz", 1000},
+                                 {"MHz", 1000000}, {"GHz", SECOND}, {NULL, 0}};
 
 static const struct {
     const suffix_t *suffixes;

@@ -173,12 +173,14 @@ static void preload_span(fc_chip_t *chip, fc_span_t span, const uint8_t *src)
     if (fc_sparse_peek(&chip->cells, span.leaf) == NULL && fc_all_bytes_are(src, span.len, erased)) {
         return;
     }
-    uint8_t *const cells = (uint8_t *)fc_sparse_edit(&chip->cells, span.leaf, span.start, span.len) - span.start;
+    uint8_t *const cells =
+        (uint8_t *)fc_sparse_edit(&chip->cells, span.leaf, span.start, span.len) - span.start;
     memcpy(cells + span.start, src, span.len);
     fc_cells_note_written(chip, span.leaf);
     if (chip->program_limit != 0) {
         uint8_t *const counts = fc_sparse_edit(&chip->counts, span.leaf, 0, chip->counts.leaf_size);
-        for (size_t unit = span.start / chip->raw_unit; unit * chip->raw_unit < span.start + span.len; unit++) {
+        for (size_t unit = span.start / chip->raw_unit; unit * chip->raw_unit < span.start + span.len;
+             unit++) {
             counts[unit] = !fc_all_bytes_are(cells + unit * chip->raw_unit, chip->raw_unit, erased);
         }
     }

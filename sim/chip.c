@@ -25,7 +25,8 @@ static void derive_shape(fc_chip_t *chip)
         chip->program_limit = part->max_programs;
     }
     const fc_error_model_t *const errors = &part->errors;
-    chip->has_error_model = errors->floor + errors->wear.rate + errors->retention.rate + errors->disturb.rate > 0;
+    chip->has_error_model =
+        errors->floor + errors->wear.rate + errors->retention.rate + errors->disturb.rate > 0;
     size_t largest_erase = 0;
     for (size_t i = 0; i < FC_ERASE_SIZES && part->erase_size[i] != 0; i++) {
         largest_erase = part->erase_size[i];
@@ -81,7 +82,8 @@ esp_err_t fc_chip_create_in(fc_journal_t *journal, const fc_chip_config_t *confi
     }
     for (size_t i = 0; i < config->bad_block_count; i++) {
         const uint64_t addr = (uint64_t)config->bad_blocks[i] * config->part.erase_size[0];
-        (void)fc_cells_apply(chip, &(fc_op_t){FC_OP_MARK_BAD, 1, fc_raw_offset(chip, addr) + chip->leaf_data, NULL});
+        (void)fc_cells_apply(
+            chip, &(fc_op_t){FC_OP_MARK_BAD, 1, fc_raw_offset(chip, addr) + chip->leaf_data, NULL});
         FC_TRY(fc_chip_fail_sector(chip, config->bad_blocks[i]));
     }
     chip->stats = (fc_chip_stats_t){0};

@@ -18,7 +18,8 @@ typedef struct {
 fc_chip_config_t fc_chip_default_config(const fc_part_t *part)
 {
     const bool slower = part->max_clock_hz != 0 && part->max_clock_hz < DEFAULT_CLOCK_HZ;
-    return (fc_chip_config_t){.part = *part, .clock_hz = slower ? part->max_clock_hz : DEFAULT_CLOCK_HZ, .lanes = 1};
+    return (fc_chip_config_t){
+        .part = *part, .clock_hz = slower ? part->max_clock_hz : DEFAULT_CLOCK_HZ, .lanes = 1};
 }
 
 static bool erase_sizes_nest(const fc_part_t *part)
@@ -51,37 +52,46 @@ const char *fc_chip_config_problem(const fc_chip_config_t *config, const char **
     const uint32_t sector = part->erase_size[0];
     const rule_t rules[] = {
         {sector == 0 || sector > LARGEST_ERASE, "erase_size", "the erase size must be from 1 byte to 16 MiB"},
-        {!erase_sizes_nest(part), "erase_size", "each erase size must be a multiple of the one before, up to 16 MiB"},
+        {!erase_sizes_nest(part), "erase_size",
+         "each erase size must be a multiple of the one before, up to 16 MiB"},
         {part->page_size > LARGEST_PAGE || !fc_is_multiple(sector, part->page_size), "page_size",
          "the page size must divide the erase size, and be at most 64 KiB"},
-        {!fc_is_multiple(part->page_size, part->write_size), "write_size", "the write size must divide the page size"},
+        {!fc_is_multiple(part->page_size, part->write_size), "write_size",
+         "the write size must divide the page size"},
         {part->size > FC_CHIP_MAX_SIZE, "size", "the size is over the limit of 16 GiB"},
         {part->size == 0 || !fc_is_multiple(part->size, sector), "size",
          "the size must be a whole number of erase units, at least one"},
-        {part->size > FC_CHIP_MAX_SECTORS * sector, "size", "the size is over the limit of 4,194,304 erase units"},
+        {part->size > FC_CHIP_MAX_SECTORS * sector, "size",
+         "the size is over the limit of 4,194,304 erase units"},
         {nand && part->size > (uint64_t)MOST_NAND_PAGES * part->page_size, "size",
          "the size is over the limit of 8,388,608 NAND pages"},
         {part->erased_value != 0xFF && (nand || part->erased_value != 0x00), "erased_value",
          "the erased value must be 0xFF, or on other flash than NAND 0x00"},
-        {nand && part->write_size != part->page_size, "write_size", "on NAND the write size is the page size"},
+        {nand && part->write_size != part->page_size, "write_size",
+         "on NAND the write size is the page size"},
         {nand && part->erase_size[1] != 0, "erase_size", "NAND has one erase size"},
-        {nand ? part->spare_size == 0 || part->spare_size > part->page_size : part->spare_size != 0, "spare_size",
-         "NAND needs a spare area of 1 byte up to its page size, and other flash has none"},
+        {nand ? part->spare_size == 0 || part->spare_size > part->page_size : part->spare_size != 0,
+         "spare_size", "NAND needs a spare area of 1 byte up to its page size, and other flash has none"},
         {part->ecc_bits != 0 && !fc_is_multiple(part->write_size, part->ecc_step), "ecc_step",
          "the ECC step must divide the write size"},
-        {part->ecc_bits > part->ecc_step, "ecc_bits", "ECC corrects at most one bit for each byte of its step"},
+        {part->ecc_bits > part->ecc_step, "ecc_bits",
+         "ECC corrects at most one bit for each byte of its step"},
         {!nand && part->pair_distance != 0, "pair_distance", "only NAND has paired pages"},
-        {part->max_programs > 200, "max_programs", "the limit on programs must be at most 200, or 0 for none"},
+        {part->max_programs > 200, "max_programs",
+         "the limit on programs must be at most 200, or 0 for none"},
         {part->endurance == 0, "endurance", "the endurance must be at least 1"},
         {!(part->erase_slowdown >= 1.0 && part->erase_slowdown <= 1000.0), "erase_slowdown",
          "the slowdown must be from 1 to 1000"},
-        {part->kind == FC_PARALLEL_NAND && part->byte_time_ns == 0, "byte_time", "parallel NAND needs a byte time"},
+        {part->kind == FC_PARALLEL_NAND && part->byte_time_ns == 0, "byte_time",
+         "parallel NAND needs a byte time"},
         {spi && config->clock_hz == 0, "bus", "the clock must be above 0"},
         {spi && part->max_clock_hz != 0 && config->clock_hz > part->max_clock_hz, "bus",
          "the clock is above the part's top clock; `flashcut chips` shows it, and max_clock overrides it"},
-        {spi && config->lanes != 1 && config->lanes != 2 && config->lanes != 4, "bus", "lanes must be 1, 2 or 4"},
+        {spi && config->lanes != 1 && config->lanes != 2 && config->lanes != 4, "bus",
+         "lanes must be 1, 2 or 4"},
         {!nand && config->bad_block_count != 0, "bad_blocks", "only NAND has factory bad blocks"},
-        {!bad_blocks_exist(config), "bad_blocks", "a bad block is past the end of the chip; they count from 0"},
+        {!bad_blocks_exist(config), "bad_blocks",
+         "a bad block is past the end of the chip; they count from 0"},
     };
     for (size_t i = 0; i < FC_COUNT(rules); i++) {
         if (rules[i].broken) {

@@ -12,7 +12,8 @@ static esp_err_t injected_error(fc_chip_t *chip, unsigned call, uint64_t addr, u
 {
     for (size_t i = 0; i < chip->fault_count; i++) {
         fc_call_fault_t *const fault = &chip->faults[i];
-        const bool overlaps = fault->len == 0 || (addr < fault->addr + fault->len && fault->addr < addr + len);
+        const bool overlaps =
+            fault->len == 0 || (addr < fault->addr + fault->len && fault->addr < addr + len);
         if ((fault->calls & call) == 0 || !overlaps) {
             continue;
         }
@@ -73,8 +74,8 @@ esp_err_t fc_chip_perform(fc_chip_t *chip, const fc_op_t *op)
     if (chip->hooks.before_op != NULL) {
         chip->hooks.before_op(chip->hooks.ctx, op);
     }
-    const bool broken =
-        op->kind == FC_OP_PROGRAM && fc_rules_broken(chip, fc_first_span(chip, op->offset, op->len), op->data);
+    const bool broken = op->kind == FC_OP_PROGRAM &&
+                        fc_rules_broken(chip, fc_first_span(chip, op->offset, op->len), op->data);
     const esp_err_t status = fc_cells_apply(chip, op);
     if (broken) {
         chip->stats.violations++;
@@ -85,7 +86,8 @@ esp_err_t fc_chip_perform(fc_chip_t *chip, const fc_op_t *op)
     return memory_status(chip, status);
 }
 
-static esp_err_t chip_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_size, uint64_t addr, size_t len)
+static esp_err_t chip_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_size, uint64_t addr,
+                           size_t len)
 {
     FC_TRY(fc_check_read(dev, dst, dst_size, addr, len));
     fc_chip_t *const chip = dev->ctx;
@@ -176,7 +178,8 @@ static esp_err_t chip_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t len
     FC_TRY(fc_chip_admit(chip, FC_ON_ERASE, addr, len));
     for (size_t done = 0; done < len;) {
         const uint32_t unit = largest_unit_that_fits(&chip->config.part, addr + done, len - done);
-        const fc_op_t op = {FC_OP_ERASE, (uint32_t)fc_raw_offset(chip, unit), fc_raw_offset(chip, addr + done), NULL};
+        const fc_op_t op = {FC_OP_ERASE, (uint32_t)fc_raw_offset(chip, unit),
+                            fc_raw_offset(chip, addr + done), NULL};
         FC_TRY(fc_chip_perform(chip, &op));
         done += unit;
     }

@@ -29,7 +29,7 @@ typedef struct {
 } fc_stuck_bit_t;
 
 typedef struct {
-    uint64_t now_s; /* the age of the chip, for retention */
+    uint64_t now_s;  /* the age of the chip, for retention */
     uint64_t now_ns; /* below one second */
     uint32_t max_erases;
     uint32_t stuck_count;
@@ -50,7 +50,7 @@ struct fc_chip {
     uint32_t leaf_size;    /* raw bytes */
     uint32_t leaf_data;    /* data bytes */
     uint32_t leaves_per_sector;
-    uint32_t raw_unit; /* raw bytes in a write unit */
+    uint32_t raw_unit;      /* raw bytes in a write unit */
     uint32_t program_limit; /* of a write unit; 0 for none */
     bool is_nand;
     bool has_error_model;
@@ -84,7 +84,7 @@ struct fc_chip {
     bool noting_reliance;
     bool relied_on_history; /* on erase counts or age, which any operation may change */
 
-    uint8_t *page_buffer;  /* one leaf each */
+    uint8_t *page_buffer; /* one leaf each */
     uint8_t *flip_buffer;
     uint8_t *tear_buffers; /* four of the largest operation */
     size_t largest_op;

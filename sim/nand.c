@@ -8,7 +8,8 @@ static esp_err_t read_page(fc_chip_t *chip, fc_nand_page_t *page)
     FC_TRY(fc_chip_admit(chip, FC_ON_READ, page->addr, chip->leaf_data));
     const uint32_t spare_len = page->spare_into != NULL ? page->spare_len : 0;
     const uint32_t start = page->into != NULL ? 0 : chip->leaf_data;
-    const fc_span_t span = {(size_t)(page->addr / chip->leaf_data), start, chip->leaf_data + spare_len - start};
+    const fc_span_t span = {(size_t)(page->addr / chip->leaf_data), start,
+                            chip->leaf_data + spare_len - start};
     uint8_t *const raw = chip->tear_buffers;
     chip->last_ecc = (fc_ecc_status_t){0};
     fc_read_span(chip, span, raw + start);
@@ -39,7 +40,8 @@ static esp_err_t program_page(fc_chip_t *chip, const fc_nand_page_t *page)
     if (spare_len != 0) {
         memcpy(chip->page_buffer + chip->leaf_data, page->spare_from, spare_len);
     }
-    if (chip->config.reject_violations && fc_rules_broken(chip, fc_first_span(chip, op.offset, op.len), op.data)) {
+    if (chip->config.reject_violations &&
+        fc_rules_broken(chip, fc_first_span(chip, op.offset, op.len), op.data)) {
         return ESP_ERR_INVALID_STATE;
     }
     return fc_chip_perform(chip, &op);
@@ -69,7 +71,8 @@ static esp_err_t page_command(fc_chip_t *chip, uint8_t cmd, fc_nand_page_t *page
     }
     if (cmd == FC_CMD_NAND_MARK_BAD) {
         FC_TRY(fc_chip_admit(chip, FC_ON_WRITE, page->addr, chip->leaf_data));
-        return fc_chip_perform(chip, &(fc_op_t){FC_OP_MARK_BAD, 1, fc_raw_offset(chip, page->addr) + chip->leaf_data, NULL});
+        return fc_chip_perform(
+            chip, &(fc_op_t){FC_OP_MARK_BAD, 1, fc_raw_offset(chip, page->addr) + chip->leaf_data, NULL});
     }
     if (page->spare_len > part->spare_size) {
         return ESP_ERR_INVALID_ARG;

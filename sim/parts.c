@@ -25,7 +25,8 @@
     .kind = FC_SPI_NOR, .erase_size = {KIB(4), KIB(32), KIB(64)}, .page_size = 256, .write_size = 1,         \
     .erased_value = 0xFF, .endurance = 100000, .erase_slowdown = SLOWDOWN, NO_ERRORS
 #define INTERNAL .kind = FC_INTERNAL_FLASH, .endurance = 10000, .erase_slowdown = SLOWDOWN, NO_ERRORS
-#define ECC_WORD(bytes) .write_size = (bytes), .ecc_bits = 1, .ecc_step = (bytes), .reprogram = FC_REPROGRAM_NEVER
+#define ECC_WORD(bytes)                                                                                      \
+    .write_size = (bytes), .ecc_bits = 1, .ecc_step = (bytes), .reprogram = FC_REPROGRAM_NEVER
 #define NAND(blocks, pages, data, spare)                                                                     \
     .size = (uint64_t)(blocks) * (pages) * (data), .erase_size = {(pages) * (data)}, .page_size = (data),    \
     .write_size = (data), .spare_size = (spare), .erased_value = 0xFF, .ecc_step = 512,                      \

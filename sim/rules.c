@@ -35,7 +35,8 @@ static bool is_over_limit(fc_chip_t *chip, fc_span_t span, const uint8_t *data)
     const bool zeros_pass = part->zeros_allowed && part->erased_value == 0xFF && !chip->is_nand;
     for (uint32_t done = 0; done < span.len; done += chip->raw_unit) {
         const uint32_t count = counts[(span.start + done) / chip->raw_unit];
-        if (count >= chip->program_limit && !(zeros_pass && fc_all_bytes_are(data + done, chip->raw_unit, 0))) {
+        if (count >= chip->program_limit &&
+            !(zeros_pass && fc_all_bytes_are(data + done, chip->raw_unit, 0))) {
             (void)snprintf(chip->violation, sizeof chip->violation,
                            "the %" PRIu32 "-byte %s at 0x%" PRIx64 " was programmed %" PRIu32
                            " times without an erase; this chip allows %" PRIu32,
@@ -52,7 +53,8 @@ static bool is_over_limit(fc_chip_t *chip, fc_span_t span, const uint8_t *data)
 static bool asks_for_erased_bit(fc_chip_t *chip, fc_span_t span, const uint8_t *data)
 {
     const uint8_t *const cells = fc_sparse_peek(&chip->cells, span.leaf);
-    if (cells == NULL || !fc_bits_conflict(cells + span.start, data, span.len, chip->config.part.erased_value)) {
+    if (cells == NULL ||
+        !fc_bits_conflict(cells + span.start, data, span.len, chip->config.part.erased_value)) {
         return false;
     }
     const uint8_t *const wrong = fc_sparse_peek(&chip->wrong, span.leaf);

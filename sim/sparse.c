@@ -86,7 +86,8 @@ void fc_journal_rollback(fc_journal_t *journal, fc_mark_t mark)
     journal->epoch = mark.epoch;
 }
 
-bool fc_sparse_init(fc_sparse_t *array, fc_journal_t *journal, size_t leaf_count, size_t leaf_size, uint8_t fill)
+bool fc_sparse_init(fc_sparse_t *array, fc_journal_t *journal, size_t leaf_count, size_t leaf_size,
+                    uint8_t fill)
 {
     if (journal->array_count == FC_JOURNAL_MAX_ARRAYS) {
         return false;

@@ -42,7 +42,8 @@ void fc_time_program(fc_chip_t *chip, size_t len, size_t pages)
 {
     chip->stats.programs += pages;
     chip->stats.bytes_programmed += chip->is_nand ? fc_min_size(len, chip->leaf_data) : len;
-    chip->stats.bus_cycles += (uint64_t)pages * overhead[chip->config.part.kind].program + data_cycles(chip, len);
+    chip->stats.bus_cycles +=
+        (uint64_t)pages * overhead[chip->config.part.kind].program + data_cycles(chip, len);
     chip->stats.busy_ns += pages * busy(chip, chip->config.part.program_time);
 }
 

@@ -34,7 +34,9 @@ static fc_tear_shape_t shape_of(const fc_chip_t *chip, const fc_op_t *op, fc_tea
 uint32_t fc_chip_tear_variants(const fc_chip_t *chip, const fc_op_t *op, fc_tear_kind_t kind, uint32_t wanted)
 {
     const fc_tear_shape_t shape = shape_of(chip, op, (fc_tear_t){kind, 0, 0});
-    return op->kind == FC_OP_MARK_BAD && kind != FC_TEAR_BETWEEN ? 0 : fc_tear_type(kind)->variants(&shape, wanted);
+    return op->kind == FC_OP_MARK_BAD && kind != FC_TEAR_BETWEEN
+               ? 0
+               : fc_tear_type(kind)->variants(&shape, wanted);
 }
 
 static work_t work_at(const fc_chip_t *chip, size_t offset)
@@ -106,7 +108,8 @@ static bool count_torn_units(fc_chip_t *chip, const fc_op_t *op, fc_span_t span,
         uint8_t *const count = fc_sparse_edit(&chip->counts, span.leaf, unit, 1);
         if (op->kind == FC_OP_ERASE) {
             *count = used ? (uint8_t)fc_max_u64(*count, 1) : 0;
-        } else if (used && *count < UINT8_MAX && (before == NULL || memcmp(before + at, torn + at, chip->raw_unit) != 0)) {
+        } else if (used && *count < UINT8_MAX &&
+                   (before == NULL || memcmp(before + at, torn + at, chip->raw_unit) != 0)) {
             ++*count;
         }
     }
@@ -119,7 +122,8 @@ static bool store_torn_leaf(fc_chip_t *chip, const fc_op_t *op, fc_span_t span, 
     const uint8_t erased = chip->config.part.erased_value;
     const uint8_t *const old_weak = fc_sparse_peek(&chip->weak, span.leaf);
     if (fc_sparse_peek(&chip->cells, span.leaf) == NULL && old_weak == NULL &&
-        fc_all_bytes_are(work.cells, chip->leaf_size, erased) && fc_all_bytes_are(work.weak, chip->leaf_size, 0)) {
+        fc_all_bytes_are(work.cells, chip->leaf_size, erased) &&
+        fc_all_bytes_are(work.weak, chip->leaf_size, 0)) {
         return false;
     }
     const bool has_ecc = chip->config.part.ecc_bits != 0;
@@ -174,7 +178,8 @@ void fc_chip_tear(fc_chip_t *chip, const fc_op_t *op, fc_tear_t tear)
     const fc_tear_type_t *const type = fc_tear_type(tear.kind);
     const fc_span_t first = fc_first_span(chip, op->offset, op->len);
     const bool is_erase = op->kind == FC_OP_ERASE;
-    if (type->apply == NULL || (is_erase && fc_chip_sector_is_bad(chip, fc_sector_of_leaf(chip, first.leaf)))) {
+    if (type->apply == NULL ||
+        (is_erase && fc_chip_sector_is_bad(chip, fc_sector_of_leaf(chip, first.leaf)))) {
         return;
     }
     const size_t leaves = is_erase ? op->len / chip->leaf_size : 1;
@@ -189,7 +194,8 @@ void fc_chip_tear(fc_chip_t *chip, const fc_op_t *op, fc_tear_t tear)
         fc_bits_program(work.goal + first.start, op->data, op->len, chip->config.part.erased_value);
     }
     const fc_tear_shape_t shape = shape_of(chip, op, tear);
-    type->apply(&shape, (fc_tear_buffers_t){work.goal + first.start, work.cells + first.start, work.weak + first.start});
+    type->apply(&shape, (fc_tear_buffers_t){work.goal + first.start, work.cells + first.start,
+                                            work.weak + first.start});
 
     for (size_t i = 0; i < leaves; i++) {
         const fc_span_t span = {first.leaf + i, first.start, first.len};
@@ -224,8 +230,8 @@ void fc_chip_describe_op(const fc_chip_t *chip, const fc_op_t *op, char *text, s
         (void)snprintf(text, size, "erase of sectors %" PRIu32 " to %" PRIu32 " (0x%" PRIx64 ")", sector,
                        sector + sectors - 1, addr);
     } else {
-        (void)snprintf(text, size, "erase of %s %" PRIu32 " (0x%" PRIx64 ")", chip->is_nand ? "block" : "sector",
-                       sector, addr);
+        (void)snprintf(text, size, "erase of %s %" PRIu32 " (0x%" PRIx64 ")",
+                       chip->is_nand ? "block" : "sector", sector, addr);
     }
 }
 

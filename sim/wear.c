@@ -31,7 +31,8 @@ bool fc_wear_fails(fc_chip_t *chip, uint32_t sector, fc_op_kind_t kind)
     if (state->failed) {
         return true;
     }
-    if (!chip->is_nand || state->erases <= chip->config.part.endurance || state->erases < erase_limit(chip, sector)) {
+    if (!chip->is_nand || state->erases <= chip->config.part.endurance ||
+        state->erases < erase_limit(chip, sector)) {
         return false;
     }
     /* Half of all blocks die in a program, the rest in their next erase. */
@@ -68,7 +69,8 @@ static double leaf_error_rate(const fc_chip_t *chip, size_t leaf)
     static const uint64_t at_the_start = 0;
     const uint64_t *const written_at = fc_rows_peek(&chip->written_at, leaf, &at_the_start);
     const fc_sector_t *const sector = fc_sector_peek(chip, fc_sector_of_leaf(chip, leaf));
-    return fc_error_rate(&chip->config.part, sector->erases, fc_life_peek(chip)->now_s - *written_at, sector->reads);
+    return fc_error_rate(&chip->config.part, sector->erases, fc_life_peek(chip)->now_s - *written_at,
+                         sector->reads);
 }
 
 static bool is_past_rating(const fc_chip_t *chip)

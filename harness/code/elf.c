@@ -36,20 +36,23 @@ static bool visit_sections(const file_t *file, void (*visit)(void *, fc_need_t, 
     bool has_symbols = false;
     ElfW(Shdr) section;
     ElfW(Shdr) strings;
-    for (size_t i = 0; i < file->header.e_shnum && take(file, file->header.e_shoff, i, &section, sizeof section); i++) {
+    for (size_t i = 0;
+         i < file->header.e_shnum && take(file, file->header.e_shoff, i, &section, sizeof section); i++) {
         if (!take(file, file->header.e_shoff, section.sh_link, &strings, sizeof strings)) {
             continue;
         }
         ElfW(Dyn) entry;
         for (size_t k = 0; section.sh_type == SHT_DYNAMIC && k < section.sh_size / sizeof entry &&
-                           take(file, section.sh_offset, k, &entry, sizeof entry); k++) {
+                           take(file, section.sh_offset, k, &entry, sizeof entry);
+             k++) {
             if (entry.d_tag == DT_NEEDED) {
                 visit(ctx, FC_NEEDS_LIBRARY, name_at(file, &strings, entry.d_un.d_val));
             }
         }
         ElfW(Sym) symbol;
         for (size_t k = 1; section.sh_type == SHT_DYNSYM && k < section.sh_size / sizeof symbol &&
-                           take(file, section.sh_offset, k, &symbol, sizeof symbol); k++) {
+                           take(file, section.sh_offset, k, &symbol, sizeof symbol);
+             k++) {
             has_symbols = true;
             if (symbol.st_shndx == SHN_UNDEF && symbol.st_name != 0) {
                 visit(ctx, FC_NEEDS_SYMBOL, name_at(file, &strings, symbol.st_name));
@@ -79,7 +82,8 @@ static void note_sanitizer(void *ctx, fc_need_t need, const char *name)
     fc_label_t *const runtime = ctx;
     if (need == FC_NEEDS_LIBRARY &&
         (strstr(name, "asan") != NULL || (strstr(name, "ubsan") != NULL && runtime->text[0] == '\0')) &&
-        (strncmp(name, "libasan.", 8) == 0 || strncmp(name, "libubsan.", 9) == 0 || strncmp(name, "libclang_rt.", 12) == 0)) {
+        (strncmp(name, "libasan.", 8) == 0 || strncmp(name, "libubsan.", 9) == 0 ||
+         strncmp(name, "libclang_rt.", 12) == 0)) {
         *runtime = fc_label("%s", name);
     }
 }

@@ -51,7 +51,8 @@ static bool survives_loading(const char *path, fc_problem_t *problem)
 static bool open_library(fc_library_t *library, const char *path, fc_problem_t *problem)
 {
     if (access(path, R_OK) != 0) {
-        return fc_bad_input(problem, "cannot load the plug-in %s: %s; has it been built?", path, strerror(errno));
+        return fc_bad_input(problem, "cannot load the plug-in %s: %s; has it been built?", path,
+                            strerror(errno));
     }
     /* With no slash in it, dlopen would search the system's folders. */
     char here[FC_PATH_MAX + 2];
@@ -78,13 +79,14 @@ static bool refuse_missing(const fc_library_t *library, const fc_plugin_ref_t *p
     static const char *const uses[] = {"a plugin layer of the stack", "store:", "app:"};
     for (size_t i = 0; i < FC_COUNT(exported_names); i++) {
         if (dlsym(library->handle, exported_names[i]) != NULL) {
-            return fc_bad_input(problem, "%s does not export %s; it exports %s, which is for %s", plugin->path, symbol,
-                                exported_names[i], uses[i]);
+            return fc_bad_input(problem, "%s does not export %s; it exports %s, which is for %s",
+                                plugin->path, symbol, exported_names[i], uses[i]);
         }
     }
-    return fc_bad_input(problem, "%s does not export %s; it must not be static, and in C++ must be extern \"C\"%s",
-                        plugin->path, symbol,
-                        plugin->kind == FC_PLUGIN_LAYER && plugin->symbol == NULL ? "; or name a factory function" : "");
+    return fc_bad_input(
+        problem, "%s does not export %s; it must not be static, and in C++ must be extern \"C\"%s",
+        plugin->path, symbol,
+        plugin->kind == FC_PLUGIN_LAYER && plugin->symbol == NULL ? "; or name a factory function" : "");
 }
 
 static const char *missing_function(const fc_library_t *library)
@@ -105,14 +107,16 @@ static const char *missing_function(const fc_library_t *library)
     return library->app->check == NULL ? "check" : NULL;
 }
 
-static bool bind_struct(fc_library_t *library, const fc_plugin_ref_t *plugin, const void *entry, fc_problem_t *problem)
+static bool bind_struct(fc_library_t *library, const fc_plugin_ref_t *plugin, const void *entry,
+                        fc_problem_t *problem)
 {
     const char *const file = plugin->path != NULL ? plugin->path : "the linked code";
     uint32_t abi = 0;
     memcpy(&abi, entry, sizeof abi);
     if (abi != FC_PLUGIN_ABI) {
-        return fc_bad_input(problem, "%s is built for plug-in ABI %u, and this flashcut has ABI %d; set abi to FC_PLUGIN_ABI",
-                            file, abi, FC_PLUGIN_ABI);
+        return fc_bad_input(
+            problem, "%s is built for plug-in ABI %u, and this flashcut has ABI %d; set abi to FC_PLUGIN_ABI",
+            file, abi, FC_PLUGIN_ABI);
     }
     library->layer = plugin->kind == FC_PLUGIN_LAYER ? entry : NULL;
     library->store = plugin->kind == FC_PLUGIN_STORE ? entry : NULL;
@@ -121,7 +125,8 @@ static bool bind_struct(fc_library_t *library, const fc_plugin_ref_t *plugin, co
     memcpy(&library->name, (const uint8_t *)entry + offsetof(fc_layer_plugin_t, name), sizeof library->name);
     library->name = library->name != NULL ? library->name : file;
     const char *const missing = missing_function(library);
-    return missing == NULL || fc_bad_input(problem, "%s in %s has no %s function", exported_names[plugin->kind], file, missing);
+    return missing == NULL ||
+           fc_bad_input(problem, "%s in %s has no %s function", exported_names[plugin->kind], file, missing);
 }
 
 static bool bind(fc_library_t *library, const fc_plugin_ref_t *plugin, fc_problem_t *problem)
@@ -137,7 +142,8 @@ static bool bind(fc_library_t *library, const fc_plugin_ref_t *plugin, fc_proble
     if (entry == NULL) {
         return refuse_missing(library, plugin, symbol, problem);
     }
-    if (plugin->symbol == NULL || (plugin->kind == FC_PLUGIN_LAYER && strcmp(symbol, exported_names[0]) == 0)) {
+    if (plugin->symbol == NULL ||
+        (plugin->kind == FC_PLUGIN_LAYER && strcmp(symbol, exported_names[0]) == 0)) {
         return bind_struct(library, plugin, entry, problem);
     }
     library->name = symbol;
@@ -174,7 +180,8 @@ bool fc_code_load(fc_code_t *code, const fc_scenario_t *scenario, fc_problem_t *
 {
     *code = (fc_code_t){0};
     for (size_t i = 0; i <= scenario->layer_count; i++) {
-        const fc_plugin_ref_t *const plugin = i < scenario->layer_count ? scenario->layers[i].plugin : scenario->plugin;
+        const fc_plugin_ref_t *const plugin =
+            i < scenario->layer_count ? scenario->layers[i].plugin : scenario->plugin;
         if (plugin == NULL) {
             continue;
         }

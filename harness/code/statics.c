@@ -24,13 +24,18 @@ typedef uint64_t __attribute__((vector_size(16), aligned(1), may_alias)) chunk_t
 /* Imports that keep no state on behalf of their caller, or none that outlives a leak. */
 static const char stateless[] =
     "memcpy memmove memset memcmp memchr memrchr memmem bcmp bzero strlen strnlen strcmp strncmp strcasecmp "
-    "strncasecmp strcpy strncpy stpcpy strcat strncat strchr strrchr strstr strspn strcspn strpbrk strdup strndup "
+    "strncasecmp strcpy strncpy stpcpy strcat strncat strchr strrchr strstr strspn strcspn strpbrk strdup "
+    "strndup "
     "strtol strtoul strtoll strtoull strtod atoi atol atoll abs labs qsort bsearch tolower toupper "
-    "malloc calloc realloc free aligned_alloc posix_memalign printf fprintf sprintf snprintf vprintf vfprintf "
-    "vsnprintf sscanf puts fputs putchar fputc putc fwrite fflush perror write stdout stderr abort exit _exit raise "
-    "pause sleep usleep nanosleep esp_err_to_name __assert_fail __stack_chk_fail __stack_chk_guard __errno_location "
+    "malloc calloc realloc free aligned_alloc posix_memalign printf fprintf sprintf snprintf vprintf "
+    "vfprintf "
+    "vsnprintf sscanf puts fputs putchar fputc putc fwrite fflush perror write stdout stderr abort exit "
+    "_exit raise "
+    "pause sleep usleep nanosleep esp_err_to_name __assert_fail __stack_chk_fail __stack_chk_guard "
+    "__errno_location "
     "__cxa_finalize __gmon_start__";
-static const char *const stateless_prefixes[] = {"__asan_", "__ubsan_", "__sanitizer_", "_ITM_", "__ctype_", "__isoc"};
+static const char *const stateless_prefixes[] = {"__asan_", "__ubsan_", "__sanitizer_",
+                                                 "_ITM_",   "__ctype_", "__isoc"};
 
 typedef struct {
     fc_library_t *library;
@@ -77,7 +82,8 @@ static void add_segment(const survey_t *survey, const struct dl_phdr_info *info,
     const ElfW(Addr) end = start + segment->p_memsz;
     for (size_t i = 0; i < info->dlpi_phnum; i++) {
         const ElfW(Phdr) *const relro = &info->dlpi_phdr[i];
-        if (relro->p_type == PT_GNU_RELRO && relro->p_vaddr <= start && start < relro->p_vaddr + relro->p_memsz) {
+        if (relro->p_type == PT_GNU_RELRO && relro->p_vaddr <= start &&
+            start < relro->p_vaddr + relro->p_memsz) {
             start = relro->p_vaddr + relro->p_memsz;
         }
     }
@@ -115,7 +121,8 @@ static int survey_object(struct dl_phdr_info *info, size_t size, void *ctx)
 static bool points_into_heap(const fc_segment_t *segment)
 {
     const uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
-    for (size_t at = -(uintptr_t)segment->live % sizeof(void *); at + sizeof(void *) <= segment->len; at += sizeof(void *)) {
+    for (size_t at = -(uintptr_t)segment->live % sizeof(void *); at + sizeof(void *) <= segment->len;
+         at += sizeof(void *)) {
         uint8_t *word = NULL;
         memcpy(&word, segment->saved + at, sizeof word);
         unsigned char resident = 0;
@@ -134,7 +141,8 @@ void fc_statics_save(fc_library_t *library, const char *path, char *reason, size
     survey_t survey = {library, NULL, reason, size};
     const bool has_map = dlinfo(library->handle, RTLD_DI_LINKMAP, &map) == 0;
     survey.map = map;
-    if (!has_map || !fc_elf_needs(path, survey_import, &survey) || dl_iterate_phdr(survey_object, &survey) != 1) {
+    if (!has_map || !fc_elf_needs(path, survey_import, &survey) ||
+        dl_iterate_phdr(survey_object, &survey) != 1) {
         fc_format(reason, size, "its layout could not be read");
     }
     for (size_t i = 0; i < library->segment_count && reason[0] == '\0'; i++) {

@@ -25,7 +25,7 @@ typedef struct {
 
 struct fc_layer_type {
     const char *name;
-    const char *keys; /* besides type */
+    const char *keys;                                             /* besides type */
     void (*read)(const fc_value_t *value, fc_layer_spec_t *spec); /* may be NULL */
     esp_err_t (*open)(fc_layer_slot_t *slot, esp_blockdev_handle_t lower, esp_blockdev_handle_t *out);
     fc_window_t (*window)(const fc_layer_spec_t *spec); /* NULL unless it confines all access to one range */
@@ -33,7 +33,8 @@ struct fc_layer_type {
     bool reorders;                                      /* any subset of unsynced writes may reach the chip */
 };
 
-extern const fc_layer_type_t fc_layer_wl, fc_layer_plugin;
+extern const fc_layer_type_t fc_layer_partition, fc_layer_readonly, fc_layer_cache, fc_layer_wl, fc_layer_ftl,
+    fc_layer_plugin;
 
 /* NULL past the last. */
 const fc_layer_type_t *fc_layer_type_at(size_t index);

@@ -2,7 +2,8 @@
 
 #include "flashcut/bytes.h"
 
-static const fc_layer_type_t *const types[] = {&fc_layer_wl, &fc_layer_plugin};
+static const fc_layer_type_t *const types[] = {&fc_layer_partition, &fc_layer_readonly, &fc_layer_cache,
+                                               &fc_layer_wl,        &fc_layer_ftl,      &fc_layer_plugin};
 
 const fc_layer_type_t *fc_layer_type_at(size_t index)
 {

@@ -6,13 +6,15 @@
 static void read_wl(const fc_value_t *value, fc_layer_spec_t *spec)
 {
     fc_wl_config_t config = {0};
-    config.sector_size = (uint32_t)fc_number_or(value, "sector_size", FC_UNIT_BYTES, 128, FC_MAX_STEP_BYTES, 0);
+    config.sector_size =
+        (uint32_t)fc_number_or(value, "sector_size", FC_UNIT_BYTES, 128, FC_MAX_STEP_BYTES, 0);
     config.mode = (fc_wl_mode_t)fc_choice_or(value, "mode", "safe perf", FC_WL_SAFE);
     config.may_format = fc_flag_or(value, "format", true);
     spec->settings = fc_load_copy(value->loader, &config, sizeof config);
     if (config.sector_size != 0 && (config.sector_size < 4096 || fc_has(value, "mode"))) {
-        spec->name = fc_load_text(value->loader, fc_label("wl (%u, %s)", config.sector_size,
-                                                          config.mode == FC_WL_SAFE ? "safe" : "perf").text);
+        spec->name = fc_load_text(
+            value->loader,
+            fc_label("wl (%u, %s)", config.sector_size, config.mode == FC_WL_SAFE ? "safe" : "perf").text);
     }
 }
 
@@ -32,4 +34,5 @@ static esp_err_t open_wl(fc_layer_slot_t *slot, esp_blockdev_handle_t lower, esp
     return status;
 }
 
-const fc_layer_type_t fc_layer_wl = {.name = "wl", .keys = "sector_size mode format", .read = read_wl, .open = open_wl};
+const fc_layer_type_t fc_layer_wl = {
+    .name = "wl", .keys = "sector_size mode format", .read = read_wl, .open = open_wl};

@@ -84,7 +84,8 @@ void fc_read_expectations(const fc_value_t *map)
     }
     fc_allow_keys(map, keys);
     fc_scenario_t *const scenario = map->loader->scenario;
-    fc_expectation_t *const expectations = fc_load_alloc(map->loader, FC_COUNT(measures), sizeof *expectations);
+    fc_expectation_t *const expectations =
+        fc_load_alloc(map->loader, FC_COUNT(measures), sizeof *expectations);
     scenario->expectations = expectations;
     for (size_t i = 0; i < FC_COUNT(measures); i++) {
         const fc_value_t value = fc_get(map, measures[i].key);
@@ -92,9 +93,10 @@ void fc_read_expectations(const fc_value_t *map)
             continue;
         }
         const fc_unit_t unit = measures[i].scale == TIME ? FC_UNIT_NANOSECONDS : FC_UNIT_COUNT;
-        const double bound =
-            measures[i].scale == REAL ? fc_as_real(&value, 0, 1e18) : (double)fc_as_number(&value, unit, 0, UINT64_MAX);
-        expectations[scenario->expectation_count++] = (fc_expectation_t){&measures[i], bound, value.near->line};
+        const double bound = measures[i].scale == REAL ? fc_as_real(&value, 0, 1e18)
+                                                       : (double)fc_as_number(&value, unit, 0, UINT64_MAX);
+        expectations[scenario->expectation_count++] =
+            (fc_expectation_t){&measures[i], bound, value.near->line};
     }
 }
 
@@ -123,6 +125,7 @@ void fc_check_expectations(const fc_scenario_t *scenario, fc_result_t *result)
         fc_format(message, sizeof message, "%s is %s, and expect.%s asks for at %s %s", measure->subject,
                   figure_label(measure->scale, value).text, measure->key, is_upper ? "most" : "least",
                   figure_label(measure->scale, expectation->bound).text);
-        (void)fc_result_add_finding(result, &(fc_finding_t){.kind = FC_FINDING_EXPECTATION, .message = message, .cause = message});
+        (void)fc_result_add_finding(
+            result, &(fc_finding_t){.kind = FC_FINDING_EXPECTATION, .message = message, .cause = message});
     }
 }

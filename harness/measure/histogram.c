@@ -7,15 +7,17 @@ void fc_histogram_report(const fc_histogram_t *histogram, const char *name, bool
         if (histogram->buckets[i].count == 0) {
             continue;
         }
-        latency.buckets = fc_arena_grow(result->arena, latency.buckets, latency.bucket_count, sizeof *latency.buckets);
+        latency.buckets =
+            fc_arena_grow(result->arena, latency.buckets, latency.bucket_count, sizeof *latency.buckets);
         if (latency.buckets == NULL) {
             return;
         }
         latency.buckets[latency.bucket_count++] = histogram->buckets[i];
         latency.count += histogram->buckets[i].count;
     }
-    fc_latency_t *const grown =
-        latency.count != 0 ? fc_arena_grow(result->arena, result->latencies, result->latency_count, sizeof latency) : NULL;
+    fc_latency_t *const grown = latency.count != 0 ? fc_arena_grow(result->arena, result->latencies,
+                                                                   result->latency_count, sizeof latency)
+                                                   : NULL;
     if (grown != NULL) {
         latency.p50_ns = fc_latency_percentile(&latency, 0.5);
         latency.p99_ns = fc_latency_percentile(&latency, 0.99);

@@ -10,7 +10,7 @@
 
 #define NS_PER_YEAR (365.25 * 86400e9)
 #define QUARTERS 4U
-#define LEAST_GROWTH 4.0     /* erases in each quarter, below which rounding hides the trend */
+#define LEAST_GROWTH 4.0 /* erases in each quarter, below which rounding hides the trend */
 #define STEADY_WITHIN 0.25
 
 /* The first sample at or after that share of the life's ops. */
@@ -36,7 +36,8 @@ static bool has_settled(const fc_meter_t *meter)
         if (gained < LEAST_GROWTH) {
             return false;
         }
-        const double steady = (double)(last.max - first.max) * (double)(to.ops - from.ops) / (double)(last.ops - first.ops);
+        const double steady =
+            (double)(last.max - first.max) * (double)(to.ops - from.ops) / (double)(last.ops - first.ops);
         if (fabs(gained - steady) > STEADY_WITHIN * steady) {
             return false;
         }
@@ -97,17 +98,19 @@ static void note_stalled_levelling(const fc_scenario_t *scenario, fc_result_t *r
 {
     const fc_workload_t *const workload = scenario->usual_workload;
     for (size_t i = 0; i < scenario->layer_count; i++) {
-        if (scenario->layers[i].type == &fc_layer_wl && workload->reboot_every != 0 && !workload->clean_reboots &&
-            workload->reboot_every < FC_WL_ERASES_PER_MOVE) {
-            fc_result_add_line(result, &result->notes,
-                               "wl counts erases in RAM and moves on the 16th, so it levels nothing in a boot that "
-                               "makes fewer and ends without a release (reboot: remount)");
+        if (scenario->layers[i].type == &fc_layer_wl && workload->reboot_every != 0 &&
+            !workload->clean_reboots && workload->reboot_every < FC_WL_ERASES_PER_MOVE) {
+            fc_result_add_line(
+                result, &result->notes,
+                "wl counts erases in RAM and moves on the 16th, so it levels nothing in a boot that "
+                "makes fewer and ends without a release (reboot: remount)");
             return;
         }
     }
 }
 
-void fc_meter_report(const fc_meter_t *meter, const fc_scenario_t *scenario, uint64_t payload_bytes, fc_result_t *result)
+void fc_meter_report(const fc_meter_t *meter, const fc_scenario_t *scenario, uint64_t payload_bytes,
+                     fc_result_t *result)
 {
     for (size_t op = 0; op < FC_TIMED_OPS; op++) {
         fc_histogram_report(&meter->latencies[op], fc_timed_op_names[op], false, result);

@@ -26,7 +26,8 @@ void fc_meter_sample(fc_meter_t *meter, const fc_chip_t *chip)
         sample.sectors_erased += erases > meter->erases_before[i];
     }
     sample.wear.mean = (double)total / sectors;
-    meter->sample_count -= meter->sample_count != 0 && meter->samples[meter->sample_count - 1].wear.ops == meter->ops;
+    meter->sample_count -=
+        meter->sample_count != 0 && meter->samples[meter->sample_count - 1].wear.ops == meter->ops;
     meter->samples[meter->sample_count++] = sample;
 }
 

@@ -29,7 +29,8 @@ static void format(fc_world_t *world)
 {
     const fc_app_plugin_t *const app = plugin_of(world);
     if (app->format != NULL) {
-        fc_require(world, FC_CALL(world, "format", app->format(world->top, world->scenario->plugin->params)), "format", "");
+        fc_require(world, FC_CALL(world, "format", app->format(world->top, world->scenario->plugin->params)),
+                   "format", "");
     }
 }
 
@@ -37,7 +38,10 @@ static void mount(fc_world_t *world)
 {
     const fc_app_plugin_t *const app = plugin_of(world);
     world->instance = NULL;
-    fc_require(world, FC_CALL(world, "mount", app->mount(world->top, world->scenario->plugin->params, &world->instance)), "mount", "");
+    fc_require(
+        world,
+        FC_CALL(world, "mount", app->mount(world->top, world->scenario->plugin->params, &world->instance)),
+        "mount", "");
 }
 
 static void unmount(fc_world_t *world)
@@ -87,13 +91,20 @@ static void check(fc_world_t *world, fc_check_scope_t scope, bool power_was_lost
     }
     char *const why = memset(fc_world_buffer(world, REASON_SIZE), 0, REASON_SIZE);
     const uint64_t done = steps_done(world);
-    const esp_err_t status = FC_CALL(world, "check", plugin_of(world)->check(world->instance, done, why, REASON_SIZE));
+    const esp_err_t status =
+        FC_CALL(world, "check", plugin_of(world)->check(world->instance, done, why, REASON_SIZE));
     if (status != ESP_OK) {
         why[REASON_SIZE - 1] = '\0';
-        fc_fail(world, FC_FINDING_DATA_LOST, without_numbers(why).text, "the app's check says \"%s\" with %s step%s done, {when}",
-                why[0] != '\0' ? why : fc_status_label(status).text, fc_count_label(done).text, fc_plural(done));
+        fc_fail(world, FC_FINDING_DATA_LOST, without_numbers(why).text,
+                "the app's check says \"%s\" with %s step%s done, {when}",
+                why[0] != '\0' ? why : fc_status_label(status).text, fc_count_label(done).text,
+                fc_plural(done));
     }
 }
 
-const fc_subject_t fc_subject_app = {
-    .prepare = prepare, .format = format, .mount = mount, .unmount = unmount, .generate = generate, .check = check};
+const fc_subject_t fc_subject_app = {.prepare = prepare,
+                                     .format = format,
+                                     .mount = mount,
+                                     .unmount = unmount,
+                                     .generate = generate,
+                                     .check = check};

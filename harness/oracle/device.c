@@ -28,7 +28,8 @@ esp_err_t fc_device_write(fc_world_t *world, uint64_t addr, fc_bytes_t data)
     uint8_t *const src = memcpy(fc_world_buffer(world, data.len), data.bytes, data.len);
     begin(world, fc_write_fault(&world->shape, src, addr, data.len),
           (fc_change_t){.kind = FC_CHANGE_WRITE, .data = data.bytes}, addr, data.len);
-    const esp_err_t status = FC_TIMED_CALL(world, FC_TIMED_WRITE, fc_dev_write(world->top, src, addr, data.len));
+    const esp_err_t status =
+        FC_TIMED_CALL(world, FC_TIMED_WRITE, fc_dev_write(world->top, src, addr, data.len));
     world->payload_bytes += status == ESP_OK ? data.len : 0;
     return end(world, status);
 }
@@ -39,7 +40,8 @@ esp_err_t fc_device_ioctl(fc_world_t *world, uint8_t cmd, uint64_t addr, size_t 
     const size_t room = 256;
     esp_blockdev_cmd_arg_erase_t *const args = memset(fc_world_buffer(world, room), 0, room);
     *args = (esp_blockdev_cmd_arg_erase_t){addr, fc_nand_carries_address(cmd) ? 0 : len};
-    const fc_change_t change = {.kind = cmd == ESP_BLOCKDEV_CMD_ERASE_CONTENTS ? FC_CHANGE_ERASE : FC_CHANGE_DISCARD};
+    const fc_change_t change = {.kind = cmd == ESP_BLOCKDEV_CMD_ERASE_CONTENTS ? FC_CHANGE_ERASE
+                                                                               : FC_CHANGE_DISCARD};
     /* The contract sets no alignment for these commands, so a misaligned one may well be carried out. */
     const bool in_range = fc_range_fault(&world->shape, addr, len, 1) == FC_REQUEST_VALID;
     const bool may_act = fc_is_range_command(cmd) && in_range && world->step->returns == ESP_OK;
@@ -81,7 +83,8 @@ static esp_err_t write_payload(fc_world_t *world, uint64_t addr, uint64_t payloa
     uint8_t covered[FC_STAMP_SIZE];
     memcpy(covered, window, sizeof covered);
     memcpy(window, &payload, sizeof covered);
-    const esp_err_t status = FC_TIMED_CALL(world, FC_TIMED_WRITE, fc_dev_write(world->top, window, addr, size));
+    const esp_err_t status =
+        FC_TIMED_CALL(world, FC_TIMED_WRITE, fc_dev_write(world->top, window, addr, size));
     memcpy(window, covered, sizeof covered);
     return status;
 }
@@ -98,12 +101,15 @@ static void rewrite(fc_world_t *world, size_t unit, uint64_t payload)
     fc_ranges_t *const ranges = world->oracle;
     const size_t size = ranges->unit_size;
     const uint64_t addr = (uint64_t)unit * size;
-    const fc_change_t change = {FC_CHANGE_REWRITE, (uint32_t)unit, 0, (uint32_t)size, 0, payload, world->step_number, NULL};
+    const fc_change_t change = {FC_CHANGE_REWRITE, (uint32_t)unit,     0,   (uint32_t)size, 0,
+                                payload,           world->step_number, NULL};
     if (world->may_lose_power) {
         fc_ranges_begin(world, change, addr, size);
     }
-    if (world->shape.device_flags.erase_before_write || (world->top->ops->erase != NULL && world->shape.geometry.erase_size != 0)) {
-        require_of_sector(world, FC_TIMED_CALL(world, FC_TIMED_ERASE, fc_dev_erase(world->top, addr, size)), "erase", unit);
+    if (world->shape.device_flags.erase_before_write ||
+        (world->top->ops->erase != NULL && world->shape.geometry.erase_size != 0)) {
+        require_of_sector(world, FC_TIMED_CALL(world, FC_TIMED_ERASE, fc_dev_erase(world->top, addr, size)),
+                          "erase", unit);
     }
     require_of_sector(world, write_payload(world, addr, payload), "write", unit);
     world->payload_bytes += size;

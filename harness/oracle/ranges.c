@@ -26,11 +26,12 @@ void fc_ranges_prepare(fc_world_t *world)
     const uint64_t count = sizes->disk_size / size;
     if (size > FC_MAX_STEP_BYTES || count > MOST_UNITS || !fc_is_multiple(size, sizes->read_size) ||
         (sizes->write_size != 0 && !fc_is_multiple(size, sizes->write_size))) {
-        (void)fc_bad_input(&world->problem,
-                           "%s: the top device has %s erase units of %s; the limits are %s units of %s, each a "
-                           "multiple of the read and write sizes",
-                           world->scenario->path, fc_count_label(count).text, fc_size_label(size).text,
-                           fc_count_label(MOST_UNITS).text, fc_size_label(FC_MAX_STEP_BYTES).text);
+        (void)fc_bad_input(
+            &world->problem,
+            "%s: the top device has %s erase units of %s; the limits are %s units of %s, each a "
+            "multiple of the read and write sizes",
+            world->scenario->path, fc_count_label(count).text, fc_size_label(size).text,
+            fc_count_label(MOST_UNITS).text, fc_size_label(FC_MAX_STEP_BYTES).text);
         fc_end_boot(world);
     }
     fc_ranges_t *const ranges = fc_session_alloc(world, 1, sizeof *ranges);
@@ -45,7 +46,7 @@ void fc_ranges_prepare(fc_world_t *world)
     };
     fc_random_fill(&(fc_random_t){world->scenario->seed}, ranges->noise, size + WINDOW_STARTS);
     fc_journal_t *const journal = &world->journal;
-    if (!fc_rows_init(&ranges->units, journal, ranges->unit_count, sizeof(fc_unit_t)) ||
+    if (!fc_rows_init(&ranges->units, journal, ranges->unit_count, sizeof(fc_unit_record_t)) ||
         !fc_sparse_init(&ranges->bytes, journal, ranges->unit_count, size, ranges->erased) ||
         !fc_sparse_init(&ranges->masks, journal, ranges->unit_count, size, FC_DEFINED) ||
         !fc_rows_init(&ranges->changes, journal, FC_MAX_CHANGES, sizeof(fc_change_t)) ||
@@ -55,9 +56,9 @@ void fc_ranges_prepare(fc_world_t *world)
     world->oracle = ranges;
 }
 
-const fc_unit_t *fc_unit_peek(const fc_ranges_t *ranges, size_t unit)
+const fc_unit_record_t *fc_unit_peek(const fc_ranges_t *ranges, size_t unit)
 {
-    static const fc_unit_t untouched;
+    static const fc_unit_record_t untouched;
     return fc_rows_peek(&ranges->units, unit, &untouched);
 }
 
@@ -92,7 +93,7 @@ void fc_payload_write(const fc_ranges_t *ranges, uint64_t payload, uint8_t *dst)
 
 void fc_version_of_base(fc_ranges_t *ranges, size_t unit)
 {
-    const fc_unit_t *const base = fc_unit_peek(ranges, unit);
+    const fc_unit_record_t *const base = fc_unit_peek(ranges, unit);
     fc_version_t *const version = &ranges->version;
     if (base->holds == FC_HOLDS_PAYLOAD) {
         fc_payload_write(ranges, base->payload, version->bytes);
@@ -128,7 +129,8 @@ void fc_version_mark(fc_ranges_t *ranges, size_t start, size_t len, uint8_t mask
     memset(version->mask + start, mask, len);
 }
 
-/* Over bytes that are not erased, the flags say whether the result is the new data, old AND new, or unknown. */
+/* Over bytes that are not erased, the flags say whether the result is the new data, old AND new, or unknown.
+ */
 static void apply_write(const fc_world_t *world, fc_ranges_t *ranges, const fc_change_t *change)
 {
     const esp_blockdev_flags_t flags = world->shape.device_flags;
@@ -137,8 +139,8 @@ static void apply_write(const fc_world_t *world, fc_ranges_t *ranges, const fc_c
         const size_t at = change->start + i;
         const uint8_t mask = version->masked ? version->mask[at] : FC_DEFINED;
         const uint8_t old = version->bytes[at];
-        const bool replaces = (!flags.erase_before_write && !flags.and_type_write) || mask == FC_ERASED_UNREADABLE ||
-                              (mask == FC_DEFINED && old == ranges->erased);
+        const bool replaces = (!flags.erase_before_write && !flags.and_type_write) ||
+                              mask == FC_ERASED_UNREADABLE || (mask == FC_DEFINED && old == ranges->erased);
         const bool ands = mask == FC_DEFINED && flags.and_type_write && !flags.encrypted;
         version->bytes[at] = replaces ? change->data[i] : old & change->data[i];
         fc_version_mark(ranges, at, 1, replaces || ands ? FC_DEFINED : FC_UNDEFINED);
@@ -176,7 +178,8 @@ void fc_version_store(fc_ranges_t *ranges, size_t unit, uint64_t step)
         fc_sparse_clear(&ranges->masks, unit);
     }
     const bool is_blank = fc_sparse_peek(&ranges->bytes, unit) == NULL;
-    *(fc_unit_t *)fc_rows_edit(&ranges->units, unit) = (fc_unit_t){.step = step, .holds = is_blank ? FC_HOLDS_ERASED : FC_HOLDS_BYTES};
+    *(fc_unit_record_t *)fc_rows_edit(&ranges->units, unit) =
+        (fc_unit_record_t){.step = step, .holds = is_blank ? FC_HOLDS_ERASED : FC_HOLDS_BYTES};
 }
 
 void fc_ranges_apply(fc_world_t *world, const fc_change_t *change)
@@ -193,8 +196,8 @@ void fc_ranges_apply(fc_world_t *world, const fc_change_t *change)
         fc_sparse_clear(&ranges->bytes, change->unit);
         fc_sparse_clear(&ranges->masks, change->unit);
     }
-    *(fc_unit_t *)fc_rows_edit(&ranges->units, change->unit) =
-        (fc_unit_t){.payload = change->payload, .step = change->step, .holds = FC_HOLDS_PAYLOAD};
+    *(fc_unit_record_t *)fc_rows_edit(&ranges->units, change->unit) =
+        (fc_unit_record_t){.payload = change->payload, .step = change->step, .holds = FC_HOLDS_PAYLOAD};
 }
 
 static void add_change(fc_world_t *world, const fc_change_t *change)
@@ -207,7 +210,7 @@ static void add_change(fc_world_t *world, const fc_change_t *change)
     }
     const uint32_t number = ++fc_ledger_edit(ranges)->changes;
     *(fc_change_t *)fc_rows_edit(&ranges->changes, number - 1) = *change;
-    fc_unit_t *const unit = fc_rows_edit(&ranges->units, change->unit);
+    fc_unit_record_t *const unit = fc_rows_edit(&ranges->units, change->unit);
     if (unit->last_change != 0) {
         fc_change_t *const previous = fc_rows_edit(&ranges->changes, unit->last_change - 1);
         previous->next = number;

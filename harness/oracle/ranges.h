@@ -28,7 +28,7 @@ typedef struct {
     uint32_t first_change; /* these count from 1; 0 for none */
     uint32_t last_change;
     fc_holds_t holds;
-} fc_unit_t;
+} fc_unit_record_t;
 
 typedef enum { FC_CHANGE_ERASE, FC_CHANGE_WRITE, FC_CHANGE_REWRITE, FC_CHANGE_DISCARD } fc_change_kind_t;
 
@@ -75,7 +75,7 @@ typedef struct {
 
 void fc_ranges_prepare(fc_world_t *world);
 
-const fc_unit_t *fc_unit_peek(const fc_ranges_t *ranges, size_t unit);
+const fc_unit_record_t *fc_unit_peek(const fc_ranges_t *ranges, size_t unit);
 const fc_change_t *fc_change_peek(const fc_ranges_t *ranges, uint32_t number);
 const fc_ledger_t *fc_ledger_peek(const fc_ranges_t *ranges);
 fc_ledger_t *fc_ledger_edit(fc_ranges_t *ranges);

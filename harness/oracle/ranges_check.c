@@ -32,8 +32,8 @@ _Noreturn static void report_loss(fc_world_t *world, size_t unit, const char *ca
     const uint64_t step = fc_unit_peek(ranges, unit)->step;
     const bool preloaded = step == FC_STEP_BEFORE && world->scenario->image != NULL;
     fc_fail(world, FC_FINDING_DATA_LOST, cause, "sector %zu (0x%" PRIx64 ") %s and %s {when}%s", unit,
-            (uint64_t)unit * ranges->unit_size, preloaded ? "was in the image" : fc_origin_label(step).text, symptom,
-            neighbour_label(world, unit).text);
+            (uint64_t)unit * ranges->unit_size, preloaded ? "was in the image" : fc_origin_label(step).text,
+            symptom, neighbour_label(world, unit).text);
 }
 
 /* `got` is the range from `start` of the unit. Compares it with the defined bytes of the version. */
@@ -45,14 +45,17 @@ static void compare(fc_world_t *world, size_t unit, size_t start, const uint8_t 
         return;
     }
     for (size_t i = 0; i < len; i++) {
-        if (got[i] == version->bytes[start + i] || (version->masked && version->mask[start + i] != FC_DEFINED)) {
+        if (got[i] == version->bytes[start + i] ||
+            (version->masked && version->mask[start + i] != FC_DEFINED)) {
             continue;
         }
         const bool blank = len > 1 && fc_all_bytes_are(got, len, ranges->erased);
         report_loss(world, unit, "changed",
-                    blank ? "reads as erased"
-                          : fc_label("reads 0x%02x at 0x%" PRIx64 " where it should hold 0x%02x", got[i],
-                                     (uint64_t)unit * ranges->unit_size + start + i, version->bytes[start + i]).text);
+                    blank
+                        ? "reads as erased"
+                        : fc_label("reads 0x%02x at 0x%" PRIx64 " where it should hold 0x%02x", got[i],
+                                   (uint64_t)unit * ranges->unit_size + start + i, version->bytes[start + i])
+                              .text);
     }
 }
 
@@ -75,7 +78,8 @@ static const uint8_t *read_or_fail(fc_world_t *world, size_t unit, size_t start,
     uint8_t *const got = fc_world_buffer(world, len);
     const esp_err_t status = read_into(world, got, (uint64_t)unit * ranges->unit_size + start, len);
     if (status != ESP_OK) {
-        report_loss(world, unit, "unreadable", fc_label("cannot be read (%s)", fc_status_label(status).text).text);
+        report_loss(world, unit, "unreadable",
+                    fc_label("cannot be read (%s)", fc_status_label(status).text).text);
     }
     return got;
 }
@@ -94,7 +98,8 @@ static void check_version(fc_world_t *world, size_t unit)
     const size_t size = ranges->unit_size;
     const size_t grain = grain_of(world);
     for (size_t start = 0; start < size;) {
-        const uint8_t *const defined = version->masked ? memchr(version->mask + start, FC_DEFINED, size - start) : NULL;
+        const uint8_t *const defined =
+            version->masked ? memchr(version->mask + start, FC_DEFINED, size - start) : NULL;
         if (version->masked && defined == NULL) {
             return;
         }
@@ -111,9 +116,11 @@ static void check_version(fc_world_t *world, size_t unit)
 static void check_unit(fc_world_t *world, size_t unit)
 {
     fc_ranges_t *const ranges = world->oracle;
-    const fc_unit_t *const base = fc_unit_peek(ranges, unit);
-    if (base->holds == FC_HOLDS_ERASED && base->first_change == 0 && fc_sparse_peek(&ranges->masks, unit) == NULL &&
-        fc_all_bytes_are(read_or_fail(world, unit, 0, ranges->unit_size), ranges->unit_size, ranges->erased)) {
+    const fc_unit_record_t *const base = fc_unit_peek(ranges, unit);
+    if (base->holds == FC_HOLDS_ERASED && base->first_change == 0 &&
+        fc_sparse_peek(&ranges->masks, unit) == NULL &&
+        fc_all_bytes_are(read_or_fail(world, unit, 0, ranges->unit_size), ranges->unit_size,
+                         ranges->erased)) {
         return;
     }
     fc_version_of_now(world, unit);
@@ -132,11 +139,13 @@ static void match_version(fc_ranges_t *ranges, const uint8_t *got, size_t piece)
     }
     for (size_t start = 0; start < ranges->unit_size; start += piece) {
         size_t end = start;
-        while (end < start + piece && (got[end] == version->bytes[end] || (version->masked && version->mask[end] != FC_DEFINED))) {
+        while (end < start + piece &&
+               (got[end] == version->bytes[end] || (version->masked && version->mask[end] != FC_DEFINED))) {
             end++;
         }
         for (size_t i = start; end == start + piece && i < end; i++) {
-            const uint8_t match = version->masked && version->mask[i] != FC_DEFINED ? MATCHED_UNDEFINED : MATCHED;
+            const uint8_t match =
+                version->masked && version->mask[i] != FC_DEFINED ? MATCHED_UNDEFINED : MATCHED;
             ranges->matched[i] = match > ranges->matched[i] ? match : ranges->matched[i];
         }
     }
@@ -178,12 +187,14 @@ static void settle_by_reading(fc_world_t *world, size_t unit)
     const esp_err_t status = read_into(world, got, (uint64_t)unit * size, size);
     const bool any_undefined = match_versions(world, unit, status == ESP_OK ? got : NULL);
     if (status != ESP_OK && !any_undefined) {
-        report_loss(world, unit, "unreadable", fc_label("cannot be read (%s)", fc_status_label(status).text).text);
+        report_loss(world, unit, "unreadable",
+                    fc_label("cannot be read (%s)", fc_status_label(status).text).text);
     }
     if (status == ESP_OK && memchr(ranges->matched, UNMATCHED, size) != NULL) {
         fc_fail(world, FC_FINDING_DATA_LOST, "neither",
-                "sector %zu (0x%" PRIx64 ") was being changed, and holds neither its old data nor any newer {when}", unit,
-                (uint64_t)unit * size);
+                "sector %zu (0x%" PRIx64
+                ") was being changed, and holds neither its old data nor any newer {when}",
+                unit, (uint64_t)unit * size);
     }
     memcpy(ranges->version.bytes, got, size);
     for (size_t i = 0; any_undefined && i < size; i++) {
@@ -202,7 +213,8 @@ static void settle_as_undefined(fc_world_t *world, size_t unit)
     for (uint32_t n = fc_unit_peek(ranges, unit)->first_change; n != 0; n = fc_change_peek(ranges, n)->next) {
         const fc_change_t *const change = fc_change_peek(ranges, n);
         const size_t start = change->start / grain * grain;
-        fc_version_mark(ranges, start, fc_divide_up(change->start + change->len, grain) * grain - start, FC_UNDEFINED);
+        fc_version_mark(ranges, start, fc_divide_up(change->start + change->len, grain) * grain - start,
+                        FC_UNDEFINED);
     }
     fc_version_store(ranges, unit, fc_unit_peek(ranges, unit)->step);
 }

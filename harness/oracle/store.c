@@ -69,21 +69,28 @@ static void prepare(fc_world_t *world)
 static void format(fc_world_t *world)
 {
     if (plugin_of(world)->format != NULL) {
-        fc_require(world, FC_CALL(world, "format", plugin_of(world)->format(world->top, world->scenario->plugin->params)), "format", "");
+        fc_require(
+            world,
+            FC_CALL(world, "format", plugin_of(world)->format(world->top, world->scenario->plugin->params)),
+            "format", "");
     }
 }
 
 static void mount(fc_world_t *world)
 {
     world->instance = NULL;
-    fc_require(world, FC_CALL(world, "mount", plugin_of(world)->mount(world->top, world->scenario->plugin->params, &world->instance)),
-               "mount", "");
+    fc_require(
+        world,
+        FC_CALL(world, "mount",
+                plugin_of(world)->mount(world->top, world->scenario->plugin->params, &world->instance)),
+        "mount", "");
 }
 
 static void unmount(fc_world_t *world)
 {
     if (plugin_of(world)->unmount != NULL) {
-        fc_require(world, FC_CALL(world, "unmount", plugin_of(world)->unmount(world->instance)), "unmount", "");
+        fc_require(world, FC_CALL(world, "unmount", plugin_of(world)->unmount(world->instance)), "unmount",
+                   "");
     }
 }
 
@@ -110,7 +117,8 @@ esp_err_t fc_store_put(fc_world_t *world, uint32_t key, fc_bytes_t value)
 {
     const uint8_t *const src = memmove(fc_world_buffer(world, value.len), value.bytes, value.len);
     open_change(world, key, digest_of(ESP_OK, (fc_bytes_t){src, value.len}));
-    const esp_err_t status = FC_TIMED_CALL(world, FC_TIMED_PUT, plugin_of(world)->put(world->instance, key, src, value.len));
+    const esp_err_t status =
+        FC_TIMED_CALL(world, FC_TIMED_PUT, plugin_of(world)->put(world->instance, key, src, value.len));
     if (status == ESP_OK) {
         world->payload_bytes += value.len;
         close_change(world, key, true);
@@ -125,7 +133,8 @@ esp_err_t fc_store_remove(fc_world_t *world, uint32_t key)
     }
     const bool was_there = peek(world, key)->owed.digest != 0 && !peek(world, key)->is_open;
     open_change(world, key, 0);
-    const esp_err_t status = FC_TIMED_CALL(world, FC_TIMED_REMOVE, plugin_of(world)->remove(world->instance, key));
+    const esp_err_t status =
+        FC_TIMED_CALL(world, FC_TIMED_REMOVE, plugin_of(world)->remove(world->instance, key));
     if (status == ESP_ERR_NOT_FOUND && was_there && !world->deliberate) {
         fc_fail(world, FC_FINDING_DATA_LOST, "missing", "key %u %s and remove did not find it {when}", key,
                 fc_origin_label(peek(world, key)->owed.step).text);
@@ -139,38 +148,47 @@ esp_err_t fc_store_remove(fc_world_t *world, uint32_t key)
 esp_err_t fc_store_get(fc_world_t *world, uint32_t key, fc_bytes_t *value)
 {
     const fc_scenario_t *const scenario = world->scenario;
-    const size_t cap = (size_t)fc_max_u64(scenario->largest_value + SLACK, scenario->image != NULL ? IMAGE_VALUE_ROOM : 0);
+    const size_t cap =
+        (size_t)fc_max_u64(scenario->largest_value + SLACK, scenario->image != NULL ? IMAGE_VALUE_ROOM : 0);
     uint8_t *const dst = fc_world_buffer(world, cap);
     size_t len = SIZE_MAX;
     /* A get that copies nothing must not pass on what an earlier call left. */
     memset(dst, 0xA5, scenario->largest_value);
-    const esp_err_t status = FC_TIMED_CALL(world, FC_TIMED_GET, plugin_of(world)->get(world->instance, key, dst, cap, &len));
+    const esp_err_t status =
+        FC_TIMED_CALL(world, FC_TIMED_GET, plugin_of(world)->get(world->instance, key, dst, cap, &len));
     if (status == ESP_OK && len > cap) {
-        fc_fail(world, FC_FINDING_DATA_LOST, "corrupt", "get of key %u gave no length, or one beyond its buffer, {when}", key);
+        fc_fail(world, FC_FINDING_DATA_LOST, "corrupt",
+                "get of key %u gave no length, or one beyond its buffer, {when}", key);
     }
     *value = (fc_bytes_t){dst, status == ESP_OK ? len : 0};
     return status;
 }
 
-_Noreturn static void report_wrong_value(fc_world_t *world, uint32_t key, const entry_t *entry, uint64_t digest, size_t len)
+_Noreturn static void report_wrong_value(fc_world_t *world, uint32_t key, const entry_t *entry,
+                                         uint64_t digest, size_t len)
 {
-    const fc_label_t origin = entry->owed.step == FC_STEP_BEFORE && entry->owed.digest != 0 ? fc_label("was in the image")
-                                                                                            : fc_origin_label(entry->owed.step);
+    const fc_label_t origin = entry->owed.step == FC_STEP_BEFORE && entry->owed.digest != 0
+                                  ? fc_label("was in the image")
+                                  : fc_origin_label(entry->owed.step);
     if (digest == 0) {
         fc_fail(world, FC_FINDING_DATA_LOST, "missing", "key %u %s and is missing {when}", key, origin.text);
     }
     if (digest == entry->before.digest && entry->owed.digest == 0) {
-        fc_fail(world, FC_FINDING_DATA_LOST, "stale", "the removal of key %u %s, and the key is back {when}", key, origin.text);
+        fc_fail(world, FC_FINDING_DATA_LOST, "stale", "the removal of key %u %s, and the key is back {when}",
+                key, origin.text);
     }
     if (digest == entry->before.digest) {
-        fc_fail(world, FC_FINDING_DATA_LOST, "stale", "key %u %s and has its previous value {when}", key, origin.text);
+        fc_fail(world, FC_FINDING_DATA_LOST, "stale", "key %u %s and has its previous value {when}", key,
+                origin.text);
     }
     if (digest == entry->open.digest && !entry->is_open) {
         fc_fail(world, FC_FINDING_DATA_LOST, "stale",
-                "an interrupted put of key %u was seen not to have happened, and its value appears {when}", key);
+                "an interrupted put of key %u was seen not to have happened, and its value appears {when}",
+                key);
     }
     fc_fail(world, FC_FINDING_DATA_LOST, "corrupt", "%skey %u %s and it holds %zu bytes that are %s {when}",
-            entry->owed.digest == 0 && entry->owed.step != FC_STEP_BEFORE ? "the removal of " : "", key, origin.text, len,
+            entry->owed.digest == 0 && entry->owed.step != FC_STEP_BEFORE ? "the removal of " : "", key,
+            origin.text, len,
             entry->is_open ? "neither its old value nor the one being written" : "not its value");
 }
 
@@ -209,7 +227,8 @@ static void learn(fc_world_t *world)
         const uint32_t key = world->scenario->keys[i];
         fc_bytes_t value;
         const esp_err_t status = fc_store_get(world, key, &value);
-        fc_require(world, status != ESP_ERR_NOT_FOUND ? status : ESP_OK, "get", fc_label(" of key %u", key).text);
+        fc_require(world, status != ESP_ERR_NOT_FOUND ? status : ESP_OK, "get",
+                   fc_label(" of key %u", key).text);
         edit(world, key)->owed.digest = digest_of(status, value);
     }
 }
@@ -224,7 +243,9 @@ static void generate(fc_world_t *world, const fc_workload_t *workload, uint64_t 
     if (removes) {
         status = fc_store_remove(world, key);
     } else {
-        const size_t len = workload->least_value + (size_t)fc_random_below(&random, workload->most_value - workload->least_value + 1U);
+        const size_t len =
+            workload->least_value +
+            (size_t)fc_random_below(&random, workload->most_value - workload->least_value + 1U);
         uint8_t *const value = fc_world_buffer(world, len);
         fc_random_fill(&(fc_random_t){fc_mix(draw, STREAM_VALUE)}, value, len);
         status = fc_store_put(world, key, (fc_bytes_t){value, len});
@@ -234,5 +255,10 @@ static void generate(fc_world_t *world, const fc_workload_t *workload, uint64_t 
     }
 }
 
-const fc_subject_t fc_subject_store = {
-    .prepare = prepare, .format = format, .mount = mount, .unmount = unmount, .learn = learn, .generate = generate, .check = check};
+const fc_subject_t fc_subject_store = {.prepare = prepare,
+                                       .format = format,
+                                       .mount = mount,
+                                       .unmount = unmount,
+                                       .learn = learn,
+                                       .generate = generate,
+                                       .check = check};

@@ -15,7 +15,8 @@ void fc_require(fc_world_t *world, esp_err_t status, const char *call, const cha
 {
     if (status != ESP_OK) {
         fc_fail(world, fc_is_one_of(call, "mount format") ? FC_FINDING_MOUNT_FAILED : FC_FINDING_OP_FAILED,
-                fc_label("%s %d", call, status).text, "%s%s returned %s {when}", call, what, fc_status_label(status).text);
+                fc_label("%s %d", call, status).text, "%s%s returned %s {when}", call, what,
+                fc_status_label(status).text);
     }
 }
 
@@ -60,8 +61,8 @@ static void check_shape(fc_world_t *world)
     if (now->disk_size != first->disk_size || now->read_size != first->read_size ||
         now->write_size != first->write_size || now->erase_size != first->erase_size) {
         fc_fail(world, FC_FINDING_MOUNT_FAILED, "geometry",
-                "the top device came back with other sizes {when}: %s where it had %s", fc_size_label(now->disk_size).text,
-                fc_size_label(first->disk_size).text);
+                "the top device came back with other sizes {when}: %s where it had %s",
+                fc_size_label(now->disk_size).text, fc_size_label(first->disk_size).text);
     }
 }
 
@@ -71,7 +72,8 @@ void fc_subject_mount(fc_world_t *world)
     const bool is_first = world->phase == FC_PHASE_FIRST_MOUNT;
     world->top = fc_stack_open(world, world->scenario->layer_count);
     if (world->oracle == NULL) {
-        world->shape = (esp_blockdev_t){.device_flags = world->top->device_flags, .geometry = world->top->geometry};
+        world->shape =
+            (esp_blockdev_t){.device_flags = world->top->device_flags, .geometry = world->top->geometry};
         subject->prepare(world);
     }
     check_shape(world);

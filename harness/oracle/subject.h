@@ -11,7 +11,8 @@
 typedef enum { FC_CHECK_OPEN, FC_CHECK_RECENT, FC_CHECK_ALL } fc_check_scope_t;
 
 struct fc_subject {
-    /* Creates the oracle, knowing world->shape. It changes no array, so that a trace can be replayed onto it. */
+    /* Creates the oracle, knowing world->shape. It changes no array, so that a trace can be replayed onto it.
+     */
     void (*prepare)(fc_world_t *world);
     void (*format)(fc_world_t *world); /* may be NULL, as may the next three */
     void (*mount)(fc_world_t *world);

@@ -28,7 +28,8 @@ void fc_capture_trim(const fc_pulse_t *pulse)
 /* The last line that looks like a sanitizer's verdict or a failed assertion. */
 static void find_last_words(const fc_pulse_t *pulse, char *words, size_t size)
 {
-    static const char *const signs[] = {"SUMMARY: ", "runtime error: ", "Assertion", "terminate called", "*** "};
+    static const char *const signs[] = {"SUMMARY: ", "runtime error: ", "Assertion", "terminate called",
+                                        "*** "};
     char tail[TAIL + 1];
     const off_t end = lseek(pulse->capture, 0, SEEK_CUR);
     const ssize_t len = pread(pulse->capture, tail, TAIL, end > TAIL ? end - TAIL : 0);
@@ -69,15 +70,16 @@ fc_death_t fc_death_of(const fc_pulse_t *pulse, int status)
     if (pulse->killed == FC_KILLED_FOR_TIME) {
         death.kind = FC_FINDING_HANG;
         death.detail[0] = '\0';
-        fc_format(death.what, sizeof death.what, "did not return within %s", fc_time_label((double)pulse->timeout_ns).text);
+        fc_format(death.what, sizeof death.what, "did not return within %s",
+                  fc_time_label((double)pulse->timeout_ns).text);
     } else if (pulse->killed == FC_KILLED_FOR_MEMORY) {
         fc_format(death.what, sizeof death.what, "kept allocating memory and was stopped");
     } else if (WIFSIGNALED(status)) {
         const int number = WTERMSIG(status);
-        death.is_hosts_fault = number == SIGKILL || number == SIGTERM || number == SIGHUP || number == SIGXFSZ ||
-                               number == SIGXCPU || number == SIGPIPE;
-        fc_format(death.what, sizeof death.what, "%s %s", death.is_hosts_fault ? "was ended by" : "crashed with",
-                  signal_label(number).text);
+        death.is_hosts_fault = number == SIGKILL || number == SIGTERM || number == SIGHUP ||
+                               number == SIGXFSZ || number == SIGXCPU || number == SIGPIPE;
+        fc_format(death.what, sizeof death.what, "%s %s",
+                  death.is_hosts_fault ? "was ended by" : "crashed with", signal_label(number).text);
     } else {
         fc_format(death.what, sizeof death.what, "ended the process without returning");
     }

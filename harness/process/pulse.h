@@ -1,4 +1,5 @@
-/* What a process that runs the code under test shows to the one that watches it. It lives in shared memory. */
+/* What a process that runs the code under test shows to the one that watches it. It lives in shared memory.
+ */
 #ifndef FLASHCUT_PULSE_H
 #define FLASHCUT_PULSE_H
 
@@ -9,10 +10,10 @@
 typedef enum { FC_ALIVE, FC_KILLED_FOR_TIME, FC_KILLED_FOR_MEMORY } fc_kill_reason_t;
 
 typedef struct {
-    volatile uint64_t beat;     /* counts calls into the code under test */
-    const char *volatile call;  /* the one in progress, or NULL */
-    volatile pid_t inner;       /* the process forked for this boot, or 0 */
-    volatile bool returned;     /* false if the process ended some other way, even by exit(0) */
+    volatile uint64_t beat;    /* counts calls into the code under test */
+    const char *volatile call; /* the one in progress, or NULL */
+    volatile pid_t inner;      /* the process forked for this boot, or 0 */
+    volatile bool returned;    /* false if the process ended some other way, even by exit(0) */
     volatile fc_kill_reason_t killed;
     uint64_t timeout_ns; /* for one call */
     int capture;         /* a file that takes the process's standard error, or -1 to leave its output alone */

@@ -74,13 +74,15 @@ static bool call_body(fc_body_t body, void *ctx)
 
 bool fc_run_trapped(fc_pulse_t *pulse, fc_body_t body, void *ctx, int *status)
 {
-    const size_t count = dlsym(RTLD_DEFAULT, "__asan_init") != NULL ? UNSANITIZED_SIGNALS : FC_COUNT(fatal_signals);
+    const size_t count =
+        dlsym(RTLD_DEFAULT, "__asan_init") != NULL ? UNSANITIZED_SIGNALS : FC_COUNT(fatal_signals);
     const stack_t stack = {.ss_sp = malloc(SIGNAL_STACK), .ss_size = SIGNAL_STACK};
     stack_t old_stack;
     const bool has_stack = stack.ss_sp != NULL && sigaltstack(&stack, &old_stack) == 0;
     struct sigaction old[FC_COUNT(fatal_signals) + 1];
     for (size_t i = 0; i < count; i++) {
-        (void)sigaction(fatal_signals[i], &(struct sigaction){.sa_handler = on_fatal_signal, .sa_flags = SA_ONSTACK}, &old[i]);
+        (void)sigaction(fatal_signals[i],
+                        &(struct sigaction){.sa_handler = on_fatal_signal, .sa_flags = SA_ONSTACK}, &old[i]);
     }
     (void)sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_tick, .sa_flags = SA_RESTART}, &old[count]);
     trap.exit_hooked = trap.exit_hooked || atexit(on_exit_call) == 0;

@@ -54,8 +54,8 @@ bool fc_worker_start(fc_worker_t *worker, fc_pulse_t *pulse, fc_body_t body, voi
         (void)close(ends[0]);
         return fc_host_failed(problem, "cannot start a worker: %s", strerror(error));
     }
-    *worker = (fc_worker_t){.pulse = pulse, .pid = child, .exit_pipe = ends[0], .beat = UINT64_MAX,
-                            .looked_at_ns = fc_now_ns()};
+    *worker = (fc_worker_t){
+        .pulse = pulse, .pid = child, .exit_pipe = ends[0], .beat = UINT64_MAX, .looked_at_ns = fc_now_ns()};
     return true;
 }
 
@@ -104,13 +104,14 @@ static void watch(fc_worker_t *worker, uint64_t since_last_ns)
     const uint64_t cpu_ns = cpu_time_ns(pid);
     fc_kill_reason_t reason = FC_ALIVE;
     if (beat != worker->beat || pulse->call == NULL) {
-        worker->beat = pulse->call != NULL && pulse->beat == beat && pulse->inner == inner ? beat : UINT64_MAX;
+        worker->beat =
+            pulse->call != NULL && pulse->beat == beat && pulse->inner == inner ? beat : UINT64_MAX;
         worker->cpu_at_beat_ns = cpu_ns;
         worker->asleep_ns = 0;
     } else if (cpu_ns >= worker->cpu_at_beat_ns) {
         worker->asleep_ns += is_asleep(pid) && since_last_ns < 10 * LOOK_EVERY_NS ? since_last_ns : 0;
-        reason = cpu_ns - worker->cpu_at_beat_ns + worker->asleep_ns > pulse->timeout_ns && pulse->beat == beat &&
-                         pulse->call != NULL
+        reason = cpu_ns - worker->cpu_at_beat_ns + worker->asleep_ns > pulse->timeout_ns &&
+                         pulse->beat == beat && pulse->call != NULL
                      ? FC_KILLED_FOR_TIME
                      : FC_ALIVE;
     }

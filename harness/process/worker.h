@@ -21,7 +21,8 @@ typedef struct {
 
 typedef void (*fc_body_t)(void *ctx);
 
-bool fc_worker_start(fc_worker_t *worker, fc_pulse_t *pulse, fc_body_t body, void *ctx, fc_problem_t *problem);
+bool fc_worker_start(fc_worker_t *worker, fc_pulse_t *pulse, fc_body_t body, void *ctx,
+                     fc_problem_t *problem);
 
 /* Waits a few milliseconds, or until one of them ends. */
 void fc_workers_wait(const fc_worker_t *workers, size_t count);

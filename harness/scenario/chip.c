@@ -8,15 +8,19 @@
 #define LONGEST_TIME ((uint64_t)3600 * 1000000000U)
 
 static const char chip_keys[] =
-    "part size image endurance timing bus reprogram on_violation bad_blocks kind erase_size page_size write_size "
-    "spare_size blocks pages_per_block erased_value max_programs zeros_allowed read_time program_time erase_time "
+    "part size image endurance timing bus reprogram on_violation bad_blocks kind erase_size page_size "
+    "write_size "
+    "spare_size blocks pages_per_block erased_value max_programs zeros_allowed read_time program_time "
+    "erase_time "
     "max_clock byte_time ecc_bits ecc_step max_bad_blocks pair_distance erase_slowdown bit_errors";
 
 /* A custom part takes what it leaves out from a typical part of its kind. */
 static fc_part_t custom_part(const fc_value_t *chip, const char *name)
 {
-    static const char *const typical[] = {"w25q128jv", "nrf52840", "w25n01gv", "mt29f2g08", "w25q128jv", "mt29f2g08"};
-    fc_part_t part = *fc_part_find(typical[fc_choice_or(chip, "kind", "spi_nor internal spi_nand parallel_nand nor nand", 0)]);
+    static const char *const typical[] = {"w25q128jv", "nrf52840",  "w25n01gv",
+                                          "mt29f2g08", "w25q128jv", "mt29f2g08"};
+    fc_part_t part = *fc_part_find(
+        typical[fc_choice_or(chip, "kind", "spi_nor internal spi_nand parallel_nand nor nand", 0)]);
     part.name = name;
     part.max_programs = fc_part_is_nand(&part) ? part.max_programs : 0;
     part.unconfirmed = UINT32_MAX;
@@ -43,7 +47,8 @@ static fc_part_t base_part(const fc_value_t *chip)
     }
     if (fc_has(chip, "kind")) {
         const fc_value_t kind = fc_get(chip, "kind");
-        fc_refuse(&kind, "%s has its own kind; kind is for a custom part, with a name of its own", part->name);
+        fc_refuse(&kind, "%s has its own kind; kind is for a custom part, with a name of its own",
+                  part->name);
     }
     return *part;
 }
@@ -59,7 +64,8 @@ static fc_duration_t read_duration(const fc_value_t *value, fc_duration_t durati
         return (fc_duration_t){ns, ns};
     }
     fc_allow_keys(value, "typical max");
-    duration.typical_ns = fc_number_or(value, "typical", FC_UNIT_NANOSECONDS, 0, LONGEST_TIME, duration.typical_ns);
+    duration.typical_ns =
+        fc_number_or(value, "typical", FC_UNIT_NANOSECONDS, 0, LONGEST_TIME, duration.typical_ns);
     duration.max_ns = fc_number_or(value, "max", FC_UNIT_NANOSECONDS, duration.typical_ns, LONGEST_TIME,
                                    fc_max_u64(duration.max_ns, duration.typical_ns));
     return duration;
@@ -115,24 +121,29 @@ static void read_geometry(const fc_value_t *chip, fc_part_t *part)
     refuse_both(chip, "size", "blocks");
     refuse_both(chip, "erase_size", "pages_per_block");
     part->page_size = fc_u32_or(chip, "page_size", FC_UNIT_BYTES, 1, base.page_size);
-    part->write_size = fc_u32_or(chip, "write_size", FC_UNIT_BYTES, 1, nand ? part->page_size : base.write_size);
-    if (!fc_has(chip, "page_size") && (base.page_size == base.write_size || part->write_size > base.page_size)) {
+    part->write_size =
+        fc_u32_or(chip, "write_size", FC_UNIT_BYTES, 1, nand ? part->page_size : base.write_size);
+    if (!fc_has(chip, "page_size") &&
+        (base.page_size == base.write_size || part->write_size > base.page_size)) {
         part->page_size = part->write_size;
     }
     part->spare_size = fc_u32_or(chip, "spare_size", FC_UNIT_BYTES, 0, base.spare_size);
     if (nand || fc_has(chip, "pages_per_block")) {
-        const uint64_t pages = fc_u32_or(chip, "pages_per_block", FC_UNIT_COUNT, 1, base.erase_size[0] / base.page_size);
+        const uint64_t pages =
+            fc_u32_or(chip, "pages_per_block", FC_UNIT_COUNT, 1, base.erase_size[0] / base.page_size);
         memset(part->erase_size, 0, sizeof part->erase_size);
         part->erase_size[0] = (uint32_t)fc_min_u64(pages * part->page_size, UINT32_MAX);
     }
     read_erase_figures(chip, part);
     part->size = fc_number_or(chip, "size", FC_UNIT_BYTES, 1, FC_CHIP_MAX_SIZE, base.size);
     if (fc_has(chip, "blocks")) {
-        part->size = fc_need_number(chip, "blocks", FC_UNIT_COUNT, 1, FC_CHIP_MAX_SECTORS) * part->erase_size[0];
+        part->size =
+            fc_need_number(chip, "blocks", FC_UNIT_COUNT, 1, FC_CHIP_MAX_SECTORS) * part->erase_size[0];
     }
     part->ecc_bits = fc_u32_or(chip, "ecc_bits", FC_UNIT_COUNT, 0, base.ecc_bits);
-    part->ecc_step = fc_u32_or(chip, "ecc_step", FC_UNIT_BYTES, 1,
-                               nand ? (uint32_t)fc_min_u64(base.ecc_step, part->page_size) : part->write_size);
+    part->ecc_step =
+        fc_u32_or(chip, "ecc_step", FC_UNIT_BYTES, 1,
+                  nand ? (uint32_t)fc_min_u64(base.ecc_step, part->page_size) : part->write_size);
 }
 
 static void read_error_term(const fc_value_t *model, const char *key, fc_error_term_t *term)
@@ -149,15 +160,18 @@ static void read_error_term(const fc_value_t *model, const char *key, fc_error_t
 
 static void read_behaviour(const fc_value_t *chip, fc_part_t *part)
 {
-    part->erased_value = (uint8_t)fc_number_or(chip, "erased_value", FC_UNIT_COUNT, 0, 0xFF, part->erased_value);
+    part->erased_value =
+        (uint8_t)fc_number_or(chip, "erased_value", FC_UNIT_COUNT, 0, 0xFF, part->erased_value);
     part->max_programs = fc_u32_or(chip, "max_programs", FC_UNIT_COUNT, 0, part->max_programs);
     const bool limit_replaces_never = fc_has(chip, "max_programs") && part->reprogram == FC_REPROGRAM_NEVER;
-    part->reprogram = (fc_reprogram_t)fc_choice_or(chip, "reprogram", "clear_only never any",
-                                                   limit_replaces_never ? FC_REPROGRAM_CLEAR_ONLY : part->reprogram);
+    part->reprogram =
+        (fc_reprogram_t)fc_choice_or(chip, "reprogram", "clear_only never any",
+                                     limit_replaces_never ? FC_REPROGRAM_CLEAR_ONLY : part->reprogram);
     part->zeros_allowed = fc_flag_or(chip, "zeros_allowed", part->zeros_allowed);
     part->max_bad_blocks = fc_u32_or(chip, "max_bad_blocks", FC_UNIT_COUNT, 0, part->max_bad_blocks);
     part->pair_distance = fc_u32_or(chip, "pair_distance", FC_UNIT_COUNT, 0, part->pair_distance);
-    part->endurance = (uint32_t)fc_number_or(chip, "endurance", FC_UNIT_COUNT, 1, 1000000000, part->endurance);
+    part->endurance =
+        (uint32_t)fc_number_or(chip, "endurance", FC_UNIT_COUNT, 1, 1000000000, part->endurance);
     part->erase_slowdown = fc_real_or(chip, "erase_slowdown", 1, 1000, part->erase_slowdown);
     const fc_value_t read_time = fc_get(chip, "read_time");
     const fc_value_t program_time = fc_get(chip, "program_time");
@@ -209,8 +223,10 @@ void fc_read_chip(const fc_value_t *value, fc_chip_config_t *config)
         const fc_value_t culprit = fc_get(value, key);
         const bool geometric = strstr(key, "size") != NULL;
         fc_refuse(&culprit, "%s%s", problem,
-                  geometric ? fc_label(" (size %s, erase size %s, page %s)", fc_size_label(part.size).text,
-                                       fc_size_label(part.erase_size[0]).text, fc_size_label(part.page_size).text).text
-                            : "");
+                  geometric
+                      ? fc_label(" (size %s, erase size %s, page %s)", fc_size_label(part.size).text,
+                                 fc_size_label(part.erase_size[0]).text, fc_size_label(part.page_size).text)
+                            .text
+                      : "");
     }
 }

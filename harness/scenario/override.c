@@ -14,8 +14,10 @@ typedef struct {
 
 static fc_node_t *word_node(const edit_t *edit, const char *text)
 {
-    const fc_node_t node = {.line = edit->value->line, .origin = edit->value->origin,
-                            .text = fc_arena_text(edit->arena, text), .len = strlen(text)};
+    const fc_node_t node = {.line = edit->value->line,
+                            .origin = edit->value->origin,
+                            .text = fc_arena_text(edit->arena, text),
+                            .len = strlen(text)};
     return node.text != NULL ? fc_arena_copy(edit->arena, &node, sizeof node) : NULL;
 }
 
@@ -35,9 +37,11 @@ static const char *implied_key(const char *section, size_t depth)
 static fc_node_t *open_copy(const edit_t *edit, const fc_node_t *node, const char *implied)
 {
     const bool has_entries = node != NULL && node->kind != FC_NODE_SCALAR;
-    const fc_node_t empty = {.kind = FC_NODE_MAP, .line = edit->value->line, .origin = edit->value->origin, .text = ""};
+    const fc_node_t empty = {
+        .kind = FC_NODE_MAP, .line = edit->value->line, .origin = edit->value->origin, .text = ""};
     fc_node_t *const copy = fc_arena_copy(edit->arena, has_entries ? node : &empty, sizeof empty);
-    fc_entry_t *const entries = copy != NULL ? fc_arena_alloc(edit->arena, copy->count + 2, sizeof *entries) : NULL;
+    fc_entry_t *const entries =
+        copy != NULL ? fc_arena_alloc(edit->arena, copy->count + 2, sizeof *entries) : NULL;
     if (entries == NULL) {
         return NULL;
     }
@@ -56,7 +60,8 @@ static fc_entry_t *entry_for(const edit_t *edit, fc_node_t *node, const char *wo
     if (node->kind == FC_NODE_LIST) {
         uint64_t index = 0;
         if (fc_parse_quantity(word, FC_UNIT_COUNT, &index) != NULL || index >= node->count) {
-            (void)fc_bad_input(edit->problem, "'%s' is no index of this list of %zu; they count from 0", word, node->count);
+            (void)fc_bad_input(edit->problem, "'%s' is no index of this list of %zu; they count from 0", word,
+                               node->count);
             return NULL;
         }
         return &node->entries[index];
@@ -69,8 +74,8 @@ static fc_entry_t *entry_for(const edit_t *edit, fc_node_t *node, const char *wo
     return fc_arena_exhausted(edit->arena) ? NULL : &node->entries[node->count++];
 }
 
-const fc_node_t *fc_tree_with(fc_arena_t *arena, const fc_node_t *root, const char *path, const fc_node_t *value,
-                              fc_problem_t *problem)
+const fc_node_t *fc_tree_with(fc_arena_t *arena, const fc_node_t *root, const char *path,
+                              const fc_node_t *value, fc_problem_t *problem)
 {
     const edit_t edit = {arena, value, problem};
     const fc_node_t **place = &root;

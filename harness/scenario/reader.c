@@ -58,7 +58,8 @@ void *fc_load_alloc(fc_loader_t *loader, size_t count, size_t size)
 {
     loader->spent += count * size + ALLOCATION_OVERHEAD;
     if (loader->spent > MEMORY_LIMIT) {
-        (void)fc_bad_input(loader->problem, "%s: its steps and their data, over all its scenarios, pass the limit of %s",
+        (void)fc_bad_input(loader->problem,
+                           "%s: its steps and their data, over all its scenarios, pass the limit of %s",
                            loader->path, fc_size_label(MEMORY_LIMIT).text);
         fc_give_up(loader, NULL);
     }
@@ -86,8 +87,9 @@ size_t fc_count_of(const fc_value_t *value, fc_node_kind_t kind)
         return 0;
     }
     if (value->node->kind != kind) {
-        fc_refuse(value, kind == FC_NODE_LIST ? "expected a list, such as [a, b] or lines that start with '- '"
-                                              : "expected a mapping, such as {key: value}");
+        fc_refuse(value, kind == FC_NODE_LIST
+                             ? "expected a list, such as [a, b] or lines that start with '- '"
+                             : "expected a mapping, such as {key: value}");
     }
     return value->node->count;
 }

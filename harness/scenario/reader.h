@@ -37,7 +37,8 @@ typedef struct {
 
 _Noreturn void fc_refuse(const fc_value_t *value, const char *format, ...) FC_PRINTF(2, 3);
 /* "unknown <what> 'word'", with a suggestion from `known`. */
-_Noreturn void fc_refuse_unknown(const fc_value_t *value, const char *what, const char *word, const char *known);
+_Noreturn void fc_refuse_unknown(const fc_value_t *value, const char *what, const char *word,
+                                 const char *known);
 /* Ends the load with the problem that is already set, placed at the value if there is one. */
 _Noreturn void fc_give_up(fc_loader_t *loader, const fc_value_t *value);
 
@@ -77,7 +78,8 @@ esp_err_t fc_as_status(const fc_value_t *value);
 fc_tear_kind_t fc_as_tear(const fc_value_t *value);
 
 /* The same by key. Those with a fallback give it where the key is absent. */
-uint64_t fc_need_number(const fc_value_t *map, const char *key, fc_unit_t unit, uint64_t least, uint64_t most);
+uint64_t fc_need_number(const fc_value_t *map, const char *key, fc_unit_t unit, uint64_t least,
+                        uint64_t most);
 uint64_t fc_number_or(const fc_value_t *map, const char *key, fc_unit_t unit, uint64_t least, uint64_t most,
                       uint64_t fallback);
 uint32_t fc_u32_or(const fc_value_t *map, const char *key, fc_unit_t unit, uint32_t least, uint32_t fallback);

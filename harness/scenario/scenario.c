@@ -7,7 +7,8 @@
 
 #include <stdlib.h>
 
-#define DEFAULT_TEARS (1U << FC_TEAR_BETWEEN | 1U << FC_TEAR_PREFIX | 1U << FC_TEAR_SCATTER | 1U << FC_TEAR_ZEROED)
+#define DEFAULT_TEARS                                                                                        \
+    (1U << FC_TEAR_BETWEEN | 1U << FC_TEAR_PREFIX | 1U << FC_TEAR_SCATTER | 1U << FC_TEAR_ZEROED)
 #define MILLISECOND ((uint64_t)1000000)
 
 static const char *const *read_params(const fc_value_t *map)
@@ -28,7 +29,8 @@ static const char *const *read_params(const fc_value_t *map)
 
 const fc_plugin_ref_t *fc_read_plugin(const fc_value_t *value, fc_plugin_kind_t kind, const void *linked)
 {
-    const fc_value_t path = kind != FC_PLUGIN_LAYER && fc_is_kind(value, FC_NODE_SCALAR) ? *value : fc_get(value, "path");
+    const fc_value_t path =
+        kind != FC_PLUGIN_LAYER && fc_is_kind(value, FC_NODE_SCALAR) ? *value : fc_get(value, "path");
     const fc_value_t factory = fc_get(value, "factory");
     const fc_value_t params = fc_get(value, "params");
     fc_plugin_ref_t plugin = {.kind = kind, .params = read_params(&params), .place = fc_place_of(&path)};
@@ -112,8 +114,8 @@ static void read_cuts(const fc_value_t *root, fc_scenario_t *scenario)
     cuts->variants = (uint32_t)fc_number_or(&value, "variants", FC_UNIT_COUNT, 1, 100000, 4);
     cuts->continue_ops = (uint32_t)fc_number_or(&value, "continue", FC_UNIT_COUNT, 0, 100000000, 16);
     cuts->boot_loop = (uint32_t)fc_number_or(&value, "boot_loop", FC_UNIT_COUNT, 0, 100000000, 0);
-    cuts->timeout_ns = fc_number_or(&value, "timeout", FC_UNIT_NANOSECONDS, MILLISECOND, 86400000 * MILLISECOND,
-                                    2000 * MILLISECOND);
+    cuts->timeout_ns = fc_number_or(&value, "timeout", FC_UNIT_NANOSECONDS, MILLISECOND,
+                                    86400000 * MILLISECOND, 2000 * MILLISECOND);
     cuts->force_fork = fc_choice_or(&value, "isolation", "auto fork", 0) == 1;
     cuts->old_or_new = fc_choice_or(&value, "in_flight", "any old_or_new", 0) == 1;
     cuts->on_sync = fc_choice_or(&value, "durable", "on_return on_sync", buffered) == 1 &&

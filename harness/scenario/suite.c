@@ -18,8 +18,8 @@ struct fc_suite {
 
 static const char top_keys[] = "name seed chip stack store app setup steps power_cuts expect matrix";
 
-static const fc_node_t *with(fc_loader_t *loader, const fc_node_t *root, const char *path, const fc_node_t *value,
-                             const fc_value_t *source)
+static const fc_node_t *with(fc_loader_t *loader, const fc_node_t *root, const char *path,
+                             const fc_node_t *value, const fc_value_t *source)
 {
     const fc_node_t *const changed = fc_tree_with(loader->arena, root, path, value, loader->problem);
     if (changed == NULL) {
@@ -66,7 +66,8 @@ static size_t matrix_size(const fc_suite_t *suite, const fc_value_t *matrix)
         }
         points *= is_fixed(suite, matrix->node->entries[i].key->text) ? 1 : count;
         if (points > MOST_SCENARIOS) {
-            fc_refuse(matrix, "the matrix is over the limit of %s scenarios", fc_count_label(MOST_SCENARIOS).text);
+            fc_refuse(matrix, "the matrix is over the limit of %s scenarios",
+                      fc_count_label(MOST_SCENARIOS).text);
         }
     }
     return points;
@@ -89,7 +90,8 @@ static fc_value_t matrix_point(const fc_suite_t *suite, const fc_value_t *docume
         const fc_node_t *const value = axis.node->entries[point / stride % axis.node->count].value;
         root.node = with(root.loader, root.node, path, value, &axis);
         /* The copies along the path count towards the file's memory too. */
-        root.loader->spent += (root.node->count + axis.node->weight) * sizeof(fc_entry_t) + strlen(path) * 256;
+        root.loader->spent +=
+            (root.node->count + axis.node->weight) * sizeof(fc_entry_t) + strlen(path) * 256;
         fc_append(label, size, "%s%s=", label[0] != '\0' ? ", " : "", path);
         fc_tree_render(value, label, size);
     }
@@ -134,14 +136,18 @@ static void add_document(fc_suite_t *suite, fc_loader_t *loader, const fc_node_t
     const fc_value_t matrix = fc_get(&document, "matrix");
     const size_t points = matrix_size(suite, &matrix);
     if (suite->count + points > MOST_SCENARIOS) {
-        fc_refuse(&document, "the file is over the limit of %s scenarios", fc_count_label(MOST_SCENARIOS).text);
+        fc_refuse(&document, "the file is over the limit of %s scenarios",
+                  fc_count_label(MOST_SCENARIOS).text);
     }
     for (size_t point = 0; point < points; point++) {
         char variant[512] = "";
         const fc_value_t root = matrix_point(suite, &document, point, variant, sizeof variant);
         check_top_keys(&root);
-        const fc_scenario_t start = {.name = full_name(&root, variant), .path = loader->path, .text = suite->text,
-                                     .settings = suite->settings, .variant = fc_load_text(loader, variant),
+        const fc_scenario_t start = {.name = full_name(&root, variant),
+                                     .path = loader->path,
+                                     .text = suite->text,
+                                     .settings = suite->settings,
+                                     .variant = fc_load_text(loader, variant),
                                      .index = suite->count};
         loader->scenario = fc_load_copy(loader, &start, sizeof start);
         fc_read_scenario(&root);
@@ -164,9 +170,11 @@ static fc_suite_t *read_suite(fc_loader_t *loader, const char *text)
     for (size_t i = 0; i < setting_count; i++) {
         suite->settings[i] = fc_load_text(loader, loader->options->settings[i]);
     }
-    const fc_node_t *const documents = fc_tree_parse(loader->arena, text, loader->path, true, loader->problem);
+    const fc_node_t *const documents =
+        fc_tree_parse(loader->arena, text, loader->path, true, loader->problem);
     if (documents != NULL && documents->count == 0) {
-        (void)fc_bad_input(loader->problem, "%s:1: the file is empty; expected a scenario with chip and steps", loader->path);
+        (void)fc_bad_input(loader->problem,
+                           "%s:1: the file is empty; expected a scenario with chip and steps", loader->path);
     }
     if (documents == NULL || documents->count == 0) {
         return NULL;
@@ -192,8 +200,10 @@ fc_suite_t *fc_suite_parse(const char *text, const char *path, const fc_load_opt
                            fc_problem_t *problem)
 {
     static const fc_load_options_t no_options;
-    fc_loader_t loader = {.arena = fc_arena_create(), .options = options != NULL ? options : &no_options,
-                          .problem = problem, .path = path};
+    fc_loader_t loader = {.arena = fc_arena_create(),
+                          .options = options != NULL ? options : &no_options,
+                          .problem = problem,
+                          .path = path};
     if (loader.arena == NULL) {
         (void)fc_out_of_memory(problem);
         return NULL;
@@ -238,7 +248,8 @@ const char *fc_scenario_name(const fc_scenario_t *scenario)
 const char *fc_scenario_library(const fc_scenario_t *scenario, size_t index)
 {
     for (size_t i = 0; i <= scenario->layer_count; i++) {
-        const fc_plugin_ref_t *const plugin = i < scenario->layer_count ? scenario->layers[i].plugin : scenario->plugin;
+        const fc_plugin_ref_t *const plugin =
+            i < scenario->layer_count ? scenario->layers[i].plugin : scenario->plugin;
         if (plugin != NULL && plugin->path != NULL && index-- == 0) {
             return plugin->path;
         }

@@ -54,11 +54,13 @@ static bool add_entry(builder_t *builder, fc_node_t *parent, fc_entry_t entry)
     parent->weight += entry.value->weight;
     parent->height = (size_t)fc_max_u64(parent->height, entry.value->height + 1);
     if (parent->weight > FC_MAX_TREE_NODES || ++builder->entries > FC_MAX_TREE_NODES) {
-        return fc_bad_input(builder->problem, "with its aliases expanded the file is over the limit of %s values",
+        return fc_bad_input(builder->problem,
+                            "with its aliases expanded the file is over the limit of %s values",
                             fc_count_label(FC_MAX_TREE_NODES).text);
     }
     if (parent->height > FC_MAX_TREE_DEPTH) {
-        return fc_bad_input(builder->problem, "nesting is deeper than the limit of %u levels", FC_MAX_TREE_DEPTH);
+        return fc_bad_input(builder->problem, "nesting is deeper than the limit of %u levels",
+                            FC_MAX_TREE_DEPTH);
     }
     if (entry.key != NULL && parent->count == MOST_KEYS) {
         return fc_bad_input(builder->problem, "the mapping is over the limit of %u keys", MOST_KEYS);
@@ -91,7 +93,8 @@ static bool attach(builder_t *builder, const fc_node_t *node, const char *anchor
         if (builder->anchor_count == MOST_ANCHORS) {
             return fc_bad_input(builder->problem, "the file is over the limit of %u anchors", MOST_ANCHORS);
         }
-        builder->anchors = fc_arena_grow(builder->arena, builder->anchors, builder->anchor_count, sizeof(anchor_t));
+        builder->anchors =
+            fc_arena_grow(builder->arena, builder->anchors, builder->anchor_count, sizeof(anchor_t));
         if (builder->anchors == NULL) {
             return fc_out_of_memory(builder->problem);
         }
@@ -107,7 +110,8 @@ static bool attach(builder_t *builder, const fc_node_t *node, const char *anchor
         parent->merges = node;
         return true;
     }
-    return (builder->depth == 0 && node->is_null) || add_entry(builder, parent->node, (fc_entry_t){key, node});
+    return (builder->depth == 0 && node->is_null) ||
+           add_entry(builder, parent->node, (fc_entry_t){key, node});
 }
 
 /* The map's own keys win, and then the earlier source. */
@@ -122,7 +126,8 @@ static bool merge(builder_t *builder, fc_node_t *map, const fc_node_t *sources)
         for (size_t k = 0; k < source->count; k++) {
             /* Each search is charged too, or many merges of one wide mapping would take quadratic time. */
             builder->entries += map->count / 16;
-            if (fc_tree_find(map, source->entries[k].key->text) == NULL && !add_entry(builder, map, source->entries[k])) {
+            if (fc_tree_find(map, source->entries[k].key->text) == NULL &&
+                !add_entry(builder, map, source->entries[k])) {
                 return false;
             }
         }
@@ -152,7 +157,8 @@ static const char *keep_anchor(builder_t *builder, const yaml_char_t *anchor)
 static bool on_scalar(builder_t *builder, const yaml_event_t *event)
 {
     fc_node_t *const node = new_node(builder, FC_NODE_SCALAR, event);
-    const char *const text = fc_arena_copy(builder->arena, event->data.scalar.value, event->data.scalar.length + 1);
+    const char *const text =
+        fc_arena_copy(builder->arena, event->data.scalar.value, event->data.scalar.length + 1);
     if (node == NULL || text == NULL) {
         return fc_out_of_memory(builder->problem);
     }
@@ -174,10 +180,12 @@ static bool on_alias(builder_t *builder, const char *name)
     return fc_bad_input(builder->problem, "the alias *%s has no finished anchor &%s before it", name, name);
 }
 
-static bool on_open(builder_t *builder, fc_node_kind_t kind, const yaml_event_t *event, const yaml_char_t *anchor)
+static bool on_open(builder_t *builder, fc_node_kind_t kind, const yaml_event_t *event,
+                    const yaml_char_t *anchor)
 {
     if (builder->depth == FC_MAX_TREE_DEPTH) {
-        return fc_bad_input(builder->problem, "nesting is deeper than the limit of %u levels", FC_MAX_TREE_DEPTH);
+        return fc_bad_input(builder->problem, "nesting is deeper than the limit of %u levels",
+                            FC_MAX_TREE_DEPTH);
     }
     fc_node_t *const node = new_node(builder, kind, event);
     builder->open[++builder->depth] = (open_node_t){.node = node, .anchor = keep_anchor(builder, anchor)};
@@ -198,7 +206,8 @@ static bool on_event(builder_t *builder, const yaml_event_t *event)
     case YAML_SEQUENCE_END_EVENT:
     case YAML_MAPPING_END_EVENT: {
         const open_node_t done = builder->open[builder->depth--];
-        return (done.merges == NULL || merge(builder, done.node, done.merges)) && attach(builder, done.node, done.anchor);
+        return (done.merges == NULL || merge(builder, done.node, done.merges)) &&
+               attach(builder, done.node, done.anchor);
     }
     default:
         return true;
@@ -220,15 +229,16 @@ static bool refuse_syntax(const builder_t *builder, const yaml_parser_t *parser,
         return fc_out_of_memory(builder->problem);
     }
     size_t line = parser->problem_mark.line + 1;
-    for (size_t i = 0; parser->error == YAML_READER_ERROR && i < parser->problem_offset && text[i] != '\0'; i++) {
+    for (size_t i = 0; parser->error == YAML_READER_ERROR && i < parser->problem_offset && text[i] != '\0';
+         i++) {
         line += text[i] == '\n';
     }
     const char *const start = line_start(text, line);
     if (start[strspn(start, " ")] == '\t') {
         (void)fc_bad_input(builder->problem, "a tab in the indentation; YAML indents with spaces only");
     } else if (parser->context != NULL) {
-        (void)fc_bad_input(builder->problem, "not valid YAML: %s (%s from line %zu)", parser->problem, parser->context,
-                           parser->context_mark.line + 1);
+        (void)fc_bad_input(builder->problem, "not valid YAML: %s (%s from line %zu)", parser->problem,
+                           parser->context, parser->context_mark.line + 1);
     } else {
         (void)fc_bad_input(builder->problem, "not valid YAML: %s", parser->problem);
     }

@@ -39,8 +39,8 @@ const fc_node_t *fc_tree_parse(fc_arena_t *arena, const char *text, const char *
 const fc_entry_t *fc_tree_find(const fc_node_t *map, const char *key);
 
 /* A copy of the tree with `value` at a path such as stack.0.mode, or NULL with a problem. */
-const fc_node_t *fc_tree_with(fc_arena_t *arena, const fc_node_t *root, const char *path, const fc_node_t *value,
-                              fc_problem_t *problem);
+const fc_node_t *fc_tree_with(fc_arena_t *arena, const fc_node_t *root, const char *path,
+                              const fc_node_t *value, fc_problem_t *problem);
 
 /* Adds the node to `text`, on one line. */
 void fc_tree_render(const fc_node_t *node, char *text, size_t size);

@@ -10,10 +10,12 @@
 static const char *scalar(const fc_value_t *value, const char *expected)
 {
     if (!fc_is_given(value)) {
-        fc_refuse(value, "%s; expected %s", value->node == NULL ? "the key is missing" : "it has no value", expected);
+        fc_refuse(value, "%s; expected %s", value->node == NULL ? "the key is missing" : "it has no value",
+                  expected);
     }
     if (value->node->kind != FC_NODE_SCALAR) {
-        fc_refuse(value, "expected %s, not a %s", expected, value->node->kind == FC_NODE_LIST ? "list" : "mapping");
+        fc_refuse(value, "expected %s, not a %s", expected,
+                  value->node->kind == FC_NODE_LIST ? "list" : "mapping");
     }
     if (strlen(value->node->text) != value->node->len) {
         fc_refuse(value, "expected %s, with no NUL in it", expected);
@@ -173,15 +175,17 @@ fc_bytes_t fc_read_data(const fc_value_t *map, size_t fill_len)
     if (fc_has(map, "fill")) {
         const int byte = (int)fc_need_number(map, "fill", FC_UNIT_COUNT, 0, UINT8_MAX);
         const bool own_len = fc_has(map, "len") || fill_len == SIZE_MAX;
-        const size_t len = own_len ? (size_t)fc_need_number(map, "len", FC_UNIT_BYTES, 0, FC_MAX_STEP_BYTES) : fill_len;
+        const size_t len =
+            own_len ? (size_t)fc_need_number(map, "len", FC_UNIT_BYTES, 0, FC_MAX_STEP_BYTES) : fill_len;
         return (fc_bytes_t){memset(fc_load_alloc(map->loader, len, 1), byte, len), len};
     }
     const fc_value_t value = fc_get(map, fc_has(map, "hex") ? "hex" : "text");
     if (!fc_is_kind(&value, FC_NODE_SCALAR)) {
         fc_refuse(&value, "expected a string; put it in quotes");
     }
-    const fc_bytes_t data =
-        fc_has(map, "hex") ? read_hex(&value) : (fc_bytes_t){(const uint8_t *)value.node->text, value.node->len};
+    const fc_bytes_t data = fc_has(map, "hex")
+                                ? read_hex(&value)
+                                : (fc_bytes_t){(const uint8_t *)value.node->text, value.node->len};
     if (fc_number_or(map, "len", FC_UNIT_BYTES, 0, SIZE_MAX, data.len) != data.len) {
         const fc_value_t len = fc_get(map, "len");
         fc_refuse(&len, "expected %zu, the length of the data, or no len at all", data.len);

@@ -26,7 +26,8 @@ static const fc_part_t *part_of(const fc_value_t *value)
 static fault_t read_bit_fault(const fc_value_t *value, fault_kind_t kind)
 {
     fc_allow_keys(value, kind == FLIP ? "at bit" : "at bit value");
-    fault_t fault = {.kind = kind, .at = fc_need_number(value, "at", FC_UNIT_BYTES, 0, part_of(value)->size - 1)};
+    fault_t fault = {.kind = kind,
+                     .at = fc_need_number(value, "at", FC_UNIT_BYTES, 0, part_of(value)->size - 1)};
     fault.bit = (unsigned)fc_need_number(value, "bit", FC_UNIT_COUNT, 0, 7);
     fault.value = fc_number_or(value, "value", FC_UNIT_COUNT, 0, 1, 0) == 1;
     return fault;
@@ -35,14 +36,16 @@ static fault_t read_bit_fault(const fc_value_t *value, fault_kind_t kind)
 /* With a range it fails every call there; without, or with nth, it fails one. */
 static fault_t read_call_fault(const fc_value_t *value, bool is_timeout)
 {
-    static const unsigned calls[] = {FC_ON_ANY, FC_ON_READ, FC_ON_WRITE, FC_ON_ERASE, FC_ON_SYNC, FC_ON_WRITE};
+    static const unsigned calls[] = {FC_ON_ANY,   FC_ON_READ, FC_ON_WRITE,
+                                     FC_ON_ERASE, FC_ON_SYNC, FC_ON_WRITE};
     const bool is_word = !is_timeout && fc_is_kind(value, FC_NODE_SCALAR);
     if (!is_word) {
         fc_allow_keys(value, is_timeout ? "on nth at len times after" : "code on nth at len times");
     }
     const uint64_t size = part_of(value)->size;
     const fc_value_t code = is_word ? *value : fc_get(value, "code");
-    fc_call_fault_t call = {.calls = calls[fc_choice_or(value, "on", "any read write erase sync program", 0)]};
+    fc_call_fault_t call = {.calls =
+                                calls[fc_choice_or(value, "on", "any read write erase sync program", 0)]};
     call.error = code.node != NULL ? fc_as_status(&code) : is_timeout ? ESP_ERR_TIMEOUT : ESP_FAIL;
     if (call.error == ESP_OK) {
         fc_refuse(&code, "expected an error, not OK");
@@ -50,7 +53,8 @@ static fault_t read_call_fault(const fc_value_t *value, bool is_timeout)
     call.addr = fc_number_or(value, "at", FC_UNIT_BYTES, 0, size - 1, 0);
     call.len = fc_number_or(value, "len", FC_UNIT_BYTES, 1, size - call.addr, fc_has(value, "at"));
     call.skip = fc_number_or(value, "nth", FC_UNIT_COUNT, 1, UINT64_MAX, 1) - 1;
-    call.times = fc_number_or(value, "times", FC_UNIT_COUNT, 1, UINT64_MAX, call.len == 0 || fc_has(value, "nth"));
+    call.times =
+        fc_number_or(value, "times", FC_UNIT_COUNT, 1, UINT64_MAX, call.len == 0 || fc_has(value, "nth"));
     call.delay_ns = fc_number_or(value, "after", FC_UNIT_NANOSECONDS, 0, (uint64_t)3600 * DEFAULT_TIMEOUT_NS,
                                  is_timeout ? DEFAULT_TIMEOUT_NS : 0);
     return (fault_t){.kind = CALL_ERROR, .call = call};
@@ -80,7 +84,8 @@ static void read_inject(const fc_value_t *value, fc_step_t *step)
     if (fc_has(value, "flip") || fc_has(value, "stuck")) {
         fault = read_bit_fault(&settings, fc_has(value, "flip") ? FLIP : STUCK);
     } else {
-        fault = fc_has(value, "bad_block") ? read_bad_block(&settings) : read_call_fault(&settings, fc_has(value, "timeout"));
+        fault = fc_has(value, "bad_block") ? read_bad_block(&settings)
+                                           : read_call_fault(&settings, fc_has(value, "timeout"));
     }
     step->settings = fc_load_copy(value->loader, &fault, sizeof fault);
 }
@@ -105,7 +110,8 @@ static void run_inject(fc_run_t *run, const fc_step_t *step)
     const fault_t *const fault = step->settings;
     run->world->tampered |= fault->kind == FLIP || fault->kind == STUCK;
     if (inject(run->world->chip, fault) != ESP_OK) {
-        (void)fc_bad_input(&run->world->problem, "%s: over the limit of %d faults of this kind at once", step->place, FC_CHIP_MAX_FAULTS);
+        (void)fc_bad_input(&run->world->problem, "%s: over the limit of %d faults of this kind at once",
+                           step->place, FC_CHIP_MAX_FAULTS);
         fc_end_boot(run->world);
     }
 }
@@ -141,6 +147,7 @@ static void run_save(fc_run_t *run, const fc_step_t *step)
     }
 }
 
-const fc_step_type_t fc_step_inject = {"inject", "flip stuck error timeout bad_block", FC_ON_ALL, read_inject, run_inject, false};
+const fc_step_type_t fc_step_inject = {
+    "inject", "flip stuck error timeout bad_block", FC_ON_ALL, read_inject, run_inject, false};
 const fc_step_type_t fc_step_age = {"age", "cycles time", FC_ON_ALL, read_age, run_age, false};
 const fc_step_type_t fc_step_save = {"save", "file", FC_ON_ALL, read_save, run_save, false};

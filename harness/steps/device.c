@@ -23,7 +23,8 @@ static void keep(const fc_value_t *value, fc_step_t *step, request_t request)
 static void read_erase(const fc_value_t *value, fc_step_t *step)
 {
     const uint64_t at = address_of(value);
-    keep(value, step, (request_t){.at = at, .len = (size_t)fc_need_number(value, "len", FC_UNIT_BYTES, 0, SIZE_MAX)});
+    keep(value, step,
+         (request_t){.at = at, .len = (size_t)fc_need_number(value, "len", FC_UNIT_BYTES, 0, SIZE_MAX)});
 }
 
 static void run_erase(fc_run_t *run, const fc_step_t *step)
@@ -54,14 +55,16 @@ static void read_read(const fc_value_t *value, fc_step_t *step)
     const fc_value_t expect = fc_get(value, "expect");
     request_t request = {.at = address_of(value), .len = SIZE_MAX};
     if (expect.node == NULL || fc_has(value, "len")) {
-        request.len = (size_t)fc_need_number(value, "len", FC_UNIT_BYTES, 0, step->returns == ESP_OK ? FC_MAX_STEP_BYTES : SIZE_MAX - 1);
+        request.len = (size_t)fc_need_number(value, "len", FC_UNIT_BYTES, 0,
+                                             step->returns == ESP_OK ? FC_MAX_STEP_BYTES : SIZE_MAX - 1);
     }
     if (expect.node != NULL) {
         fc_allow_keys(&expect, FC_DATA_KEYS);
         request.data = fc_read_data(&expect, request.len <= FC_MAX_STEP_BYTES ? request.len : SIZE_MAX);
         request.len = request.len == SIZE_MAX ? request.data.len : request.len;
         if (request.len != request.data.len) {
-            fc_refuse(&expect, "this is %zu bytes and the read is %zu; expected the same length", request.data.len, request.len);
+            fc_refuse(&expect, "this is %zu bytes and the read is %zu; expected the same length",
+                      request.data.len, request.len);
         }
     }
     keep(value, step, request);
@@ -74,12 +77,14 @@ static void run_read(fc_run_t *run, const fc_step_t *step)
     const size_t room = request->len < FC_MAX_STEP_BYTES ? request->len : FC_MAX_STEP_BYTES;
     uint8_t *const dst = memset(fc_world_buffer(world, room), 0xA5, room);
     const esp_blockdev_handle_t top = world->top;
-    const esp_err_t status = FC_TIMED_CALL(world, FC_TIMED_READ, top->ops->read(top, dst, room, request->at, request->len));
+    const esp_err_t status =
+        FC_TIMED_CALL(world, FC_TIMED_READ, top->ops->read(top, dst, room, request->at, request->len));
     if (!fc_expect_status(run, step, status)) {
         return;
     }
     if (request->data.bytes != NULL) {
-        fc_expect_bytes(run, fc_label("the read at 0x%" PRIx64, request->at).text, (fc_bytes_t){dst, room}, request->data);
+        fc_expect_bytes(run, fc_label("the read at 0x%" PRIx64, request->at).text, (fc_bytes_t){dst, room},
+                        request->data);
     } else if (!world->tampered && fc_range_fault(&world->shape, request->at, room, 1) == FC_REQUEST_VALID) {
         fc_device_verify(world, request->at, (fc_bytes_t){dst, room});
     }
@@ -115,7 +120,10 @@ static void run_sync(fc_run_t *run, const fc_step_t *step)
 }
 
 const fc_step_type_t fc_step_erase = {"erase", "at len returns", FC_ON_DEVICE, read_erase, run_erase, true};
-const fc_step_type_t fc_step_write = {"write", "at " FC_DATA_KEYS " returns", FC_ON_DEVICE, read_write, run_write, true};
-const fc_step_type_t fc_step_read = {"read", "at len expect returns", FC_ON_DEVICE, read_read, run_read, false};
-const fc_step_type_t fc_step_ioctl = {"ioctl", "cmd at len returns", FC_ON_DEVICE, read_ioctl, run_ioctl, true};
+const fc_step_type_t fc_step_write = {
+    "write", "at " FC_DATA_KEYS " returns", FC_ON_DEVICE, read_write, run_write, true};
+const fc_step_type_t fc_step_read = {"read", "at len expect returns", FC_ON_DEVICE, read_read, run_read,
+                                     false};
+const fc_step_type_t fc_step_ioctl = {"ioctl", "cmd at len returns", FC_ON_DEVICE, read_ioctl, run_ioctl,
+                                      true};
 const fc_step_type_t fc_step_sync = {"sync", "returns", FC_ON_ALL, NULL, run_sync, true};

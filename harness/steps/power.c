@@ -32,7 +32,8 @@ static void run_cut(fc_run_t *run, const fc_step_t *step)
 {
     cut_t cut = *(const cut_t *)step->settings;
     if (fc_chip_cut_is_armed(run->world->chip)) {
-        fc_note(run->world, FC_FINDING_EXPECTATION, "idle cut", "the cut armed at line %u had not come when the next was armed, {when}",
+        fc_note(run->world, FC_FINDING_EXPECTATION, "idle cut",
+                "the cut armed at line %u had not come when the next was armed, {when}",
                 run->armed_cut->line);
     }
     cut.tear.seed = fc_run_draw(run);
@@ -41,5 +42,6 @@ static void run_cut(fc_run_t *run, const fc_step_t *step)
 }
 
 const fc_step_type_t fc_step_remount = {"remount", "returns", FC_ON_ALL, NULL, run_reboot, true};
-const fc_step_type_t fc_step_power_cycle = {"power_cycle", "returns", FC_ON_ALL, read_power_cycle, run_reboot, true};
+const fc_step_type_t fc_step_power_cycle = {"power_cycle",    "returns",  FC_ON_ALL,
+                                            read_power_cycle, run_reboot, true};
 const fc_step_type_t fc_step_cut = {"cut", "after_ops tear variant", FC_ON_ALL, read_cut, run_cut, false};

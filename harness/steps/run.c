@@ -19,7 +19,8 @@ fc_run_t *fc_run_create(fc_world_t *world, bool measured)
 
 uint64_t fc_run_draw(const fc_run_t *run)
 {
-    const uint64_t stream = fc_mix(run->world->scenario->seed + (run->in_setup ? STREAM_SETUP : STREAM_STEPS), run->plan.round);
+    const uint64_t stream =
+        fc_mix(run->world->scenario->seed + (run->in_setup ? STREAM_SETUP : STREAM_STEPS), run->plan.round);
     return fc_mix(stream, run->in_setup ? run->setup_steps : run->steps);
 }
 
@@ -127,8 +128,10 @@ static void finish(fc_run_t *run)
         return;
     }
     if (fc_chip_cut_is_armed(world->chip)) {
-        fc_note(world, FC_FINDING_EXPECTATION, "idle cut", "the cut armed at line %u never came: the steps after it make "
-                "too few programs and erases", run->armed_cut->line);
+        fc_note(world, FC_FINDING_EXPECTATION, "idle cut",
+                "the cut armed at line %u never came: the steps after it make "
+                "too few programs and erases",
+                run->armed_cut->line);
     }
     if (run->meter != NULL) {
         fc_meter_sample(run->meter, world->chip);
@@ -155,7 +158,8 @@ static void come_up(fc_run_t *run)
     fc_world_t *const world = run->world;
     const bool was_cut = !fc_chip_is_powered(world->chip);
     const fc_reboot_t reboot = was_cut ? FC_REBOOT_POWER_LOST : run->reboot;
-    fc_chip_power_on(world->chip, fc_mix(world->scenario->seed, STREAM_BOOTS) / 2 + run->steps + run->setup_steps);
+    fc_chip_power_on(world->chip,
+                     fc_mix(world->scenario->seed, STREAM_BOOTS) / 2 + run->steps + run->setup_steps);
     fc_chip_set_quiet(world->chip, false);
     world->deliberate = false;
     if (world->meter != NULL) {
@@ -170,7 +174,8 @@ static void come_up(fc_run_t *run)
     }
     if (reboot != FC_REBOOT_NONE) {
         const fc_check_scope_t after_cut = world->tampered ? FC_CHECK_OPEN : FC_CHECK_ALL;
-        fc_subject_check_aside(world, was_cut ? after_cut : run->check_after_reboot, reboot == FC_REBOOT_POWER_LOST);
+        fc_subject_check_aside(world, was_cut ? after_cut : run->check_after_reboot,
+                               reboot == FC_REBOOT_POWER_LOST);
         fc_run_acknowledge(run);
     }
 }
@@ -195,8 +200,8 @@ static void session(fc_world_t *world, void *ctx)
 static bool failed_as_expected(fc_run_t *run)
 {
     fc_world_t *const world = run->world;
-    if (run->mount_returns == ESP_OK || !world->failure.happened || world->failure.kind != FC_FINDING_MOUNT_FAILED ||
-        world->failure.status != run->mount_returns) {
+    if (run->mount_returns == ESP_OK || !world->failure.happened ||
+        world->failure.kind != FC_FINDING_MOUNT_FAILED || world->failure.status != run->mount_returns) {
         return false;
     }
     world->failure.happened = false;
@@ -211,7 +216,8 @@ bool fc_run_steps(fc_run_t *run, const fc_plan_t *plan, fc_trace_t *recorded)
 {
     fc_world_t *const world = run->world;
     const fc_scenario_t *const scenario = world->scenario;
-    *run = (fc_run_t){.world = world, .plan = *plan, .meter = run->meter, .erases = run->erases, .in_setup = true};
+    *run = (fc_run_t){
+        .world = world, .plan = *plan, .meter = run->meter, .erases = run->erases, .in_setup = true};
     run->frames[0].list = plan->round == 0 ? scenario->setup : (fc_steps_t){0};
     world->phase = plan->round == 0 ? FC_PHASE_FIRST_MOUNT : FC_PHASE_BOOT_AGAIN;
     world->may_lose_power = recorded != NULL || scenario->steps_lose_power;

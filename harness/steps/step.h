@@ -41,7 +41,7 @@ typedef struct {
     bool in_setup;
     uint64_t steps;
     uint64_t setup_steps;
-    uint64_t progress; /* ops that the current step has begun */
+    uint64_t progress;      /* ops that the current step has begun */
     uint64_t last_erase_at; /* in `progress` */
     uint64_t erases_seen;
     fc_reboot_t reboot;
@@ -66,9 +66,9 @@ struct fc_step_type {
     bool repeatable; /* torture does it again in each round, and shrinking may leave it out */
 };
 
-extern const fc_step_type_t fc_step_erase, fc_step_write, fc_step_read, fc_step_ioctl, fc_step_sync, fc_step_put,
-    fc_step_get, fc_step_remove, fc_step_workload, fc_step_repeat, fc_step_remount, fc_step_power_cycle, fc_step_cut,
-    fc_step_inject, fc_step_age, fc_step_save;
+extern const fc_step_type_t fc_step_erase, fc_step_write, fc_step_read, fc_step_ioctl, fc_step_sync,
+    fc_step_put, fc_step_get, fc_step_remove, fc_step_workload, fc_step_repeat, fc_step_remount,
+    fc_step_power_cycle, fc_step_cut, fc_step_inject, fc_step_age, fc_step_save;
 
 /* NULL if out of memory. With `measured` it has a meter. */
 fc_run_t *fc_run_create(fc_world_t *world, bool measured);
@@ -82,7 +82,8 @@ bool fc_run_begin_op(fc_run_t *run, const fc_step_t *step);
 void fc_run_acknowledge(fc_run_t *run);
 uint64_t fc_run_draw(const fc_run_t *run);
 _Noreturn void fc_run_reboot(fc_run_t *run, bool clean, fc_check_scope_t check);
-/* Notes a finding unless the status is the step's `returns`. Gives whether the call both succeeded and was meant to. */
+/* Notes a finding unless the status is the step's `returns`. Gives whether the call both succeeded and was
+ * meant to. */
 bool fc_expect_status(fc_run_t *run, const fc_step_t *step, esp_err_t status);
 void fc_expect_bytes(fc_run_t *run, const char *what, fc_bytes_t got, fc_bytes_t expected);
 

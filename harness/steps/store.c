@@ -12,7 +12,8 @@ static void keep(const fc_value_t *value, fc_step_t *step, fc_bytes_t data)
 {
     fc_loader_t *const loader = value->loader;
     const request_t request = {(uint32_t)fc_need_number(value, "key", FC_UNIT_COUNT, 0, UINT32_MAX), data};
-    loader->named_keys = fc_arena_grow(loader->arena, loader->named_keys, loader->named_key_count, sizeof(uint32_t));
+    loader->named_keys =
+        fc_arena_grow(loader->arena, loader->named_keys, loader->named_key_count, sizeof(uint32_t));
     if (loader->named_keys == NULL) {
         (void)fc_out_of_memory(loader->problem);
         fc_give_up(loader, NULL);
@@ -70,10 +71,12 @@ static void run_remove(fc_run_t *run, const fc_step_t *step)
 {
     const request_t *const request = step->settings;
     const esp_err_t status = fc_store_remove(run->world, request->key);
-    (void)fc_expect_status(run, step, status == ESP_ERR_NOT_FOUND && step->returns == ESP_OK ? ESP_OK : status);
+    (void)fc_expect_status(run, step,
+                           status == ESP_ERR_NOT_FOUND && step->returns == ESP_OK ? ESP_OK : status);
     fc_run_acknowledge(run);
 }
 
-const fc_step_type_t fc_step_put = {"put", "key " FC_DATA_KEYS " returns", FC_ON_STORE, read_put, run_put, true};
+const fc_step_type_t fc_step_put = {"put", "key " FC_DATA_KEYS " returns", FC_ON_STORE, read_put, run_put,
+                                    true};
 const fc_step_type_t fc_step_get = {"get", "key expect returns", FC_ON_STORE, read_get, run_get, false};
 const fc_step_type_t fc_step_remove = {"remove", "key returns", FC_ON_STORE, read_remove, run_remove, true};

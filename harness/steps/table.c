@@ -4,9 +4,10 @@
 #include "flashcut/bytes.h"
 
 static const fc_step_type_t *const types[] = {
-    &fc_step_erase, &fc_step_write,  &fc_step_read,     &fc_step_ioctl,  &fc_step_sync,    &fc_step_put,
-    &fc_step_get,   &fc_step_remove, &fc_step_workload, &fc_step_repeat, &fc_step_remount, &fc_step_power_cycle,
-    &fc_step_cut,   &fc_step_inject, &fc_step_age,      &fc_step_save,
+    &fc_step_erase,    &fc_step_write,  &fc_step_read,    &fc_step_ioctl,
+    &fc_step_sync,     &fc_step_put,    &fc_step_get,     &fc_step_remove,
+    &fc_step_workload, &fc_step_repeat, &fc_step_remount, &fc_step_power_cycle,
+    &fc_step_cut,      &fc_step_inject, &fc_step_age,     &fc_step_save,
 };
 
 static const fc_step_type_t *type_named(const fc_value_t *place, const char *name)
@@ -30,7 +31,8 @@ static const fc_step_type_t *type_named(const fc_value_t *place, const char *nam
     fc_refuse_unknown(place, "step", name, names);
 }
 
-/* A step is a word, or a mapping from the word to its settings. `returns` may stand beside it or among them. */
+/* A step is a word, or a mapping from the word to its settings. `returns` may stand beside it or among them.
+ */
 static const char *name_of(const fc_value_t *item)
 {
     if (!fc_is_kind(item, FC_NODE_MAP)) {
@@ -38,8 +40,9 @@ static const char *name_of(const fc_value_t *item)
     }
     const fc_node_t *const map = item->node;
     if (map->count - fc_has(item, "returns") != 1) {
-        fc_refuse(item, "expected one step here, such as erase: {at: 0, len: 4KiB}; indent its keys under it, or "
-                        "start each step with '- '");
+        fc_refuse(item,
+                  "expected one step here, such as erase: {at: 0, len: 4KiB}; indent its keys under it, or "
+                  "start each step with '- '");
     }
     return map->entries[strcmp(map->entries[0].key->text, "returns") == 0].key->text;
 }
@@ -48,7 +51,8 @@ static void read_step(const fc_value_t *item, fc_step_t *step)
 {
     const char *const name = name_of(item);
     const fc_value_t value = fc_get(item, name);
-    *step = (fc_step_t){.type = type_named(item, name), .place = fc_place_of(&value), .line = item->near->line};
+    *step =
+        (fc_step_t){.type = type_named(item, name), .place = fc_place_of(&value), .line = item->near->line};
     fc_allow_keys(&value, step->type->keys);
     const fc_value_t returns = fc_get(fc_has(item, "returns") ? item : &value, "returns");
     if (returns.node != NULL && !fc_is_one_of("returns", step->type->keys)) {

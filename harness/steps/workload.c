@@ -11,7 +11,8 @@ static void read_value_size(const fc_value_t *workload_value, fc_workload_t *wor
 {
     const fc_value_t value = fc_get(workload_value, "value_size");
     if (!fc_is_kind(&value, FC_NODE_LIST)) {
-        workload->least_value = (uint32_t)fc_number_or(workload_value, "value_size", FC_UNIT_BYTES, 0, FC_MAX_STEP_BYTES, 1);
+        workload->least_value =
+            (uint32_t)fc_number_or(workload_value, "value_size", FC_UNIT_BYTES, 0, FC_MAX_STEP_BYTES, 1);
         workload->most_value = value.node != NULL ? workload->least_value : 96;
         return;
     }
@@ -21,7 +22,8 @@ static void read_value_size(const fc_value_t *workload_value, fc_workload_t *wor
     const fc_value_t least = fc_item(&value, 0);
     const fc_value_t most = fc_item(&value, 1);
     workload->least_value = (uint32_t)fc_as_number(&least, FC_UNIT_BYTES, 0, FC_MAX_STEP_BYTES);
-    workload->most_value = (uint32_t)fc_as_number(&most, FC_UNIT_BYTES, workload->least_value, FC_MAX_STEP_BYTES);
+    workload->most_value =
+        (uint32_t)fc_as_number(&most, FC_UNIT_BYTES, workload->least_value, FC_MAX_STEP_BYTES);
 }
 
 static void refuse_keys(const fc_value_t *value, const char *keys, const char *subject)
@@ -61,7 +63,8 @@ static void read_workload(const fc_value_t *value, fc_step_t *step)
         fc_refuse(value, "expected either ops: N or until: worn");
     }
     fc_workload_t workload = {0};
-    workload.pattern = (fc_pattern_t)fc_choice_or(value, "pattern", "uniform sequential hot zipf", FC_PATTERN_UNIFORM);
+    workload.pattern =
+        (fc_pattern_t)fc_choice_or(value, "pattern", "uniform sequential hot zipf", FC_PATTERN_UNIFORM);
     workload.until_worn = fc_choice_or(value, "until", "worn", 1) == 0;
     workload.ops = fc_number_or(value, "ops", FC_UNIT_COUNT, 1, (uint64_t)1 << 50, UINT64_MAX);
     workload.sync_every = fc_number_or(value, "sync_every", FC_UNIT_COUNT, 0, UINT64_MAX, 0);
@@ -82,7 +85,8 @@ static bool is_worn_out(fc_run_t *run)
         run->erases_seen = fc_chip_stats(chip)->erases;
         run->last_erase_at = run->progress;
     } else if (run->progress - run->last_erase_at > MOST_IDLE_OPS) {
-        fc_fail(run->world, FC_FINDING_EXPECTATION, "never worn", "until: worn would never end: %s ops in a row erased nothing, {when}",
+        fc_fail(run->world, FC_FINDING_EXPECTATION, "never worn",
+                "until: worn would never end: %s ops in a row erased nothing, {when}",
                 fc_count_label(MOST_IDLE_OPS).text);
     }
     return run->progress != 0 && fc_chip_max_erases(chip) >= run->world->scenario->chip.part.endurance;
@@ -128,5 +132,6 @@ static void run_workload(fc_run_t *run, const fc_step_t *step)
 }
 
 const fc_step_type_t fc_step_workload = {
-    "workload", "pattern ops until units keys value_size removes sync_every reboot_every reboot every",
-    FC_ON_ALL, read_workload, run_workload, true};
+    "workload",   "pattern ops until units keys value_size removes sync_every reboot_every reboot every",
+    FC_ON_ALL,    read_workload,
+    run_workload, true};

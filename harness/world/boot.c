@@ -64,7 +64,8 @@ static void look_for_leaks(fc_world_t *world)
 bool fc_boot(fc_world_t *world, fc_session_t session, void *ctx)
 {
     world->boots++;
-    if ((fc_world_forks_boots(world) || world->careful || world->leaked) && world->boots != world->direct_boot) {
+    if ((fc_world_forks_boots(world) || world->careful || world->leaked) &&
+        world->boots != world->direct_boot) {
         boot_forked(world, session, ctx);
     } else {
         boot_here(world, session, ctx);

@@ -24,7 +24,8 @@ static fc_label_t when_label(const fc_world_t *world)
     case FC_PHASE_STEPS:
         break;
     }
-    const fc_label_t line = world->step->line != 0 ? fc_label(" (line %u)", world->step->line) : (fc_label_t){""};
+    const fc_label_t line =
+        world->step->line != 0 ? fc_label(" (line %u)", world->step->line) : (fc_label_t){""};
     if (world->step_number == FC_STEP_IN_SETUP) {
         return fc_label("in setup%s", line.text);
     }
@@ -45,18 +46,23 @@ fc_label_t fc_origin_label(uint64_t step_number)
 static void compose(const fc_world_t *world, fc_failure_t *failure, fc_finding_kind_t kind, const char *cause,
                     const char *text)
 {
-    *failure = (fc_failure_t){.happened = true, .kind = kind, .status = world->last_status, .cost = kind == FC_FINDING_HANG ? SLOW_FAILURE_COST : 0};
+    *failure = (fc_failure_t){.happened = true,
+                              .kind = kind,
+                              .status = world->last_status,
+                              .cost = kind == FC_FINDING_HANG ? SLOW_FAILURE_COST : 0};
     /* The last one, since a user's own text may hold the same letters. */
     const char *when = NULL;
     for (const char *found = text; (found = strstr(found, "{when}")) != NULL; found++) {
         when = found;
     }
-    fc_format(failure->message, sizeof failure->message, "%.*s%s%s", (int)(when != NULL ? (size_t)(when - text) : strlen(text)),
-              text, when != NULL ? when_label(world).text : "", when != NULL ? when + strlen("{when}") : "");
+    fc_format(failure->message, sizeof failure->message, "%.*s%s%s",
+              (int)(when != NULL ? (size_t)(when - text) : strlen(text)), text,
+              when != NULL ? when_label(world).text : "", when != NULL ? when + strlen("{when}") : "");
     /* A bad request is the same fault whenever it is made. A loss that shows only later is another one. */
     const bool timeless = kind == FC_FINDING_ERASE_BEFORE_WRITE || kind == FC_FINDING_CONTRACT;
     const bool late = !timeless && world->phase > FC_PHASE_RECOVERY;
-    fc_format(failure->cause, sizeof failure->cause, "%s: %s%s", fc_finding_kind_name(kind), cause, late ? ", later" : "");
+    fc_format(failure->cause, sizeof failure->cause, "%s: %s%s", fc_finding_kind_name(kind), cause,
+              late ? ", later" : "");
 }
 
 void fc_end_boot(fc_world_t *world)
@@ -102,7 +108,8 @@ void fc_world_died(fc_world_t *world, int status)
     world->pulse.call = NULL;
     if (death.is_hosts_fault || (call == NULL && !world->code->any)) {
         (void)fc_host_failed(&world->problem, "a worker process %s%s %s", death.what,
-                             death.is_hosts_fault ? ", perhaps for want of memory" : ", which is a fault in flashcut",
+                             death.is_hosts_fault ? ", perhaps for want of memory"
+                                                  : ", which is a fault in flashcut",
                              death.detail);
         return;
     }
@@ -113,7 +120,8 @@ void fc_world_died(fc_world_t *world, int status)
     fc_format(cause, sizeof cause, "%s %s %.*s", call != NULL ? call : "harness", death.what,
               (int)(address != NULL ? (size_t)(address - death.detail) : strlen(death.detail)), death.detail);
     fc_format(text, sizeof text, "%s %s {when}%s", call != NULL ? call : "the harness", death.what,
-              call != NULL ? "" : ", most likely because the code under test wrote to memory that is not its own");
+              call != NULL ? ""
+                           : ", most likely because the code under test wrote to memory that is not its own");
     compose(world, &world->failure, death.kind, cause, text);
     fc_format(world->failure.detail, sizeof world->failure.detail, "%s", death.detail);
     if (world->pulse.killed != FC_ALIVE) {

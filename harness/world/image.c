@@ -25,7 +25,8 @@ static bool load_from(fc_world_t *world, FILE *file, const char *path)
     const size_t piece = is_raw ? PIECE : part->page_size;
     uint8_t *const bytes = fc_world_buffer(world, piece);
     size_t len = 0;
-    for (uint64_t offset = 0; (len = fread(bytes, 1, piece, file)) != 0; offset += is_raw ? piece : piece + part->spare_size) {
+    for (uint64_t offset = 0; (len = fread(bytes, 1, piece, file)) != 0;
+         offset += is_raw ? piece : piece + part->spare_size) {
         if (fc_chip_preload(world->chip, offset, bytes, len) != ESP_OK) {
             return fc_out_of_memory(&world->problem);
         }
@@ -40,7 +41,8 @@ bool fc_world_preload(fc_world_t *world)
         return true;
     }
     FILE *const file = fopen(path, "rbe");
-    const bool loaded = file != NULL ? load_from(world, file, path) : fc_file_unreadable(&world->problem, path);
+    const bool loaded =
+        file != NULL ? load_from(world, file, path) : fc_file_unreadable(&world->problem, path);
     if (file != NULL) {
         (void)fclose(file);
     }
@@ -50,8 +52,10 @@ bool fc_world_preload(fc_world_t *world)
 bool fc_world_save_image(fc_world_t *world, const char *path)
 {
     const fc_scenario_t *const scenario = world->scenario;
-    if (fc_same_file(path, scenario->path) || (scenario->image != NULL && fc_same_file(path, scenario->image))) {
-        return fc_bad_input(&world->problem, "%s is an input of this scenario; save the chip under another name", path);
+    if (fc_same_file(path, scenario->path) ||
+        (scenario->image != NULL && fc_same_file(path, scenario->image))) {
+        return fc_bad_input(&world->problem,
+                            "%s is an input of this scenario; save the chip under another name", path);
     }
     fc_output_t output;
     if (!fc_output_open(&output, path, &world->problem)) {

@@ -1,6 +1,7 @@
 #include "monitor.h"
 
-static esp_err_t refuse(const fc_monitor_t *monitor, const char *request, fc_request_fault_t fault, uint64_t addr, size_t len)
+static esp_err_t refuse(const fc_monitor_t *monitor, const char *request, fc_request_fault_t fault,
+                        uint64_t addr, size_t len)
 {
     if (len != 0) {
         monitor->violation(monitor, request, fault, addr, len);
@@ -8,8 +9,8 @@ static esp_err_t refuse(const fc_monitor_t *monitor, const char *request, fc_req
     return fc_request_status(fault);
 }
 
-static esp_err_t spy_on(const fc_monitor_t *monitor, esp_err_t status, fc_event_kind_t kind, const uint8_t *data,
-                        uint64_t addr, size_t len)
+static esp_err_t spy_on(const fc_monitor_t *monitor, esp_err_t status, fc_event_kind_t kind,
+                        const uint8_t *data, uint64_t addr, size_t len)
 {
     if (monitor->spy != NULL && status == ESP_OK && (len != 0 || kind == FC_EVENT_SPY_SYNC)) {
         fc_record_request(monitor->spy, kind, addr, data, len);
@@ -17,7 +18,8 @@ static esp_err_t spy_on(const fc_monitor_t *monitor, esp_err_t status, fc_event_
     return status;
 }
 
-static esp_err_t monitor_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_size, uint64_t addr, size_t len)
+static esp_err_t monitor_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_size, uint64_t addr,
+                              size_t len)
 {
     const fc_monitor_t *const monitor = dev->ctx;
     const fc_request_fault_t fault = fc_read_fault(monitor->lower, dst, dst_size, addr, len);
@@ -34,7 +36,8 @@ static esp_err_t monitor_write(esp_blockdev_handle_t dev, const uint8_t *src, ui
     if (fault != FC_REQUEST_VALID) {
         return refuse(monitor, "write", fault, addr, len);
     }
-    return spy_on(monitor, monitor->lower->ops->write(monitor->lower, src, addr, len), FC_EVENT_SPY_WRITE, src, addr, len);
+    return spy_on(monitor, monitor->lower->ops->write(monitor->lower, src, addr, len), FC_EVENT_SPY_WRITE,
+                  src, addr, len);
 }
 
 static esp_err_t monitor_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t len)
@@ -44,7 +47,8 @@ static esp_err_t monitor_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t 
     if (fault != FC_REQUEST_VALID) {
         return refuse(monitor, "erase", fault, addr, len);
     }
-    return spy_on(monitor, monitor->lower->ops->erase(monitor->lower, addr, len), FC_EVENT_SPY_ERASE, NULL, addr, len);
+    return spy_on(monitor, monitor->lower->ops->erase(monitor->lower, addr, len), FC_EVENT_SPY_ERASE, NULL,
+                  addr, len);
 }
 
 static esp_err_t monitor_sync(esp_blockdev_handle_t dev)
@@ -64,7 +68,8 @@ static esp_err_t monitor_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *arg
     const bool erases = cmd == ESP_BLOCKDEV_CMD_ERASE_CONTENTS;
     const fc_request_fault_t fault = fc_erase_fault(monitor->lower, range.start_addr, range.erase_len);
     if (fault != FC_REQUEST_VALID && fault != FC_REQUEST_MISALIGNED) {
-        return refuse(monitor, erases ? "ERASE_CONTENTS" : "MARK_DELETED", fault, range.start_addr, range.erase_len);
+        return refuse(monitor, erases ? "ERASE_CONTENTS" : "MARK_DELETED", fault, range.start_addr,
+                      range.erase_len);
     }
     return spy_on(monitor, monitor->lower->ops->ioctl(monitor->lower, cmd, args), FC_EVENT_SPY_ERASE, NULL,
                   range.start_addr, erases ? range.erase_len : 0);

@@ -13,7 +13,8 @@ struct fc_monitor {
     esp_blockdev_ops_t ops;
     esp_blockdev_handle_t lower;
     /* A bad request is reported here, refused, and not passed on. */
-    void (*violation)(const fc_monitor_t *monitor, const char *request, fc_request_fault_t fault, uint64_t addr, size_t len);
+    void (*violation)(const fc_monitor_t *monitor, const char *request, fc_request_fault_t fault,
+                      uint64_t addr, size_t len);
     void *ctx;
     const char *caller;
     fc_recorder_t *spy; /* takes the writes, erases and syncs that succeed; may be NULL */

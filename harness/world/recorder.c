@@ -30,8 +30,11 @@ static void log_edits(fc_recorder_t *recorder, size_t count)
         const uint8_t *const bytes = fc_sparse_peek(edit.array, edit.leaf);
         const bool blanks = edit.len == 0 || bytes == NULL;
         append(recorder,
-               (fc_event_t){.kind = FC_EVENT_EDIT, .detail = edit.array->id, .offset = (uint32_t)edit.offset,
-                            .place = edit.leaf, .len = edit.len},
+               (fc_event_t){.kind = FC_EVENT_EDIT,
+                            .detail = edit.array->id,
+                            .offset = (uint32_t)edit.offset,
+                            .place = edit.leaf,
+                            .len = edit.len},
                blanks ? NULL : bytes + edit.offset);
     }
     recorder->edit_count -= count;
@@ -42,7 +45,8 @@ static void on_edit(void *ctx, const fc_sparse_t *array, size_t leaf, size_t off
 {
     fc_recorder_t *const recorder = ctx;
     const fc_edit_t edit = {array, leaf, offset, len};
-    if (recorder->edit_count != 0 && memcmp(&recorder->edits[recorder->edit_count - 1], &edit, sizeof edit) == 0) {
+    if (recorder->edit_count != 0 &&
+        memcmp(&recorder->edits[recorder->edit_count - 1], &edit, sizeof edit) == 0) {
         return;
     }
     if (recorder->edit_count == FC_PENDING_EDITS) {
@@ -78,8 +82,10 @@ const fc_event_t *fc_recorder_stop(fc_recorder_t *recorder)
 
 void fc_record_op(fc_recorder_t *recorder, const fc_op_t *op)
 {
-    record(recorder, (fc_event_t){.kind = FC_EVENT_OP, .detail = (uint8_t)op->kind, .place = op->offset, .len = op->len},
-           op->data);
+    record(
+        recorder,
+        (fc_event_t){.kind = FC_EVENT_OP, .detail = (uint8_t)op->kind, .place = op->offset, .len = op->len},
+        op->data);
 }
 
 void fc_record_step(fc_recorder_t *recorder, uint64_t number, const fc_step_t *step)
@@ -89,7 +95,8 @@ void fc_record_step(fc_recorder_t *recorder, uint64_t number, const fc_step_t *s
     }
 }
 
-void fc_record_request(fc_recorder_t *recorder, fc_event_kind_t kind, uint64_t addr, const uint8_t *data, size_t len)
+void fc_record_request(fc_recorder_t *recorder, fc_event_kind_t kind, uint64_t addr, const uint8_t *data,
+                       size_t len)
 {
     if (recorder->takes_steps) {
         record(recorder, (fc_event_t){.kind = (uint8_t)kind, .place = addr, .len = len}, data);
@@ -102,8 +109,9 @@ void fc_event_apply(const fc_event_t *event, fc_chip_t *chip, fc_journal_t *jour
         const fc_op_t op = fc_event_op(event);
         fc_chip_apply(chip, &op);
     } else if (event->kind == FC_EVENT_EDIT && event->has_data) {
-        memcpy(fc_sparse_edit(journal->arrays[event->detail], (size_t)event->place, event->offset, event->len),
-               fc_event_data(event), event->len);
+        memcpy(
+            fc_sparse_edit(journal->arrays[event->detail], (size_t)event->place, event->offset, event->len),
+            fc_event_data(event), event->len);
     } else if (event->kind == FC_EVENT_EDIT) {
         fc_sparse_clear(journal->arrays[event->detail], (size_t)event->place);
     }

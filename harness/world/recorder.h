@@ -70,7 +70,8 @@ const fc_event_t *fc_recorder_stop(fc_recorder_t *recorder);
 void fc_record_op(fc_recorder_t *recorder, const fc_op_t *op);
 /* These do nothing unless steps are being taken. */
 void fc_record_step(fc_recorder_t *recorder, uint64_t number, const fc_step_t *step);
-void fc_record_request(fc_recorder_t *recorder, fc_event_kind_t kind, uint64_t addr, const uint8_t *data, size_t len);
+void fc_record_request(fc_recorder_t *recorder, fc_event_kind_t kind, uint64_t addr, const uint8_t *data,
+                       size_t len);
 
 static inline const uint8_t *fc_event_data(const fc_event_t *event)
 {

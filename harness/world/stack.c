@@ -3,24 +3,27 @@
 
 #include <inttypes.h>
 
-static void on_bad_request(const fc_monitor_t *monitor, const char *request, fc_request_fault_t fault, uint64_t addr,
-                           size_t len)
+static void on_bad_request(const fc_monitor_t *monitor, const char *request, fc_request_fault_t fault,
+                           uint64_t addr, size_t len)
 {
     fc_world_t *const world = monitor->ctx;
     if (world->deliberate || monitor->caller == NULL) {
         return;
     }
     const esp_blockdev_geometry_t *const sizes = &monitor->lower->geometry;
-    const size_t unit = request[0] == 'r' ? sizes->read_size : request[0] == 'w' ? sizes->write_size : sizes->erase_size;
+    const size_t unit = request[0] == 'r'   ? sizes->read_size
+                        : request[0] == 'w' ? sizes->write_size
+                                            : sizes->erase_size;
     fc_label_t limit = {""};
     if (fault == FC_REQUEST_MISALIGNED) {
         limit = fc_label(" (the device below has a %s size of %zu)", request, unit);
     } else if (fault == FC_REQUEST_OUT_OF_RANGE) {
         limit = fc_label(" (the device below ends at 0x%" PRIx64 ")", sizes->disk_size);
     }
-    fc_note(world, FC_FINDING_CONTRACT, fc_label("%.40s %s %s", monitor->caller, request, fc_request_fault_text(fault)).text,
-            "%s sent down a %s of %zu bytes at 0x%" PRIx64 " that is %s%s, {when}", monitor->caller, request, len, addr,
-            fc_request_fault_text(fault), limit.text);
+    fc_note(world, FC_FINDING_CONTRACT,
+            fc_label("%.40s %s %s", monitor->caller, request, fc_request_fault_text(fault)).text,
+            "%s sent down a %s of %zu bytes at 0x%" PRIx64 " that is %s%s, {when}", monitor->caller, request,
+            len, addr, fc_request_fault_text(fault), limit.text);
 }
 
 size_t fc_stack_reorderer(const fc_scenario_t *scenario)
@@ -42,7 +45,8 @@ static esp_blockdev_handle_t watched(fc_world_t *world, size_t index, esp_blockd
     const bool spies = world->recorder.takes_steps && index == fc_stack_reorderer(scenario) + 1;
     monitor->violation = on_bad_request;
     monitor->ctx = world;
-    monitor->caller = index < scenario->layer_count ? fc_layer_name(&scenario->layers[index], library) : library->name;
+    monitor->caller =
+        index < scenario->layer_count ? fc_layer_name(&scenario->layers[index], library) : library->name;
     monitor->spy = spies ? &world->recorder : NULL;
     if (spies) {
         /* A layer that has just been opened holds nothing back. */
@@ -58,21 +62,25 @@ static esp_blockdev_handle_t open_layer(fc_world_t *world, fc_layer_slot_t *slot
     slot->refusal = NULL;
     slot->may_format = world->phase == FC_PHASE_FIRST_MOUNT;
     const esp_err_t status = FC_CALL(world, "mount", slot->spec->type->open(slot, lower, &handle));
-    if (slot->may_format && slot->refusal != NULL && (status == ESP_ERR_NOT_SUPPORTED || status == ESP_ERR_INVALID_ARG)) {
+    if (slot->may_format && slot->refusal != NULL &&
+        (status == ESP_ERR_NOT_SUPPORTED || status == ESP_ERR_INVALID_ARG)) {
         const esp_blockdev_geometry_t *const sizes = &lower->geometry;
-        (void)fc_bad_input(&world->problem, "%s: %s cannot work here: %s (below it: %s, erase size %s, write size %s)",
+        (void)fc_bad_input(&world->problem,
+                           "%s: %s cannot work here: %s (below it: %s, erase size %s, write size %s)",
                            slot->spec->place, name, slot->refusal, fc_size_label(sizes->disk_size).text,
                            fc_size_label(sizes->erase_size).text, fc_size_label(sizes->write_size).text);
         fc_end_boot(world);
     }
     if (status != ESP_OK) {
-        fc_fail(world, FC_FINDING_MOUNT_FAILED, fc_label("%.60s %d", name, status).text, "%s returned %s from its mount {when}%s%s",
-                name, fc_status_label(status).text, slot->refusal != NULL ? ": " : "",
-                slot->refusal != NULL ? slot->refusal : "");
+        fc_fail(world, FC_FINDING_MOUNT_FAILED, fc_label("%.60s %d", name, status).text,
+                "%s returned %s from its mount {when}%s%s", name, fc_status_label(status).text,
+                slot->refusal != NULL ? ": " : "", slot->refusal != NULL ? slot->refusal : "");
     }
     if (fc_lower_refusal(handle) != NULL) {
-        fc_fail(world, FC_FINDING_CONTRACT, fc_label("%.60s handle", name).text,
-                "%s gave no handle, one that cannot be read, or one whose sizes do not divide its disk, {when}", name);
+        fc_fail(
+            world, FC_FINDING_CONTRACT, fc_label("%.60s handle", name).text,
+            "%s gave no handle, one that cannot be read, or one whose sizes do not divide its disk, {when}",
+            name);
     }
     return handle;
 }

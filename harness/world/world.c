@@ -7,7 +7,8 @@
 
 #define GUARD_SIZE ((size_t)64 << 10)
 #define BUFFER_SIZE (FC_MAX_STEP_BYTES + GUARD_SIZE)
-/* One call may rewrite the chip a few times over, and a small one far more often, before it counts as a hang. */
+/* One call may rewrite the chip a few times over, and a small one far more often, before it counts as a hang.
+ */
 #define OPS_PER_CALL 100000U
 #define CHIPS_PER_CALL 4U
 
@@ -34,8 +35,8 @@ static void on_op(void *ctx, const fc_op_t *op)
 
 static bool map_buffer(fc_world_t *world)
 {
-    uint8_t *const start =
-        mmap(NULL, BUFFER_SIZE + GUARD_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    uint8_t *const start = mmap(NULL, BUFFER_SIZE + GUARD_SIZE, PROT_READ | PROT_WRITE,
+                                MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (start == MAP_FAILED) {
         return false;
     }
@@ -51,17 +52,21 @@ static bool furnish(fc_world_t *world, bool captures_output)
     world->pulse.capture = captures_output ? memfd_create("stderr", MFD_CLOEXEC) : -1;
     fc_arena_t *const log = fc_arena_create_shared();
     world->recorder.log = log;
-    if (log == NULL || !map_buffer(world) || fc_chip_create_in(&world->journal, &config, &world->chip) != ESP_OK) {
+    if (log == NULL || !map_buffer(world) ||
+        fc_chip_create_in(&world->journal, &config, &world->chip) != ESP_OK) {
         return false;
     }
     world->chip_arrays = world->journal.array_count;
     world->allowance = fc_chip_allowance(world->chip);
     world->ops_per_call = OPS_PER_CALL + CHIPS_PER_CALL * (config.part.size / config.part.page_size);
-    *fc_chip_hooks(world->chip) = (fc_chip_hooks_t){.violation = on_violation, .runaway = on_runaway, .ctx = world};
+    *fc_chip_hooks(world->chip) =
+        (fc_chip_hooks_t){.violation = on_violation, .runaway = on_runaway, .ctx = world};
     fc_recorder_init(&world->recorder, log, &world->journal, fc_chip_hooks(world->chip), on_op);
     for (size_t i = 0; i < scenario->layer_count; i++) {
-        world->slots[i] = (fc_layer_slot_t){.spec = &scenario->layers[i], .library = &world->code->libraries[i],
-                                            .arena = world->arena, .seed = scenario->seed + i};
+        world->slots[i] = (fc_layer_slot_t){.spec = &scenario->layers[i],
+                                            .library = &world->code->libraries[i],
+                                            .arena = world->arena,
+                                            .seed = scenario->seed + i};
     }
     return true;
 }

@@ -40,7 +40,7 @@ typedef struct {
     bool happened;
     fc_finding_kind_t kind;
     esp_err_t status; /* of the call that failed, if one did */
-    uint32_t cost; /* of having found it, in hundredths of what a sweep will put up with */
+    uint32_t cost;    /* of having found it, in hundredths of what a sweep will put up with */
     char cause[192];
     char message[512];
     char detail[256];
@@ -81,7 +81,7 @@ struct fc_world {
 
     fc_failure_t failure;
     esp_err_t last_status; /* of the last call into the code under test */
-    bool keeps_going; /* findings that harm nothing go to `noted` and do not end the boot */
+    bool keeps_going;      /* findings that harm nothing go to `noted` and do not end the boot */
     fc_failure_t noted[FC_MAX_NOTED];
     size_t noted_count;
     fc_problem_t problem;
@@ -124,7 +124,8 @@ bool fc_world_save_image(fc_world_t *world, const char *path);
 /* failure.c. In a format, "{when}" stands for where the run is, such as "after the cut". */
 _Noreturn void fc_fail(fc_world_t *world, fc_finding_kind_t kind, const char *cause, const char *format, ...)
     FC_PRINTF(4, 5);
-void fc_note(fc_world_t *world, fc_finding_kind_t kind, const char *cause, const char *format, ...) FC_PRINTF(4, 5);
+void fc_note(fc_world_t *world, fc_finding_kind_t kind, const char *cause, const char *format, ...)
+    FC_PRINTF(4, 5);
 _Noreturn void fc_end_boot(fc_world_t *world);
 /* Sets the failure or the problem that a process's end amounts to. */
 void fc_world_died(fc_world_t *world, int status);
@@ -137,8 +138,9 @@ bool fc_boot(fc_world_t *world, fc_session_t session, void *ctx);
 void fc_world_enter_process(fc_world_t *world);
 
 /*
- * execute.c. Runs a body that makes boots, watched, in a worker. A crash or a hang becomes the world's failure.
- * `tick`, if given, is called every few milliseconds and returns false to stop. False if it was stopped.
+ * execute.c. Runs a body that makes boots, watched, in a worker. A crash or a hang becomes the world's
+ * failure. `tick`, if given, is called every few milliseconds and returns false to stop. False if it was
+ * stopped.
  */
 typedef bool (*fc_tick_t)(void *ctx);
 bool fc_world_execute(fc_world_t *world, fc_body_t body, void *ctx, fc_tick_t tick, void *tick_ctx);

@@ -81,8 +81,8 @@ static esp_err_t wl_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t len)
             FC_TRY(fc_wl_erase_sector(wl, piece.sector));
         } else {
             const uint32_t small = wl->config.sector_size;
-            FC_TRY(fc_wl_small_erase(wl, (fc_wl_transaction_t){piece.sector, piece.offset / small,
-                                                               piece.len / small}));
+            FC_TRY(fc_wl_small_erase(
+                wl, (fc_wl_transaction_t){piece.sector, piece.offset / small, piece.len / small}));
         }
         done += piece.len;
     }
@@ -135,7 +135,8 @@ esp_err_t fc_wl_release_blockdev(esp_blockdev_handle_t dev)
     return wl != NULL && wl->erased_since_move && !wl->in_doubt ? fc_wl_move(wl) : ESP_OK;
 }
 
-static const esp_blockdev_ops_t wl_ops = {wl_read, wl_write, wl_erase, wl_sync, wl_ioctl, fc_wl_release_blockdev};
+static const esp_blockdev_ops_t wl_ops = {wl_read, wl_write, wl_erase,
+                                          wl_sync, wl_ioctl, fc_wl_release_blockdev};
 
 static const char *flash_refusal(const esp_blockdev_t *lower)
 {
@@ -178,7 +179,8 @@ static const char *choose_layout(fc_wl_t *wl)
         flash_sector % fc_min_u64(offered, below->erase_size) != 0) {
         return "sector_size must be at least 128, and a multiple or a divisor of the erase size below";
     }
-    if (flash_sector > UINT32_MAX || !fc_wl_layout_init(&wl->layout, below->disk_size, (uint32_t)flash_sector)) {
+    if (flash_sector > UINT32_MAX ||
+        !fc_wl_layout_init(&wl->layout, below->disk_size, (uint32_t)flash_sector)) {
         return "the device below must be a whole number of sectors, at least 5, and under 4 GiB";
     }
     return fc_wl_has_small_sectors(wl) ? small_sector_refusal(wl) : NULL;

@@ -36,8 +36,9 @@ bool fc_wl_layout_init(fc_wl_layout_t *layout, uint64_t partition_size, uint32_t
     return true;
 }
 
-fc_wl_header_status_t fc_wl_header_decode(const uint8_t bytes[FC_WL_HEADER_SIZE], const fc_wl_layout_t *layout,
-                                          uint8_t erased, fc_wl_header_t *header)
+fc_wl_header_status_t fc_wl_header_decode(const uint8_t bytes[FC_WL_HEADER_SIZE],
+                                          const fc_wl_layout_t *layout, uint8_t erased,
+                                          fc_wl_header_t *header)
 {
     *header = (fc_wl_header_t){
         .max_pos = fc_load_le32(bytes + 4),
@@ -81,7 +82,8 @@ void fc_wl_config_encode(uint8_t bytes[FC_WL_CONFIG_SIZE], const fc_wl_layout_t 
     const uint32_t size = layout->sector_size;
     const uint32_t idf_copy_buffer = 32;
     const uint32_t words[] = {
-        0, layout->total * size, size, size, FC_WL_ERASES_PER_MOVE, FC_WL_RECORD_SIZE, VERSION, idf_copy_buffer,
+        0,       layout->total * size, size, size, FC_WL_ERASES_PER_MOVE, FC_WL_RECORD_SIZE,
+        VERSION, idf_copy_buffer,
     };
     store_words(bytes, FC_WL_CONFIG_SIZE, words, FC_COUNT(words));
     fc_store_le32(bytes + CONFIG_CRC_AT, crc(bytes, CONFIG_CRC_AT));

@@ -55,7 +55,8 @@ static esp_err_t survey_copy(fc_wl_t *wl, uint32_t copy)
 {
     fc_wl_copy_t *const found = &wl->copies[copy];
     FC_TRY(read_or_spoil(wl, wl->scratch, fc_wl_state_addr(&wl->layout, copy), FC_WL_HEADER_SIZE));
-    found->status = fc_wl_header_decode(wl->scratch, &wl->layout, fc_dev_erased_byte(wl->lower), &found->header);
+    found->status =
+        fc_wl_header_decode(wl->scratch, &wl->layout, fc_dev_erased_byte(wl->lower), &found->header);
     found->records = 0;
     found->tidy = found->status == FC_WL_HEADER_VALID;
     if (!found->tidy) {

@@ -7,7 +7,8 @@
 static unsigned share_of(const fc_tear_shape_t *shape)
 {
     static const unsigned shares[] = {1, 77, 179, 255};
-    return shape->variant < 4 ? shares[shape->variant] : 1 + (unsigned)(fc_mix(shape->seed, shape->variant) % 255);
+    return shape->variant < 4 ? shares[shape->variant]
+                              : 1 + (unsigned)(fc_mix(shape->seed, shape->variant) % 255);
 }
 
 /* Each bit is set with a chance of share/256, built up one binary digit of the share at a time. */
@@ -23,7 +24,8 @@ static uint64_t random_bits(fc_random_t *random, unsigned share)
 static void toggle_one(fc_tear_buffers_t buffers, size_t len, uint64_t nth, uint8_t *picked)
 {
     for (size_t i = 0; i < len; i++) {
-        for (unsigned differing = buffers.cells[i] ^ buffers.goal[i]; differing != 0; differing &= differing - 1) {
+        for (unsigned differing = buffers.cells[i] ^ buffers.goal[i]; differing != 0;
+             differing &= differing - 1) {
             if (nth-- == 0) {
                 picked[i] ^= (uint8_t)(differing & -differing);
                 return;
@@ -32,7 +34,8 @@ static void toggle_one(fc_tear_buffers_t buffers, size_t len, uint64_t nth, uint
     }
 }
 
-void fc_tear_pick_bits(const fc_tear_shape_t *shape, fc_tear_buffers_t buffers, unsigned share, uint8_t *picked)
+void fc_tear_pick_bits(const fc_tear_shape_t *shape, fc_tear_buffers_t buffers, unsigned share,
+                       uint8_t *picked)
 {
     fc_random_t random = {fc_mix(shape->seed, shape->variant)};
     uint64_t differing = 0;

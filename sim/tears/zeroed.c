@@ -25,7 +25,8 @@ static range_t zeroed_range(const fc_tear_shape_t *shape)
     if (shape->variant == 2) {
         return (range_t){shape->len > HEADER_SIZED ? HEADER_SIZED : split, shape->len};
     }
-    return shape->variant == 1 || shape->variant % 2 == 0 ? (range_t){0, split} : (range_t){split, shape->len};
+    return shape->variant == 1 || shape->variant % 2 == 0 ? (range_t){0, split}
+                                                          : (range_t){split, shape->len};
 }
 
 static void apply(const fc_tear_shape_t *shape, fc_tear_buffers_t buffers)

@@ -1,4 +1,5 @@
-/* What running a scenario yields. Everything in it is owned by the result, and lives until fc_result_free(). */
+/* What running a scenario yields. Everything in it is owned by the result, and lives until fc_result_free().
+ */
 #ifndef FLASHCUT_RESULT_H
 #define FLASHCUT_RESULT_H
 
@@ -153,7 +154,7 @@ typedef struct {
 void fc_result_free(fc_result_t *result);
 
 const char *fc_verdict_name(fc_verdict_t verdict);
-const char *fc_finding_kind_name(fc_finding_kind_t kind); /* data_lost */
+const char *fc_finding_kind_name(fc_finding_kind_t kind);  /* data_lost */
 const char *fc_finding_kind_title(fc_finding_kind_t kind); /* data lost */
 const char *fc_clause_verdict_name(fc_clause_verdict_t verdict);
 const char *fc_life_method_name(fc_life_method_t method);

@@ -38,7 +38,8 @@ typedef struct {
 fc_result_t *fc_run(const fc_scenario_t *scenario, const fc_run_options_t *options, fc_problem_t *problem);
 
 /* Random chains of cuts on one chip, until the rounds or the time are up or something is found. */
-fc_result_t *fc_torture(const fc_scenario_t *scenario, const fc_run_options_t *options, fc_problem_t *problem);
+fc_result_t *fc_torture(const fc_scenario_t *scenario, const fc_run_options_t *options,
+                        fc_problem_t *problem);
 
 /* One finding again, with the failing boot in the calling process. The token says which scenario. */
 fc_result_t *fc_replay(const fc_suite_t *suite, const char *token, const fc_run_options_t *options,

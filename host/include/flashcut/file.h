@@ -24,7 +24,8 @@ bool fc_same_file(const char *a, const char *b);
 typedef struct {
     FILE *stream;
     char path[FC_PATH_MAX];
-    char temporary[FC_PATH_MAX + 32]; /* empty where the path is a device or a pipe, which is written directly */
+    char temporary[FC_PATH_MAX +
+                   32]; /* empty where the path is a device or a pipe, which is written directly */
 } fc_output_t;
 
 bool fc_output_open(fc_output_t *output, const char *path, fc_problem_t *problem);

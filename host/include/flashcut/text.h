@@ -41,7 +41,8 @@ void fc_make_printable(char *text);
  */
 char *fc_text_decode(const uint8_t *bytes, size_t len, const char *name, fc_problem_t *problem);
 
-/* Adds "; did you mean 'x'?" or else "; expected one of: ..." to a message. `known` is separated by spaces. */
+/* Adds "; did you mean 'x'?" or else "; expected one of: ..." to a message. `known` is separated by spaces.
+ */
 void fc_suggest(char *message, size_t size, const char *word, const char *known);
 bool fc_is_one_of(const char *word, const char *known);
 

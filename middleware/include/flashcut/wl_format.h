@@ -52,12 +52,14 @@ static inline uint32_t fc_wl_config_addr(const fc_wl_layout_t *layout)
 static inline uint32_t fc_wl_map(const fc_wl_layout_t *layout, uint32_t move_count, uint32_t position,
                                  uint32_t logical)
 {
-    const uint32_t rotated = logical >= move_count ? logical - move_count : logical + layout->usable - move_count;
+    const uint32_t rotated =
+        logical >= move_count ? logical - move_count : logical + layout->usable - move_count;
     return rotated >= position ? rotated + 1 : rotated;
 }
 
-fc_wl_header_status_t fc_wl_header_decode(const uint8_t bytes[FC_WL_HEADER_SIZE], const fc_wl_layout_t *layout,
-                                          uint8_t erased, fc_wl_header_t *header);
+fc_wl_header_status_t fc_wl_header_decode(const uint8_t bytes[FC_WL_HEADER_SIZE],
+                                          const fc_wl_layout_t *layout, uint8_t erased,
+                                          fc_wl_header_t *header);
 void fc_wl_header_encode(uint8_t bytes[FC_WL_HEADER_SIZE], const fc_wl_layout_t *layout, uint32_t move_count,
                          uint32_t device_id);
 void fc_wl_record_encode(uint8_t bytes[FC_WL_RECORD_SIZE], uint32_t device_id, uint32_t index);

@@ -58,8 +58,8 @@ typedef struct {
     uint32_t spare_size;                 /* NAND: bytes a page */
     uint8_t erased_value;                /* 0xFF or 0x00 */
     fc_reprogram_t reprogram;
-    uint32_t max_programs; /* of one write unit between erases, under clear_only; 0 for no limit */
-    bool zeros_allowed;    /* under never: a unit may still be overwritten with all zeros */
+    uint32_t max_programs;   /* of one write unit between erases, under clear_only; 0 for no limit */
+    bool zeros_allowed;      /* under never: a unit may still be overwritten with all zeros */
     fc_duration_t read_time; /* NAND: array to register */
     fc_duration_t program_time;
     fc_duration_t erase_time[FC_ERASE_SIZES];

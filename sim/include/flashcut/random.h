@@ -1,4 +1,5 @@
-/* Seeded randomness (SplitMix64). Everything random in flashcut derives from a seed and its own coordinates. */
+/* Seeded randomness (SplitMix64). Everything random in flashcut derives from a seed and its own coordinates.
+ */
 #ifndef FLASHCUT_RANDOM_H
 #define FLASHCUT_RANDOM_H
 

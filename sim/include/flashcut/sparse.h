@@ -1,5 +1,6 @@
 /*
- * Sparse arrays with an undo log. All chip and oracle state lives in these, so that one rollback covers it all.
+ * Sparse arrays with an undo log. All chip and oracle state lives in these, so that one rollback covers it
+ * all.
  *
  * An array is a row of equal leaves. A blank leaf has no memory and reads as the array's fill byte.
  * 1. After a mark, the first change to a leaf is made to a copy, and the log keeps the old leaf.
@@ -26,7 +27,8 @@ typedef struct fc_leaf {
 } fc_leaf_t;
 
 /* Told of each range just before it changes. A length of 0 means that the leaf becomes blank. */
-typedef void (*fc_edit_observer_t)(void *ctx, const fc_sparse_t *array, size_t leaf, size_t offset, size_t len);
+typedef void (*fc_edit_observer_t)(void *ctx, const fc_sparse_t *array, size_t leaf, size_t offset,
+                                   size_t len);
 
 typedef struct {
     fc_arena_t *arena;
@@ -62,7 +64,8 @@ fc_mark_t fc_journal_mark(fc_journal_t *journal);
 /* Undoes everything since the mark, later marks included, and ends it. */
 void fc_journal_rollback(fc_journal_t *journal, fc_mark_t mark);
 
-bool fc_sparse_init(fc_sparse_t *array, fc_journal_t *journal, size_t leaf_count, size_t leaf_size, uint8_t fill);
+bool fc_sparse_init(fc_sparse_t *array, fc_journal_t *journal, size_t leaf_count, size_t leaf_size,
+                    uint8_t fill);
 
 /* The leaf's bytes, or NULL if it is blank. Good until the leaf next changes. */
 static inline const uint8_t *fc_sparse_peek(const fc_sparse_t *array, size_t leaf)

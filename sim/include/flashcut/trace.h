@@ -1,4 +1,5 @@
-/* The chip as an explorer needs it: its trace, replaying and tearing operations, and what a boot relied on. */
+/* The chip as an explorer needs it: its trace, replaying and tearing operations, and what a boot relied on.
+ */
 #ifndef FLASHCUT_TRACE_H
 #define FLASHCUT_TRACE_H
 
@@ -42,7 +43,8 @@ bool fc_chip_has_unstable_bits(const fc_chip_t *chip);
 void fc_chip_apply(fc_chip_t *chip, const fc_op_t *op);
 
 /* How many different variants of that tear the operation has, up to `wanted`; 0 if it does not apply. */
-uint32_t fc_chip_tear_variants(const fc_chip_t *chip, const fc_op_t *op, fc_tear_kind_t kind, uint32_t wanted);
+uint32_t fc_chip_tear_variants(const fc_chip_t *chip, const fc_op_t *op, fc_tear_kind_t kind,
+                               uint32_t wanted);
 void fc_chip_tear(fc_chip_t *chip, const fc_op_t *op, fc_tear_t tear);
 
 /* "erase of sector 1 (0x1000)", and "30% of bits changed". */

@@ -1,0 +1,28 @@
+# `make lint` runs the linters on all code, and `make typecheck` both compilers on the source. FILES picks some.
+SOURCE_DIRS := $(COMPONENTS) cli examples fuzz bench
+FILES ?= $(call files,$(SOURCE_DIRS) tests,*.[ch]) $(call files,tests,*.cpp)
+SCRIPTS = $(shell grep -rlE '^\#!.*[/ ](ba)?sh$$' .ci $(wildcard scripts tests examples fuzz bench))
+TIDIED := $(addprefix tidy/,$(filter %.c %.cpp,$(FILES)))
+TYPECHECKED := $(addprefix typecheck/,$(filter %.c,$(filter-out tests/%,$(FILES))))
+
+.PHONY: lint format check-format shellcheck typecheck $(TIDIED) $(TYPECHECKED)
+lint: check-format shellcheck $(TIDIED)
+typecheck: $(TYPECHECKED)
+
+format:
+	@clang-format -i $(FILES)
+
+check-format:
+	@clang-format --dry-run --Werror $(FILES)
+
+shellcheck:
+	shellcheck -x $(SCRIPTS)
+
+$(TIDIED): tidy/%:
+	@clang-tidy --quiet $* -- -fno-caret-diagnostics $(TEST_FLAGS) \
+	    $(if $(filter %.cpp,$*),-std=c++17 $(INCLUDES),$(LANGUAGE))
+
+# gcc finds some faults only when it optimises.
+$(TYPECHECKED): typecheck/%:
+	@gcc $(LANGUAGE) $(WARNINGS) -Werror -O2 -S $* -o /dev/null
+	@clang $(LANGUAGE) $(WARNINGS) -Werror -fsyntax-only $*

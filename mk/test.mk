@@ -1,0 +1,35 @@
+# `make test` runs the tests under ASan and UBSan. ONLY='suite/*' picks some.
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+# The build without sanitizers, whose program and plug-ins the long sweeps use.
+PLAIN ?= $(BUILD)
+
+TEST_SOURCES := $(call files,tests,*_test.c) $(call files,tests/support,*.c)
+TEST_OBJECTS := $(TEST_SOURCES:%.c=$(BUILD)/obj/%.o)
+TEST_PLUGINS := $(patsubst %,$(BUILD)/%.so,$(basename $(wildcard tests/plugins/*.c tests/plugins/*.cpp)))
+TEST_FLAGS = -DSOURCE_DIR='"$(CURDIR)"' -DBUILD_DIR='"$(abspath $(BUILD))"' -DPLAIN_DIR='"$(abspath $(PLAIN))"'
+
+.PHONY: test test-plugins run-tests
+test: all test-plugins
+	$(MAKE) BUILD=$(BUILD)/sanitized PLAIN=$(BUILD) CFLAGS='-O1 -g' VARIANT='$(SANITIZERS)' run-tests
+
+test-plugins: $(TEST_PLUGINS)
+
+run-tests: $(BUILD)/tests/run $(BUILD)/flashcut
+	$(BUILD)/tests/run --full-stats --timeout 600 $(if $(ONLY),--filter '$(ONLY)') $(TEST_ARGS)
+
+$(TEST_OBJECTS): WARNINGS := -Wall -Wextra -Wno-missing-field-initializers
+$(TEST_OBJECTS): LANGUAGE += $(TEST_FLAGS)
+$(TEST_OBJECTS): CFLAGS := -O0 -g
+
+$(BUILD)/tests/run: $(TEST_OBJECTS) $(filter-out %/cli/main.o,$(CLI_OBJECTS)) $(BUILD)/libflashcut.a
+	@mkdir -p $(@D)
+	$(LINK) $^ $(EXPORTS) $(LIBS) -lcriterion -lpthread -o $@
+
+$(BUILD)/tests/plugins/%.so: tests/plugins/%.c Makefile
+	@mkdir -p $(@D) $(BUILD)/obj/tests/plugins
+	$(CC) -std=c11 -D_GNU_SOURCE -I. $(PLUGIN_FLAGS) -MMD -MP -MF $(BUILD)/obj/tests/plugins/$*.d $< -o $@
+
+$(BUILD)/tests/plugins/%.so: tests/plugins/%.cpp Makefile
+	@mkdir -p $(@D) $(BUILD)/obj/tests/plugins
+	$(CXX) -std=c++17 -I. $(filter-out -Wstrict-prototypes,$(PLUGIN_FLAGS)) -MMD -MP \
+	    -MF $(BUILD)/obj/tests/plugins/$*.d $< -o $@

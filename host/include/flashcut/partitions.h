@@ -6,6 +6,14 @@
 
 FC_BEGIN_DECLS
 
+#define FC_PARTITIONS_OFFSET 0x8000U /* of the binary table in a chip */
+#define FC_PARTITIONS_SIZE 0xC00U
+#define FC_PARTITIONS_MAX 96U
+
+#define FC_PARTITION_APP 0x00U
+#define FC_PARTITION_DATA 0x01U
+#define FC_PARTITION_FAT 0x81U /* a subtype of data */
+
 typedef struct {
     char name[64];
     uint8_t type;
@@ -16,7 +24,25 @@ typedef struct {
     bool read_only;
 } fc_partition_entry_t;
 
-/* The partition of that name in a partitions.csv. */
+/* At least one entry. Names are distinct, and no entry is empty, overlaps another or ends past 4 GiB. */
+typedef struct {
+    size_t count;
+    fc_partition_entry_t entries[FC_PARTITIONS_MAX];
+} fc_partition_table_t;
+
+/* Both take any bytes. `source` is for messages. The binary table's MD5 is not checked. */
+bool fc_partitions_parse_csv(const uint8_t *bytes, size_t len, const char *source,
+                             fc_partition_table_t *table, fc_problem_t *problem);
+bool fc_partitions_parse_binary(const uint8_t *bytes, size_t len, const char *source,
+                                fc_partition_table_t *table, fc_problem_t *problem);
+/* Whether the bytes start as a binary table does. */
+bool fc_partitions_is_binary(const uint8_t *bytes, size_t len);
+
+/* Letter case counts only where two names differ in nothing else. */
+bool fc_partitions_find(const fc_partition_table_t *table, const char *name, fc_partition_entry_t *entry,
+                        fc_problem_t *problem);
+
+/* The partition of that name in a partitions.csv, or in a file that holds a binary table. */
 bool fc_partitions_lookup(const char *csv_path, const char *name, fc_partition_entry_t *entry,
                           fc_problem_t *problem);
 

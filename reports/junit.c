@@ -1,0 +1,77 @@
+/* A test case for each scenario. Whatever did not run to its end is an error, which no CI takes for a pass.
+ */
+#include "figures.h"
+#include "markup.h"
+
+static void write_failure(FILE *out, const fc_result_t *result)
+{
+    const fc_finding_t *const first = result->finding_count != 0 ? result->findings : NULL;
+    fc_markup(out, "      <failure type=\"@\" message=\"@\">",
+              first != NULL ? fc_finding_kind_name(first->kind) : "",
+              first != NULL ? first->message : "failed");
+    for (size_t i = 0; i < result->finding_count; i++) {
+        const fc_finding_t *const finding = &result->findings[i];
+        fc_markup(out, "@: @\n", fc_finding_kind_title(finding->kind), finding->message);
+        for (size_t line = 0; line < finding->details.count; line++) {
+            fc_markup(out, "  @\n", finding->details.lines[line]);
+        }
+        const fc_label_t seen = fc_seen_label(result, finding);
+        fc_markup(out, seen.text[0] != '\0' ? "  @\n" : "", seen.text);
+        fc_markup(out, finding->command[0] != '\0' ? "  replay: @\n" : "", finding->command);
+    }
+    fputs("</failure>\n", out);
+}
+
+static void write_case(FILE *out, const fc_result_t *result)
+{
+    fc_markup(out, "    <testcase name=\"@\" classname=\"@\" time=\"@\">\n", result->name,
+              result->path[0] != '\0' ? result->path : "flashcut", fc_label("%.3f", result->elapsed_s).text);
+    if (result->verdict == FC_VERDICT_FAIL) {
+        write_failure(out, result);
+    } else if (result->verdict == FC_VERDICT_PARTIAL) {
+        fputs("      <error type=\"partial\" message=\"incomplete, with no finding so far\"/>\n", out);
+    }
+    fc_markup(out, "      <system-out>@\n", result->description);
+    const fc_facts_t facts = fc_facts_of(result);
+    for (size_t i = 0; i < facts.count; i++) {
+        fc_markup(out, "@: @\n", facts.facts[i].name, facts.facts[i].text);
+    }
+    for (size_t i = 0; i < result->clause_count; i++) {
+        const fc_clause_t *const clause = &result->clauses[i];
+        fc_markup(out, "@ @ @\n", fc_clause_verdict_name(clause->verdict), clause->id, clause->message);
+    }
+    for (size_t i = 0; i < result->notes.count; i++) {
+        fc_markup(out, "note: @\n", result->notes.lines[i]);
+    }
+    fputs("</system-out>\n    </testcase>\n", out);
+}
+
+void fc_write_junit(FILE *out, const fc_outcome_t *outcome)
+{
+    const bool cut_short = outcome->error != NULL || outcome->left_out != 0 || outcome->count == 0;
+    size_t failures = 0;
+    size_t errors = cut_short;
+    double elapsed_s = 0;
+    for (size_t i = 0; i < outcome->count; i++) {
+        failures += outcome->results[i]->verdict == FC_VERDICT_FAIL;
+        errors += outcome->results[i]->verdict == FC_VERDICT_PARTIAL;
+        elapsed_s += outcome->results[i]->elapsed_s;
+    }
+    char totals[160];
+    fc_format(totals, sizeof totals,
+              "name=\"flashcut\" tests=\"%zu\" failures=\"%zu\" errors=\"%zu\" time=\"%.3f\"",
+              outcome->count + cut_short, failures, errors, elapsed_s);
+    fprintf(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites %s>\n  <testsuite %s>\n", totals,
+            totals);
+    for (size_t i = 0; i < outcome->count; i++) {
+        write_case(out, outcome->results[i]);
+    }
+    if (cut_short) {
+        fc_markup(out,
+                  "    <testcase name=\"the command ran to its end\" classname=\"flashcut\" time=\"0\">\n"
+                  "      <error type=\"@\" message=\"@\"/>\n    </testcase>\n",
+                  outcome->error != NULL ? "error" : "partial",
+                  outcome->error != NULL ? outcome->error : "some scenarios did not run");
+    }
+    fputs("  </testsuite>\n</testsuites>\n", out);
+}

@@ -44,12 +44,22 @@ static bool map_buffer(fc_world_t *world)
     return mprotect(world->guard, GUARD_SIZE, PROT_NONE) == 0;
 }
 
+void fc_world_capture_output(fc_world_t *world)
+{
+    if (world->pulse.capture < 0) {
+        world->pulse.capture = memfd_create("stderr", MFD_CLOEXEC);
+    }
+}
+
 static bool furnish(fc_world_t *world, bool captures_output)
 {
     const fc_scenario_t *const scenario = world->scenario;
     fc_chip_config_t config = scenario->chip;
     config.seed = scenario->seed;
-    world->pulse.capture = captures_output ? memfd_create("stderr", MFD_CLOEXEC) : -1;
+    world->pulse.capture = -1;
+    if (captures_output) {
+        fc_world_capture_output(world);
+    }
     fc_arena_t *const log = fc_arena_create_shared();
     world->recorder.log = log;
     if (log == NULL || !map_buffer(world) ||

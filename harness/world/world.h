@@ -105,6 +105,8 @@ typedef void (*fc_session_t)(fc_world_t *world, void *ctx);
 fc_world_t *fc_world_create(const fc_scenario_t *scenario, const fc_code_t *code, bool captures_output,
                             fc_problem_t *problem);
 void fc_world_destroy(fc_world_t *world);
+/* From now on, what its workers print is kept only to explain a crash. */
+void fc_world_capture_output(fc_world_t *world);
 /* Zeroed shared memory. Outside a session it may be NULL; inside, that ends the boot. */
 void *fc_world_alloc(fc_world_t *world, size_t count, size_t size);
 void *fc_session_alloc(fc_world_t *world, size_t count, size_t size);

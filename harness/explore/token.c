@@ -1,0 +1,188 @@
+#include "cut.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char letters[FC_CUT_KINDS + 1] = "bpszuar";
+
+fc_token_t fc_token_for(const fc_scenario_t *scenario, fc_token_kind_t kind)
+{
+    return (fc_token_t){.kind = kind,
+                        .scenario = scenario->siblings > 1 ? scenario->index + 1 : 0,
+                        .has_seed = scenario->seed_overridden,
+                        .seed = scenario->seed,
+                        .shards = 1};
+}
+
+static bool has_variants(unsigned kind)
+{
+    return kind != FC_TEAR_BETWEEN && kind != FC_CUT_AFTER;
+}
+
+static void format_cuts(const fc_token_t *token, char *text, size_t size)
+{
+    fc_append(text, size, "%" PRIu64, token->path.step);
+    for (size_t i = 0; i < token->path.count; i++) {
+        const fc_cut_t *const cut = &token->path.cuts[i];
+        fc_append(text, size, "%c%" PRIu64 "%c%s%s", i == 0 ? '.' : '-', cut->point, letters[cut->kind],
+                  has_variants(cut->kind) ? fc_label("%u", cut->variant).text : "",
+                  cut->times > 1 ? fc_label("x%u", cut->times).text : "");
+    }
+    for (size_t i = 0; i < token->plan.skip_count; i++) {
+        const fc_step_range_t *const skip = &token->plan.skips[i];
+        fc_append(text, size, "_%" PRIu64 "%s", skip->first,
+                  skip->last != skip->first ? fc_label("-%" PRIu64, skip->last).text : "");
+    }
+}
+
+fc_token_text_t fc_token_format(const fc_token_t *token)
+{
+    fc_token_text_t out = {""};
+    if (token->scenario != 0) {
+        fc_append(out.text, sizeof out.text, "m%zu:", token->scenario);
+    }
+    if (token->kind == FC_TOKEN_RUN) {
+        fc_append(out.text, sizeof out.text, "run");
+    } else if (token->kind == FC_TOKEN_ROUND) {
+        fc_append(out.text, sizeof out.text, "t%" PRIu64 "%s", token->round,
+                  token->shards > 1 ? fc_label("n%u", token->shards).text : "");
+    } else {
+        format_cuts(token, out.text, sizeof out.text);
+    }
+    if (token->has_seed) {
+        fc_append(out.text, sizeof out.text, "@%" PRIu64, token->seed);
+    }
+    return out;
+}
+
+typedef struct {
+    const char *next;
+    bool failed; /* `next` then stays at the fault */
+} scanner_t;
+
+static bool take(scanner_t *scanner, const char *word)
+{
+    const bool found = !scanner->failed && strncmp(scanner->next, word, strlen(word)) == 0;
+    scanner->next += found ? strlen(word) : 0;
+    return found;
+}
+
+static uint64_t take_number(scanner_t *scanner, uint64_t least, uint64_t most)
+{
+    char *end = NULL;
+    errno = 0;
+    const uint64_t number = strtoull(scanner->next, &end, 10);
+    scanner->failed |=
+        !isdigit((unsigned char)*scanner->next) || errno != 0 || number < least || number > most;
+    scanner->next = scanner->failed ? scanner->next : end;
+    return number;
+}
+
+static fc_cut_t take_cut(scanner_t *scanner, bool is_first)
+{
+    fc_cut_t cut = {.point = take_number(scanner, 0, INT64_MAX), .times = 1};
+    const char *const letter = memchr(letters, *scanner->next, is_first ? FC_CUT_KINDS : FC_CUT_REORDERED);
+    if (scanner->failed || letter == NULL) {
+        scanner->failed = true;
+        return cut;
+    }
+    scanner->next++;
+    cut.kind = (unsigned)(letter - letters);
+    cut.variant = has_variants(cut.kind) ? (uint32_t)take_number(scanner, 0, UINT32_MAX) : 0;
+    cut.times = !is_first && take(scanner, "x") ? (uint32_t)take_number(scanner, 1, UINT32_MAX) : 1;
+    return cut;
+}
+
+static void take_cuts(scanner_t *scanner, fc_token_t *token)
+{
+    fc_path_t *const path = &token->path;
+    path->step = take_number(scanner, 1, INT64_MAX);
+    while (path->count < FC_MAX_DEPTH && take(scanner, path->count == 0 ? "." : "-")) {
+        path->cuts[path->count] = take_cut(scanner, path->count == 0);
+        path->count++;
+    }
+    scanner->failed |= path->count == 0;
+    while (token->plan.skip_count < FC_MAX_SKIPS && take(scanner, "_")) {
+        const uint64_t first = take_number(scanner, 1, path->step - 1);
+        const uint64_t last = take(scanner, "-") ? take_number(scanner, first, path->step - 1) : first;
+        token->plan.skips[token->plan.skip_count++] = (fc_step_range_t){first, last};
+    }
+}
+
+bool fc_token_parse(const char *text, fc_token_t *token, fc_problem_t *problem)
+{
+    scanner_t scanner = {text, false};
+    *token = (fc_token_t){.kind = FC_TOKEN_CUTS, .shards = 1};
+    if (take(&scanner, "m")) {
+        token->scenario = (size_t)take_number(&scanner, 1, UINT32_MAX);
+        scanner.failed |= !take(&scanner, ":");
+    }
+    if (take(&scanner, "run")) {
+        token->kind = FC_TOKEN_RUN;
+    } else if (take(&scanner, "t")) {
+        token->kind = FC_TOKEN_ROUND;
+        token->round = take_number(&scanner, 1, INT64_MAX);
+        token->shards = take(&scanner, "n") ? (uint32_t)take_number(&scanner, 1, UINT32_MAX) : 1;
+    } else {
+        take_cuts(&scanner, token);
+    }
+    token->has_seed = take(&scanner, "@");
+    token->seed = token->has_seed ? take_number(&scanner, 0, INT64_MAX) : 0;
+    if (scanner.failed || *scanner.next != '\0') {
+        return fc_bad_input(problem,
+                            "'%.200s' is not a replay token: it goes wrong at character %td; expected one "
+                            "from a finding, such as 85.2s1-1b",
+                            text, scanner.next - text + 1);
+    }
+    return true;
+}
+
+#define RANK_WORDS (3U + 4U * FC_MAX_DEPTH)
+
+static size_t rank_words(const fc_path_t *path, uint64_t words[RANK_WORDS])
+{
+    static const uint8_t harshness[FC_CUT_KINDS] = {0, 2, 3, 4, 5, 0, 1};
+    size_t count = 3;
+    words[0] = words[1] = 0;
+    words[2] = path->step;
+    for (size_t i = 0; i < path->count; i++) {
+        const fc_cut_t *const cut = &path->cuts[i];
+        words[0] += cut->times;
+        words[1] += harshness[cut->kind];
+        words[count++] = cut->point;
+        words[count++] = cut->kind;
+        words[count++] = cut->variant;
+        words[count++] = cut->times;
+    }
+    return count;
+}
+
+/* Each number is led by its length, so that text order is numeric order. */
+fc_token_text_t fc_path_rank(const fc_path_t *path)
+{
+    uint64_t words[RANK_WORDS];
+    fc_token_text_t out = {""};
+    const size_t count = rank_words(path, words);
+    for (size_t i = 0; i < count; i++) {
+        const fc_label_t digits = fc_label("%" PRIu64, words[i]);
+        fc_append(out.text, sizeof out.text, "%c%s", (int)('A' + strlen(digits.text)), digits.text);
+    }
+    return out;
+}
+
+int fc_path_compare(const fc_path_t *a, const fc_path_t *b)
+{
+    uint64_t left[RANK_WORDS];
+    uint64_t right[RANK_WORDS];
+    const size_t left_count = rank_words(a, left);
+    const size_t right_count = rank_words(b, right);
+    for (size_t i = 0; i < left_count && i < right_count; i++) {
+        if (left[i] != right[i]) {
+            return left[i] < right[i] ? -1 : 1;
+        }
+    }
+    return (left_count > right_count) - (left_count < right_count);
+}

@@ -23,7 +23,7 @@ static esp_err_t open_wl(fc_layer_slot_t *slot, esp_blockdev_handle_t lower, esp
     fc_wl_config_t config = *(const fc_wl_config_t *)slot->spec->settings;
     config.may_format &= slot->may_format;
     config.device_id = (uint32_t)fc_mix(slot->seed, 0);
-    config.buffer_size = config.mode == FC_WL_PERF ? lower->geometry.erase_size : 0;
+    config.buffer_size = config.mode == FC_WL_PERF && lower != NULL ? lower->geometry.erase_size : 0;
     fc_wl_t *const wl = fc_layer_memory(slot, sizeof *wl + config.buffer_size);
     if (wl == NULL) {
         return ESP_ERR_NO_MEM;

@@ -13,7 +13,8 @@ typedef struct {
     uint64_t seed;
     bool may_format;
     void *memory;
-    size_t memory_size;
+    size_t memory_size;  /* the most that was asked for */
+    size_t memory_limit; /* 0 for none */
     const char *refusal; /* set by open: why it failed, if the layer says */
 } fc_layer_slot_t;
 

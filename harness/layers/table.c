@@ -34,7 +34,8 @@ void fc_read_layer(const fc_value_t *value, fc_layer_spec_t *layer)
 void *fc_layer_memory(fc_layer_slot_t *slot, size_t size)
 {
     if (slot->memory == NULL || slot->memory_size < size) {
-        slot->memory = fc_arena_alloc(slot->arena, 1, size);
+        const bool allowed = slot->memory_limit == 0 || size <= slot->memory_limit;
+        slot->memory = allowed ? fc_arena_alloc(slot->arena, 1, size) : NULL;
         slot->memory_size = size;
     }
     return slot->memory;

@@ -91,6 +91,14 @@ bool fc_flag_or(const fc_value_t *map, const char *key, bool fallback);
 #define FC_DATA_KEYS "hex text fill len"
 fc_bytes_t fc_read_data(const fc_value_t *map, size_t fill_len);
 
+typedef struct {
+    uint64_t after_ops;
+    fc_tear_t tear; /* without its seed */
+} fc_planned_cut_t;
+
+#define FC_CUT_KEYS "after_ops tear variant"
+fc_planned_cut_t fc_read_cut(const fc_value_t *value);
+
 /* The sections, each in a file of its own. */
 void fc_read_chip(const fc_value_t *value, fc_chip_config_t *config);
 void fc_read_layer(const fc_value_t *value, fc_layer_spec_t *layer);

@@ -1,11 +1,6 @@
 /* The steps that end a boot. */
 #include "step.h"
 
-typedef struct {
-    uint64_t after_ops;
-    fc_tear_t tear;
-} cut_t;
-
 static void read_power_cycle(const fc_value_t *value, fc_step_t *step)
 {
     (void)step;
@@ -18,19 +13,26 @@ static void run_reboot(fc_run_t *run, const fc_step_t *step)
     fc_run_reboot(run, step->type == &fc_step_remount, FC_CHECK_ALL);
 }
 
-static void read_cut(const fc_value_t *value, fc_step_t *step)
+fc_planned_cut_t fc_read_cut(const fc_value_t *value)
 {
     const fc_value_t tear = fc_get(value, "tear");
-    cut_t cut = {.after_ops = fc_number_or(value, "after_ops", FC_UNIT_COUNT, 0, UINT64_MAX - 1, 0)};
+    fc_planned_cut_t cut = {.after_ops =
+                                fc_number_or(value, "after_ops", FC_UNIT_COUNT, 0, UINT64_MAX - 1, 0)};
     cut.tear.kind = tear.node != NULL ? fc_as_tear(&tear) : FC_TEAR_BETWEEN;
     cut.tear.variant = fc_u32_or(value, "variant", FC_UNIT_COUNT, 0, fc_tear_typical_variant(cut.tear.kind));
+    return cut;
+}
+
+static void read_cut(const fc_value_t *value, fc_step_t *step)
+{
+    const fc_planned_cut_t cut = fc_read_cut(value);
     value->loader->scenario->steps_lose_power = true;
     step->settings = fc_load_copy(value->loader, &cut, sizeof cut);
 }
 
 static void run_cut(fc_run_t *run, const fc_step_t *step)
 {
-    cut_t cut = *(const cut_t *)step->settings;
+    fc_planned_cut_t cut = *(const fc_planned_cut_t *)step->settings;
     if (fc_chip_cut_is_armed(run->world->chip)) {
         fc_note(run->world, FC_FINDING_EXPECTATION, "idle cut",
                 "the cut armed at line %u had not come when the next was armed, {when}",
@@ -44,4 +46,4 @@ static void run_cut(fc_run_t *run, const fc_step_t *step)
 const fc_step_type_t fc_step_remount = {"remount", "returns", FC_ON_ALL, NULL, run_reboot, true};
 const fc_step_type_t fc_step_power_cycle = {"power_cycle",    "returns",  FC_ON_ALL,
                                             read_power_cycle, run_reboot, true};
-const fc_step_type_t fc_step_cut = {"cut", "after_ops tear variant", FC_ON_ALL, read_cut, run_cut, false};
+const fc_step_type_t fc_step_cut = {"cut", FC_CUT_KEYS, FC_ON_ALL, read_cut, run_cut, false};

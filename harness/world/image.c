@@ -9,44 +9,47 @@
 
 #define PIECE ((size_t)64 << 10)
 
-static bool load_from(fc_world_t *world, FILE *file, const char *path)
+static bool load_from(fc_chip_t *chip, FILE *file, const char *path, fc_problem_t *problem)
 {
-    const fc_part_t *const part = &world->scenario->chip.part;
-    const uint64_t raw_size = fc_chip_raw_size(world->chip);
+    const fc_part_t *const part = &fc_chip_config(chip)->part;
+    const uint64_t raw_size = fc_chip_raw_size(chip);
     struct stat status;
     if (fstat(fileno(file), &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0) {
-        return fc_bad_input(&world->problem, "%s is empty, or is not a file", path);
+        return fc_bad_input(problem, "%s is empty, or is not a file", path);
     }
     const bool is_raw = !fc_part_is_nand(part) || (uint64_t)status.st_size == raw_size;
     if ((uint64_t)status.st_size > (is_raw ? raw_size : part->size)) {
-        return fc_bad_input(&world->problem, "%s has %s bytes and the chip only %s; set chip.size", path,
+        return fc_bad_input(problem, "%s has %s bytes and the chip only %s; set chip.size", path,
                             fc_count_label((uint64_t)status.st_size).text, fc_count_label(part->size).text);
     }
     const size_t piece = is_raw ? PIECE : part->page_size;
-    uint8_t *const bytes = fc_world_buffer(world, piece);
+    uint8_t bytes[PIECE]; /* no page is larger */
     size_t len = 0;
     for (uint64_t offset = 0; (len = fread(bytes, 1, piece, file)) != 0;
          offset += is_raw ? piece : piece + part->spare_size) {
-        if (fc_chip_preload(world->chip, offset, bytes, len) != ESP_OK) {
-            return fc_out_of_memory(&world->problem);
+        if (fc_chip_preload(chip, offset, bytes, len) != ESP_OK) {
+            return fc_out_of_memory(problem);
         }
     }
-    return !ferror(file) || fc_file_unreadable(&world->problem, path);
+    return !ferror(file) || fc_file_unreadable(problem, path);
+}
+
+bool fc_chip_load_image(fc_chip_t *chip, const char *path, fc_problem_t *problem)
+{
+    FILE *const file = fopen(path, "rbe");
+    if (file == NULL) {
+        return fc_file_unreadable(problem, path);
+    }
+    const bool loaded = load_from(chip, file, path, problem);
+    (void)fclose(file);
+    return loaded;
 }
 
 bool fc_world_preload(fc_world_t *world)
 {
     const char *const path = world->scenario->image;
-    if (path == NULL) {
-        return true;
-    }
-    FILE *const file = fopen(path, "rbe");
-    const bool loaded =
-        file != NULL ? load_from(world, file, path) : fc_file_unreadable(&world->problem, path);
-    if (file != NULL) {
-        (void)fclose(file);
-    }
-    return loaded || fc_problem_at(&world->problem, "%s", world->scenario->image_place);
+    return path == NULL || fc_chip_load_image(world->chip, path, &world->problem) ||
+           fc_problem_at(&world->problem, "%s", world->scenario->image_place);
 }
 
 bool fc_world_save_image(fc_world_t *world, const char *path)

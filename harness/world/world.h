@@ -120,6 +120,7 @@ static inline uint8_t *fc_world_buffer(const fc_world_t *world, size_t len)
 }
 
 /* image.c */
+bool fc_chip_load_image(fc_chip_t *chip, const char *path, fc_problem_t *problem);
 bool fc_world_preload(fc_world_t *world);
 bool fc_world_save_image(fc_world_t *world, const char *path);
 

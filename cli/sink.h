@@ -4,6 +4,8 @@
 
 #include "cli.h"
 
+#define FC_DEFAULT_DB "flashcut.db"
+
 typedef struct fc_sink fc_sink_t;
 
 /* --json, --junit, --db and --no-db. */
@@ -11,6 +13,8 @@ extern const fc_option_t fc_sink_options[];
 
 /* Finds out before any work whether the outputs can be written. NULL with a problem. */
 fc_sink_t *fc_sink_open(const fc_args_t *args, bool stores, fc_problem_t *problem);
+/* The same for a command that names its database in another way. NULL stores nothing. */
+fc_sink_t *fc_sink_open_at(const fc_args_t *args, const char *database, fc_problem_t *problem);
 /* Shows and stores the result, and owns it from then on, even if that fails. */
 bool fc_sink_add(fc_sink_t *sink, fc_result_t *result, fc_problem_t *problem);
 /*

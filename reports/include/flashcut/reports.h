@@ -29,5 +29,16 @@ void fc_print_summary(FILE *out, const fc_outcome_t *outcome, const char *databa
 bool fc_write_json(FILE *out, const fc_outcome_t *outcome, fc_problem_t *problem);
 void fc_write_junit(FILE *out, const fc_outcome_t *outcome);
 
+/* A database that results are added to. Other processes may use the same file at the same time. */
+typedef struct fc_db fc_db_t;
+
+/* Creates the file if need be, and proves that it can be written. NULL with a problem. */
+fc_db_t *fc_db_open(const char *path, fc_problem_t *problem);
+/* One transaction: the whole result is stored, or nothing of it. */
+bool fc_db_store(fc_db_t *db, const fc_result_t *result, fc_problem_t *problem);
+/* Records that no scenario was left out. Without this, neither a merge nor a report of them is a pass. */
+bool fc_db_finish(fc_db_t *db, fc_problem_t *problem);
+void fc_db_close(fc_db_t *db);
+
 FC_END_DECLS
 #endif

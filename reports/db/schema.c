@@ -1,0 +1,225 @@
+#include "schema.h"
+
+#include <stddef.h>
+
+_Static_assert(sizeof(fc_verdict_t) == sizeof(unsigned), "an enum is stored and loaded as an unsigned");
+
+static const char *verdict_name(unsigned value)
+{
+    return value <= FC_VERDICT_FAIL ? fc_verdict_name((fc_verdict_t)value) : NULL;
+}
+
+static const char *kind_name(unsigned value)
+{
+    return value < FC_FINDING_KINDS ? fc_finding_kind_name((fc_finding_kind_t)value) : NULL;
+}
+
+static const char *clause_verdict_name(unsigned value)
+{
+    return value <= FC_CLAUSE_FAIL ? fc_clause_verdict_name((fc_clause_verdict_t)value) : NULL;
+}
+
+static const char *method_name(unsigned value)
+{
+    return value <= FC_LIFE_EXTRAPOLATED ? fc_life_method_name((fc_life_method_t)value) : NULL;
+}
+
+// clang-format off
+#define FIELD(column, type, owner, member) {column, FC_FIELD_##type, offsetof(owner, member), NULL}
+#define RUN(column, type, member) FIELD(column, type, fc_result_t, member)
+#define NAMED(column, owner, member, names) {column, FC_FIELD_ENUM, offsetof(owner, member), names}
+#define END {NULL, FC_FIELD_U32, 0, NULL}
+#define ARRAY(owner, items, count, item) offsetof(owner, items), offsetof(owner, count), sizeof(item)
+// clang-format on
+
+const fc_field_t fc_run_fields[] = {
+    RUN("scenario", LINE, name),
+    NAMED("verdict", fc_result_t, verdict, verdict_name),
+    RUN("seed", U64, seed),
+    RUN("command", LINE, command),
+    RUN("path", LINE, path),
+    RUN("variant", LINE, variant),
+    RUN("description", LINE, description),
+    RUN("fingerprint", LINE, fingerprint),
+    RUN("file_index", U32, index),
+    RUN("file_scenarios", U32, siblings),
+    RUN("shard", U32, shard),
+    RUN("shards", U32, shards),
+    RUN("elapsed_s", REAL, elapsed_s),
+    RUN("steps", U64, steps),
+    RUN("cut_states", U64, cuts.states),
+    RUN("cut_checked", U64, cuts.checked),
+    RUN("cut_equivalent", U64, cuts.equivalent),
+    RUN("cut_failed", U64, cuts.failed),
+    RUN("cut_boots", U64, cuts.boots),
+    RUN("cut_rounds", U64, cuts.rounds),
+    RUN("cut_depth", U32, cuts.depth),
+    RUN("cut_complete", BOOL, cuts.complete),
+    RUN("cut_isolation", LINE, cuts.isolation),
+    RUN("time_ns", U64, time_ns),
+    RUN("bus_cycles", U64, chip.bus_cycles),
+    RUN("busy_ns", U64, chip.busy_ns),
+    RUN("chip_reads", U64, chip.reads),
+    RUN("chip_programs", U64, chip.programs),
+    RUN("chip_erases", U64, chip.erases),
+    RUN("bytes_read", U64, chip.bytes_read),
+    RUN("bytes_programmed", U64, chip.bytes_programmed),
+    RUN("bytes_erased", U64, chip.bytes_erased),
+    RUN("corrected_reads", U64, chip.corrected_reads),
+    RUN("uncorrectable_reads", U64, chip.uncorrectable_reads),
+    RUN("violations", U64, chip.violations),
+    RUN("sectors", SIZE, wear.sectors),
+    RUN("sector_size", U32, wear.sector_size),
+    RUN("endurance", U32, wear.endurance),
+    RUN("wear_min", U32, wear.min),
+    RUN("wear_max", U32, wear.max),
+    RUN("wear_mean", REAL, wear.mean),
+    NAMED("life_method", fc_result_t, life.method, method_name),
+    RUN("life_ops", U64, life.ops),
+    RUN("life_years", REAL, life.years),
+    RUN("life_settled", BOOL, life.settled),
+    RUN("write_amplification", REAL, life.write_amplification),
+    RUN("levelling", REAL, life.levelling),
+    RUN("scenario_text", DOCUMENT, text),
+    END,
+};
+
+static const fc_field_t line_fields[] = {{"text", FC_FIELD_LINE, 0, NULL}, END};
+static const fc_field_t wear_fields[] = {{"erases", FC_FIELD_U32, 0, NULL}, END};
+
+static const fc_field_t finding_fields[] = {
+    NAMED("kind", fc_finding_t, kind, kind_name),
+    FIELD("message", LINE, fc_finding_t, message),
+    FIELD("states", U64, fc_finding_t, states),
+    FIELD("token", LINE, fc_finding_t, token),
+    FIELD("replay_command", LINE, fc_finding_t, command),
+    FIELD("cause", LINE, fc_finding_t, cause),
+    FIELD("rank", LINE, fc_finding_t, rank),
+    END,
+};
+
+static const fc_field_t clause_fields[] = {
+    FIELD("clause", LINE, fc_clause_t, id),
+    NAMED("verdict", fc_clause_t, verdict, clause_verdict_name),
+    FIELD("message", LINE, fc_clause_t, message),
+    END,
+};
+
+static const fc_field_t bin_fields[] = {
+    FIELD("first_step", U64, fc_cut_bin_t, first_step),
+    FIELD("last_step", U64, fc_cut_bin_t, last_step),
+    FIELD("states", U64, fc_cut_bin_t, states),
+    FIELD("failed", U64, fc_cut_bin_t, failed),
+    END,
+};
+
+static const fc_field_t growth_fields[] = {
+    FIELD("ops", U64, fc_wear_sample_t, ops),
+    FIELD("max_erases", U32, fc_wear_sample_t, max),
+    FIELD("mean_erases", REAL, fc_wear_sample_t, mean),
+    END,
+};
+
+static const fc_field_t latency_fields[] = {
+    FIELD("name", LINE, fc_latency_t, name),
+    FIELD("is_task", BOOL, fc_latency_t, is_task),
+    FIELD("count", U64, fc_latency_t, count),
+    FIELD("p50_ns", U64, fc_latency_t, p50_ns),
+    FIELD("p99_ns", U64, fc_latency_t, p99_ns),
+    FIELD("max_ns", U64, fc_latency_t, max_ns),
+    END,
+};
+
+static const fc_field_t bucket_fields[] = {
+    FIELD("up_to_ns", U64, fc_latency_bucket_t, up_to_ns),
+    FIELD("count", U64, fc_latency_bucket_t, count),
+    END,
+};
+
+// clang-format off
+static const fc_table_t details = {"finding_details", "line",
+    ARRAY(fc_finding_t, details.lines, details.count, const char *), line_fields, NULL};
+static const fc_table_t findings = {"findings", "finding",
+    ARRAY(fc_result_t, findings, finding_count, fc_finding_t), finding_fields, &details};
+static const fc_table_t clauses = {"clauses", "position",
+    ARRAY(fc_result_t, clauses, clause_count, fc_clause_t), clause_fields, NULL};
+static const fc_table_t notes = {"notes", "line",
+    ARRAY(fc_result_t, notes.lines, notes.count, const char *), line_fields, NULL};
+static const fc_table_t trace = {"trace", "line",
+    ARRAY(fc_result_t, trace.lines, trace.count, const char *), line_fields, NULL};
+static const fc_table_t bins = {"cut_bins", "bin",
+    ARRAY(fc_result_t, cuts.bins, cuts.bin_count, fc_cut_bin_t), bin_fields, NULL};
+static const fc_table_t growth = {"wear_growth", "sample",
+    ARRAY(fc_result_t, wear.growth, wear.growth_count, fc_wear_sample_t), growth_fields, NULL};
+static const fc_table_t buckets = {"latency_buckets", "bucket",
+    ARRAY(fc_latency_t, buckets, bucket_count, fc_latency_bucket_t), bucket_fields, NULL};
+static const fc_table_t latencies = {"latencies", "latency",
+    ARRAY(fc_result_t, latencies, latency_count, fc_latency_t), latency_fields, &buckets};
+const fc_table_t fc_wear_table = {"wear", "sector",
+    ARRAY(fc_result_t, wear.erases, wear.sectors, uint32_t), wear_fields, NULL};
+// clang-format on
+
+const fc_table_t *const fc_tables[FC_TABLES] = {&findings, &clauses, &notes,     &trace,
+                                                &bins,     &growth,  &latencies, &fc_wear_table};
+
+void fc_sql_each(sqlite3_str *sql, const fc_field_t *fields, const char *format)
+{
+    for (; fields->column != NULL; fields++) {
+        sqlite3_str_appendf(sql, format, fields->column);
+    }
+}
+
+int fc_sql_prepare(sqlite3 *sqlite, sqlite3_str *sql, sqlite3_stmt **statement)
+{
+    char *const text = sqlite3_str_finish(sql);
+    const int status = text != NULL ? sqlite3_prepare_v2(sqlite, text, -1, statement, NULL) : SQLITE_NOMEM;
+    sqlite3_free(text);
+    return status;
+}
+
+static void declare_fields(sqlite3_str *sql, const fc_field_t *fields)
+{
+    for (; fields->column != NULL; fields++) {
+        const char *const number = fields->type == FC_FIELD_REAL ? "REAL" : "INTEGER";
+        sqlite3_str_appendf(sql, ",\n  %s %s", fields->column,
+                            fields->type >= FC_FIELD_LINE ? "TEXT" : number);
+    }
+}
+
+static void declare_table(sqlite3_str *sql, const fc_table_t *table, const fc_table_t *outer)
+{
+    sqlite3_str_appendf(sql, "CREATE TABLE %s (\n  run_id INTEGER REFERENCES runs ON DELETE CASCADE",
+                        table->name);
+    if (outer != NULL) {
+        sqlite3_str_appendf(sql, ",\n  %s INTEGER", outer->position);
+    }
+    sqlite3_str_appendf(sql, ",\n  %s INTEGER", table->position);
+    declare_fields(sql, table->fields);
+    sqlite3_str_appendf(sql, ",\n  PRIMARY KEY (run_id, %s%s%s)\n) WITHOUT ROWID;",
+                        outer != NULL ? outer->position : "", outer != NULL ? ", " : "", table->position);
+    if (table->inner != NULL) {
+        declare_table(sql, table->inner, table);
+    }
+}
+
+int fc_schema_create(sqlite3 *sqlite)
+{
+    sqlite3_str *const sql = sqlite3_str_new(sqlite);
+    /* AUTOINCREMENT, so that a new run never inherits the rows of one that a user deleted. */
+    sqlite3_str_appendf(
+        sql,
+        "PRAGMA application_id = %d; PRAGMA user_version = %d;"
+        "CREATE TABLE batches (\n  id INTEGER PRIMARY KEY AUTOINCREMENT,\n  finished INTEGER\n);"
+        "CREATE TABLE runs (\n  id INTEGER PRIMARY KEY AUTOINCREMENT,\n"
+        "  batch_id INTEGER REFERENCES batches,\n  stored_at TEXT,\n  version TEXT",
+        FC_DB_APPLICATION_ID, FC_DB_VERSION);
+    declare_fields(sql, fc_run_fields);
+    sqlite3_str_appendall(sql, "\n);");
+    for (size_t i = 0; i < FC_TABLES; i++) {
+        declare_table(sql, fc_tables[i], NULL);
+    }
+    char *const text = sqlite3_str_finish(sql);
+    const int status = text != NULL ? sqlite3_exec(sqlite, text, NULL, NULL, NULL) : SQLITE_NOMEM;
+    sqlite3_free(text);
+    return status;
+}

@@ -4,8 +4,6 @@
 
 #include <math.h>
 
-#define NS_PER_YEAR (365.25 * 86400e9)
-
 static const fc_label_t no_label = {""};
 
 const char *fc_verdict_word(fc_verdict_t verdict)
@@ -45,7 +43,7 @@ fc_label_t fc_life_label(const fc_result_t *result)
         return fc_counted(life->ops, "op");
     }
     return life->years >= 1 ? fc_label("%s years", fc_real_label(life->years).text)
-                            : fc_time_label(life->years * NS_PER_YEAR);
+                            : fc_time_label(life->years * FC_NS_PER_YEAR);
 }
 
 const char *fc_life_basis(const fc_life_t *life)

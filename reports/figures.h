@@ -25,6 +25,8 @@ typedef struct {
 } fc_column_t;
 
 #define FC_COLUMNS 8U
+#define FC_LIFE_COLUMN 0U
+#define FC_LIFE_MARKS "~ extrapolated; ? from wear that has not settled"
 extern const fc_column_t fc_columns[FC_COLUMNS];
 
 const char *fc_verdict_word(fc_verdict_t verdict);       /* PASS */

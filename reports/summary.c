@@ -50,7 +50,7 @@ static void print_matrix(FILE *out, const fc_result_t *const *results, size_t co
     for (size_t i = 0; i < count; i++) {
         print_row(out, results[i], widths);
     }
-    fputs(any_extrapolated ? "  ~ extrapolated; ? from wear that has not settled\n\n" : "\n", out);
+    fputs(any_extrapolated ? "  " FC_LIFE_MARKS "\n\n" : "\n", out);
 }
 
 static void print_closing_line(FILE *out, const fc_outcome_t *outcome, const char *database)

@@ -8,7 +8,6 @@
 
 #include <math.h>
 
-#define NS_PER_YEAR (365.25 * 86400e9)
 #define QUARTERS 4U
 #define LEAST_GROWTH 4.0 /* erases in each quarter, below which rounding hides the trend */
 #define STEADY_WITHIN 0.25
@@ -85,7 +84,7 @@ static void extrapolate(const fc_meter_t *meter, fc_result_t *result)
     const double scale = (double)(wear->endurance - meter->max_before) / (wear->max - meter->max_before);
     result->life.method = FC_LIFE_EXTRAPOLATED;
     result->life.ops = (uint64_t)fmin(scale * (double)meter->life_ops, 9e18);
-    result->life.years = scale * meter->life_ns / NS_PER_YEAR;
+    result->life.years = scale * meter->life_ns / FC_NS_PER_YEAR;
     result->life.settled = has_settled(meter);
     if (!result->life.settled) {
         fc_result_add_line(result, &result->notes,
@@ -127,7 +126,7 @@ void fc_meter_report(const fc_meter_t *meter, const fc_scenario_t *scenario, uin
     if (meter->worn_at_ops != 0) {
         result->life.method = FC_LIFE_SIMULATED;
         result->life.ops = meter->worn_at_ops;
-        result->life.years = meter->worn_at_ns / NS_PER_YEAR;
+        result->life.years = meter->worn_at_ns / FC_NS_PER_YEAR;
         result->life.settled = true;
     } else if (meter->life_ops != 0 && result->wear.max < result->wear.endurance) {
         extrapolate(meter, result);

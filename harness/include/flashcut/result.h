@@ -9,6 +9,7 @@
 FC_BEGIN_DECLS
 
 #define FC_VERSION "0.1.0"
+#define FC_NS_PER_YEAR (365.25 * 86400e9)
 
 /* From best to worst. */
 typedef enum { FC_VERDICT_PASS, FC_VERDICT_PARTIAL, FC_VERDICT_FAIL } fc_verdict_t;

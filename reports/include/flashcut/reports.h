@@ -40,5 +40,27 @@ bool fc_db_store(fc_db_t *db, const fc_result_t *result, fc_problem_t *problem);
 bool fc_db_finish(fc_db_t *db, fc_problem_t *problem);
 void fc_db_close(fc_db_t *db);
 
+typedef struct {
+    fc_result_t **results; /* the caller frees each, and the array */
+    size_t count;
+    size_t left_out; /* scenarios that no shard came to, as far as the shards tell */
+} fc_merged_t;
+
+/* Joins the shards in these databases into the results of one whole run. */
+bool fc_merge(const char *const *databases, size_t count, fc_merged_t *merged, fc_problem_t *problem);
+/* False with a problem if a merge should not go to this file, such as one that holds a shard itself. */
+bool fc_merge_may_write(const char *database, fc_problem_t *problem);
+
+typedef struct {
+    const char *database;
+    const int64_t *runs; /* the ids to take, or none for all */
+    size_t run_count;
+    const char *html; /* the files to write; either may be NULL */
+    const char *csv;
+} fc_report_request_t;
+
+/* Without a working gnuplot the page is still written, with no plots, and the problem says so. */
+bool fc_write_report(const fc_report_request_t *request, fc_problem_t *problem);
+
 FC_END_DECLS
 #endif

@@ -1,10 +1,236 @@
-#include "cli.h"
+#include "image.h"
+
+#include "flashcut/file.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+static const fc_partition_entry_t *entry_of(const fc_image_job_t *job)
+{
+    return job->has_entry ? &job->entry : NULL;
+}
+
+static void warn_of(const char *path, const fc_image_info_t *info)
+{
+    for (size_t i = 0; i < info->remark_count; i++) {
+        const fc_image_remark_t *const remark = &info->remarks[i];
+        fprintf(stderr, "%s: %s: %s\n", remark->severity == FC_IMAGE_NOTE ? "note" : "warning", path,
+                remark->text);
+    }
+}
+
+static void warn_of_entry(const fc_partition_entry_t *entry)
+{
+    if (entry->type != FC_PARTITION_DATA || entry->subtype != FC_PARTITION_FAT) {
+        fprintf(stderr, "warning: the table does not give '%s' the type data and the subtype fat\n",
+                entry->name);
+    }
+    if (entry->encrypted) {
+        fprintf(stderr,
+                "note: the table marks '%s' as encrypted; flashcut reads and writes only plain images\n",
+                entry->name);
+    }
+}
+
+/* Where the output is standard output itself, a summary there would become part of it. */
+static FILE *summary_stream(const fc_image_job_t *job)
+{
+    struct stat out;
+    struct stat output;
+    const bool same = fstat(fileno(job->out), &out) == 0 && stat(job->output, &output) == 0 &&
+                      out.st_dev == output.st_dev && out.st_ino == output.st_ino;
+    return same ? stderr : job->out;
+}
+
+/* Takes over the image, which may be NULL with a problem. What is said of it comes from reading it back. */
+static bool save_image(const fc_image_job_t *job, uint8_t *image, fc_problem_t *problem)
+{
+    if (image == NULL || !fc_file_write(job->output, image, (size_t)job->spec.size, problem)) {
+        free(image);
+        return false;
+    }
+    fc_image_info_t info;
+    fc_image_spec_t expected = job->spec;
+    expected.sector_size = expected.format == FC_IMAGE_PIO ? 0 : expected.sector_size;
+    fc_image_inspect(image, (size_t)job->spec.size, &expected, &info);
+    free(image);
+    if (info.fat.bits != 0 || info.spec.format == FC_IMAGE_PIO) {
+        warn_of(job->output, &info);
+    }
+    FILE *const out = summary_stream(job);
+    if (job->json) {
+        return fc_image_print_json(out, &info, entry_of(job), NULL, problem);
+    }
+    fprintf(out, "wrote %s: %s bytes, %s", job->output, fc_count_label(job->spec.size).text,
+            fc_image_spec_label(&job->spec).text);
+    if (info.fat.bits != 0) {
+        fprintf(out, "; FAT%" PRIu32 " of %s sectors", info.fat.bits,
+                fc_count_label(info.fat.size / info.fat.sector_size).text);
+    }
+    fprintf(out, "%s\n", job->has_entry ? fc_label("; flash it at 0x%" PRIx64, job->entry.offset).text : "");
+    return true;
+}
+
+static bool build(fc_image_job_t *job, fc_problem_t *problem)
+{
+    return save_image(job, fc_image_build(job->input, &job->spec, &job->build, problem), problem);
+}
+
+static bool wrap(fc_image_job_t *job, fc_problem_t *problem)
+{
+    fc_image_info_t source;
+    uint8_t *const image = fc_image_wrap(job->bytes, job->len, &job->spec, &source, problem);
+    if (image == NULL) {
+        return fc_problem_at(problem, "%s", job->input);
+    }
+    warn_of(job->input, &source);
+    return save_image(job, image, problem);
+}
+
+static uint8_t *open_volume(const fc_image_job_t *job, fc_image_info_t *info, fc_problem_t *problem)
+{
+    uint8_t *const volume = fc_image_unwrap(job->bytes, job->len, &job->spec, info, problem);
+    if (volume == NULL) {
+        (void)fc_problem_at(problem, "%s", job->input);
+    } else {
+        warn_of(job->input, info);
+    }
+    return volume;
+}
+
+static bool unwrap(fc_image_job_t *job, fc_problem_t *problem)
+{
+    fc_image_info_t info;
+    uint8_t *const volume = open_volume(job, &info, problem);
+    const bool written =
+        volume != NULL && fc_file_write(job->output, volume, (size_t)info.volume_size, problem);
+    free(volume);
+    if (written && !job->json) {
+        fprintf(summary_stream(job), "wrote %s: %s bytes, from %s\n", job->output,
+                fc_count_label(info.volume_size).text, fc_image_spec_label(&info.spec).text);
+    }
+    return written &&
+           (!job->json || fc_image_print_json(summary_stream(job), &info, entry_of(job), NULL, problem));
+}
+
+static bool extract(fc_image_job_t *job, fc_problem_t *problem)
+{
+    fc_image_info_t info;
+    fc_image_totals_t totals;
+    uint8_t *const volume = open_volume(job, &info, problem);
+    const bool written = volume != NULL && fc_image_extract(volume, (size_t)info.volume_size, job->output,
+                                                            job->build.stop, &totals, problem);
+    free(volume);
+    if (written && !job->json) {
+        fprintf(job->out, "wrote %s: %s file%s of %s bytes and %s folder%s, from %s\n", job->output,
+                fc_count_label(totals.files).text, fc_plural(totals.files), fc_count_label(totals.bytes).text,
+                fc_count_label(totals.folders).text, fc_plural(totals.folders),
+                fc_image_spec_label(&info.spec).text);
+    }
+    return written && (!job->json || fc_image_print_json(job->out, &info, entry_of(job), &totals, problem));
+}
+
+static bool inspect(fc_image_job_t *job, fc_problem_t *problem)
+{
+    fc_image_info_t info;
+    fc_image_inspect(job->bytes, job->len, &job->spec, &info);
+    job->status = info.worst >= FC_IMAGE_UNMOUNTABLE ? FC_EXIT_FINDINGS : FC_EXIT_PASS;
+    if (!job->json) {
+        fc_image_print(job->out, &info, entry_of(job));
+    }
+    return !job->json || fc_image_print_json(job->out, &info, entry_of(job), NULL, problem);
+}
+
+typedef struct {
+    const char *name;
+    bool (*run)(fc_image_job_t *job, fc_problem_t *problem);
+    bool reads_a_file;
+    bool runs_tools;
+} action_t;
+
+static const action_t actions[] = {
+    {"build", build, false, true},   {"extract", extract, true, true},  {"wrap", wrap, true, false},
+    {"unwrap", unwrap, true, false}, {"inspect", inspect, true, false},
+};
+
+static const action_t *find_action(const char *name, fc_problem_t *problem)
+{
+    char known[64] = "";
+    for (size_t i = 0; i < sizeof actions / sizeof actions[0]; i++) {
+        if (strcmp(name, actions[i].name) == 0) {
+            return &actions[i];
+        }
+        fc_append(known, sizeof known, " %s", actions[i].name);
+    }
+    (void)fc_bad_input(problem, "image has no action '%s'", name);
+    fc_suggest(problem->message, sizeof problem->message, name, known);
+    return NULL;
+}
+
+static bool perform(const action_t *action, fc_image_job_t *job, fc_problem_t *problem)
+{
+    uint8_t *const file =
+        action->reads_a_file ? fc_file_read(job->input, FC_IMAGE_MAX_SIZE, &job->len, problem) : NULL;
+    job->bytes = file;
+    bool ready = file != NULL || !action->reads_a_file;
+    if (file != NULL && job->has_entry) {
+        ready = fc_image_locate(&job->bytes, &job->len, job->name_in_dump, &job->entry, problem) ||
+                fc_problem_at(problem, "%s", job->input);
+    }
+    if (ready && job->has_entry) {
+        warn_of_entry(&job->entry);
+        job->spec.size = job->spec.size != 0 ? job->spec.size : job->entry.size;
+    }
+    /* Caught, so that the tools' working folder is removed. */
+    job->build.stop = action->runs_tools ? fc_catch_interrupts() : NULL;
+    const bool done = ready && action->run(job, problem);
+    free(file);
+    if (!done && job->build.stop != NULL && *job->build.stop != 0) {
+        (void)raise(*job->build.stop);
+    }
+    return done;
+}
 
 static int run(const fc_args_t *args)
 {
     fc_problem_t problem = {0};
-    (void)fc_host_failed(&problem, "this build has no %s command", args->command->name);
+    fc_image_job_t job;
+    const action_t *const action = find_action(args->operands[0], &problem);
+    if (action != NULL && args->operand_count < 2) {
+        (void)fc_bad_input(&problem, "image %s needs %s to read", action->name,
+                           action->reads_a_file ? "a file" : "a folder");
+    } else if (action != NULL && fc_image_read_args(args, &job, &problem) &&
+               perform(action, &job, &problem)) {
+        return job.status;
+    }
     return fc_complain(&problem);
 }
 
-const fc_command_t fc_command_image = {"image", "not in this build", "image", {NULL}, 0, SIZE_MAX, run};
+static const fc_option_t options[] = {
+    {"output", 'o', "PATH", "the file or folder to write"},
+    {"size", 0, "SIZE", "the partition's size, such as 1472K or 0x170000"},
+    {"partitions", 0, "CSV", "take the size, and the offset within a whole-chip dump, from this table"},
+    {"name", 0, "NAME", "the partition; without --partitions, from the dump's own table at 0x8000"},
+    {"format", 0, "FORMAT", "idf (default), pio or raw; detected when reading"},
+    {"sector-size", 0, "N", "4096 (default) or 512, as CONFIG_WL_SECTOR_SIZE; detected when reading"},
+    {"mode", 0, "MODE", "safe (default) or perf, for 512-byte sectors; detected when reading"},
+    {"fat", 0, "BITS", "12, 16 or 32, for build; by default the size decides"},
+    {"json", 0, NULL, "describe the image as JSON"},
+    {NULL, 0, NULL, NULL},
+};
+
+const fc_command_t fc_command_image = {
+    .name = "image",
+    .summary = "build, open and diagnose ESP32 FAT partition images",
+    .usage = "image build DIR -o IMG --size SIZE\n"
+             "image extract IMG -o DIR\n"
+             "image wrap FAT -o IMG --size SIZE\n"
+             "image unwrap IMG -o FAT\n"
+             "image inspect IMG",
+    .options = {options},
+    .least_operands = 1,
+    .most_operands = 2,
+    .run = run,
+};

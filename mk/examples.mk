@@ -9,3 +9,6 @@ vpath %.c $(dir $(EXAMPLE_SOURCES))
 $(BUILD)/examples/%.so: %.c Makefile
 	@mkdir -p $(@D) $(BUILD)/obj/examples
 	$(CC) -std=c11 $(PLUGIN_FLAGS) -MMD -MP -MF $(BUILD)/obj/examples/$*.d $< -o $@
+
+# `flashcut init` carries these files inside it.
+$(BUILD)/obj/cli/init.o: $(shell sed -n 's/^EMBED(.*"\(.*\)");/\1/p' cli/init.c)

@@ -3,7 +3,9 @@
 
 #include <string.h>
 
-#define HANG_COST 34U
+/* A hang costs its timeout, so a sweep puts up with about 6 s of them, and always with three. */
+#define NS_PER_COST 60000000U
+#define MOST_HANG_COST 34U
 #define SLOW_FAILURE_COST 1U
 
 static fc_label_t when_label(const fc_world_t *world)
@@ -125,7 +127,8 @@ void fc_world_died(fc_world_t *world, int status)
     compose(world, &world->failure, death.kind, cause, text);
     fc_format(world->failure.detail, sizeof world->failure.detail, "%s", death.detail);
     if (world->pulse.killed != FC_ALIVE) {
-        world->failure.cost = HANG_COST;
+        const uint64_t cost = world->pulse.killed == FC_KILLED_FOR_TIME ? world->pulse.timeout_ns / NS_PER_COST + 1 : MOST_HANG_COST;
+        world->failure.cost = (uint32_t)(cost < MOST_HANG_COST ? cost : MOST_HANG_COST);
     } else if (strstr(death.detail, "Sanitizer") != NULL) {
         world->failure.cost = SLOW_FAILURE_COST;
     }

@@ -1,5 +1,5 @@
 # The example plug-ins, where the shipped scenarios look for them. They see only the headers that are installed.
-EXAMPLE_SOURCES := $(wildcard examples/*/*.c)
+EXAMPLE_SOURCES := $(filter-out %/main.c,$(wildcard examples/*/*.c))
 EXAMPLES := $(patsubst %.c,$(BUILD)/examples/%.so,$(notdir $(EXAMPLE_SOURCES)))
 PLUGIN_FLAGS = -Icore/include -Icore/esp -Iharness/include $(WARNINGS) -fPIC -shared $(CPPFLAGS) $(CFLAGS) $(LDFLAGS)
 

@@ -10,6 +10,12 @@ static void release_result(void *result)
     fc_result_free(result);
 }
 
+const fc_result_t *kept_result(fc_result_t *result, const fc_problem_t *problem)
+{
+    cr_assert_not_null(result, "%s", problem->message);
+    return keep(result, release_result);
+}
+
 const fc_suite_t *load_yaml(const char *yaml)
 {
     fc_problem_t problem = {0};
@@ -21,9 +27,7 @@ const fc_suite_t *load_yaml(const char *yaml)
 const fc_result_t *run_yaml_with(const char *yaml, const fc_run_options_t *options)
 {
     fc_problem_t problem = {0};
-    fc_result_t *const result = fc_run(fc_suite_scenario(load_yaml(yaml), 0), options, &problem);
-    cr_assert_not_null(result, "%s", problem.message);
-    return keep(result, release_result);
+    return kept_result(fc_run(fc_suite_scenario(load_yaml(yaml), 0), options, &problem), &problem);
 }
 
 const fc_result_t *run_yaml(const char *yaml)

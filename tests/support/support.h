@@ -58,6 +58,7 @@ double number_at(json_t *root, const char *path);
 const char *string_at(json_t *root, const char *path);
 
 /* scenarios.c. The text is taken as the file scratch("test.yaml"). */
+const fc_result_t *kept_result(fc_result_t *result, const fc_problem_t *problem);
 const fc_suite_t *load_yaml(const char *yaml);
 const fc_result_t *run_yaml_with(const char *yaml, const fc_run_options_t *options);
 const fc_result_t *run_yaml(const char *yaml);

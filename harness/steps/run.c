@@ -150,7 +150,10 @@ static void finish(fc_run_t *run)
     if (!world->tampered && (world->step == NULL || world->step->workload == NULL)) {
         world->subject->check(world, FC_CHECK_ALL, false);
     }
+    /* No cut comes after this release, so what it makes durable was never at stake. */
+    const bool owed = world->owes_data;
     fc_subject_unmount(world);
+    world->owes_data = owed;
 }
 
 static void come_up(fc_run_t *run)

@@ -35,9 +35,18 @@ Test(field_cases, a_missing_sync_needs_a_cache_that_reorders)
 {
     assert_passes(run_yaml(slot_store_yaml("fault: no_sync", "", 70, "")));
     assert_passes(run_yaml(slot_store_yaml("", "cache", 70, "")));
-    const fc_finding_t *const finding =
-        assert_found(slot_store_yaml("fault: no_sync", "cache", 70, ""), FC_FINDING_DATA_LOST);
-    assert_contains(finding->details.lines[0], "the cache lost");
+    assert_found(slot_store_yaml("fault: no_sync", "cache", 70, ""), FC_FINDING_DATA_LOST);
+}
+
+/* Step 32 collects: it copies the one key, writes a header, syncs, and then writes its own slot. */
+Test(field_cases, a_cache_may_lose_any_unsynced_write_whatever_its_own_order)
+{
+    const char *const one_key = "%smatrix: {steps.0.workload.keys: [1], steps.0.workload.removes: [0]}";
+    const char *const yaml = text_of(one_key, slot_store_yaml("fault: no_sync", "cache", 32, ""));
+    const fc_finding_t *const finding = finding_of_kind(replay_yaml(yaml, "32.1r0"), FC_FINDING_DATA_LOST);
+    assert_contains(finding->details.lines[0], "the cache lost 1 of 2 unsynced writes (at 0x1080)");
+    assert_passes(replay_yaml(yaml, "32.1r1"));
+    assert_passes(replay_yaml(yaml, "32.0r0"));
 }
 
 Test(field_cases, data_that_was_promised_and_only_buffered)
@@ -71,7 +80,7 @@ Test(field_cases, a_barely_programmed_record_needs_unstable_bits)
 Test(field_cases, one_step_is_enough_to_show_unstable_bits_under_any_seed)
 {
     for (unsigned seed = 1; seed <= 6; seed++) {
-        const char *const yaml = text_of("seed: %u\n%ssetup: [put: {key: 0, text: old}]\n", seed,
+        const char *const yaml = text_of("seed: %u\n%smatrix: {steps.0.workload.removes: [0]}", seed,
                                          slot_store_yaml("", "", 1, "tears: [unstable], continue: 0"));
         finding_of_kind(run_yaml(yaml), FC_FINDING_DATA_LOST);
     }

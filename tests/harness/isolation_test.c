@@ -17,7 +17,7 @@ static json_t *sweep(const char *yaml, int status, const char *jobs)
 Test(isolation, each_way_to_die_is_a_finding_and_the_sweep_goes_on)
 {
     static const char *const cases[][3] = {
-        {"crash", "crash", "SIGSEGV"},  {"assert", "crash", "abort"},       {"exit", "crash", "exit"},
+        {"crash", "crash", "SIGSEGV"},  {"assert", "crash", "SIGABRT"},       {"exit", "crash", "exit"},
         {"recurse", "crash", "SIGSEGV"}, {"spin", "hang", "did not return"}, {"sleep", "hang", "did not return"},
         {"erase_forever", "hang", "without returning"},
     };

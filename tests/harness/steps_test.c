@@ -23,7 +23,7 @@ Test(steps, device_steps_do_what_they_say)
                                 "- ioctl: {cmd: erase_contents, at: 4KiB, len: 4KiB}\n"
                                 "- erase: {at: 0, len: 4KiB}\n"
                                 "- read: {at: 0, len: 8KiB, expect: {fill: 0xff}}\n"
-                                "- erase: {at: 1, len: 4KiB, returns: INVALID_SIZE}\n"
+                                "- erase: {at: 1, len: 4KiB, returns: INVALID_ARG}\n"
                                 "- read: {at: 16KiB, len: 1}\n  returns: esp_err_invalid_arg\n"));
 }
 
@@ -54,7 +54,7 @@ Test(steps, patterns_choose_their_sectors)
     const fc_result_t *const zipf = run_yaml(text_of(yaml, "zipf", ""));
     for (unsigned i = 0; i < 4; i++) {
         /* Four standard deviations. Rank r has 1/r of 1 + 1/2 + 1/3 + 1/4. */
-        cr_assert_float_eq(uniform->wear.erases[i], 500, 80);
+        cr_assert_float_eq(uniform->wear.erases[i], 500.0, 80);
         cr_assert_float_eq(zipf->wear.erases[i], 2000.0 * 12 / 25 / (i + 1), 90);
     }
     assert_contains(refusal_of(text_of(yaml, "hot", ", units: 5")), "the top device only 4");

@@ -57,12 +57,14 @@ static bool write_files(const char *folder, fc_problem_t *problem)
     for (size_t i = 0; i < FC_COUNT(files); i++) {
         fc_format(path, sizeof path, "%s/%s", folder, files[i].name);
         if (lstat(path, &status) == 0) {
-            return fc_bad_input(problem, "%s is there already, so nothing was written; choose another folder", path);
+            return fc_bad_input(problem, "%s is there already, so nothing was written; choose another folder",
+                                path);
         }
     }
     for (size_t i = 0; i < FC_COUNT(files); i++) {
         fc_format(path, sizeof path, "%s/%s", folder, files[i].name);
-        if (!make_folders_for(path, problem) || !fc_file_write(path, files[i].text, strlen(files[i].text), problem)) {
+        if (!make_folders_for(path, problem) ||
+            !fc_file_write(path, files[i].text, strlen(files[i].text), problem)) {
             return false;
         }
     }

@@ -138,8 +138,8 @@ static esp_err_t app_check(void *app, uint64_t done, char *why, size_t cap)
 {
     const updater_t *const self = app;
     if (self->version != done + 1 && self->version != done + 2) {
-        snprintf(why, cap, "version %llu runs after version %llu was installed", (unsigned long long)self->version,
-                 (unsigned long long)done + 1);
+        snprintf(why, cap, "version %llu runs after version %llu was installed",
+                 (unsigned long long)self->version, (unsigned long long)done + 1);
         return ESP_FAIL;
     }
     for (size_t offset = 0; offset < IMAGE_SIZE; offset += CHUNK_SIZE) {
@@ -155,4 +155,5 @@ static esp_err_t app_check(void *app, uint64_t done, char *why, size_t cap)
     return ESP_OK;
 }
 
-const fc_app_plugin_t flashcut_app = {FC_PLUGIN_ABI, "ab_update", app_format, app_boot, NULL, app_step, app_check};
+const fc_app_plugin_t flashcut_app = {FC_PLUGIN_ABI, "ab_update", app_format, app_boot,
+                                      NULL,          app_step,    app_check};

@@ -49,9 +49,9 @@ typedef struct {
 
 static uint32_t crc32_of(uint32_t seed, const uint8_t *bytes, size_t len)
 {
-    static const uint32_t nibbles[16] = {0x00000000, 0x1DB71064, 0x3B6E20C8, 0x26D930AC, 0x76DC4190, 0x6B6B51F4,
-                                         0x4DB26158, 0x5005713C, 0xEDB88320, 0xF00F9344, 0xD6D6A3E8, 0xCB61B38C,
-                                         0x9B64C2B0, 0x86D3D2D4, 0xA00AE278, 0xBDBDF21C};
+    static const uint32_t nibbles[16] = {
+        0x00000000, 0x1DB71064, 0x3B6E20C8, 0x26D930AC, 0x76DC4190, 0x6B6B51F4, 0x4DB26158, 0x5005713C,
+        0xEDB88320, 0xF00F9344, 0xD6D6A3E8, 0xCB61B38C, 0x9B64C2B0, 0x86D3D2D4, 0xA00AE278, 0xBDBDF21C};
     uint32_t crc = ~seed;
     for (size_t i = 0; i < len; i++) {
         crc ^= bytes[i];
@@ -79,11 +79,13 @@ static size_t record_size(const kvlog_t *kv, size_t value_len)
 /* Of the record in the buffer. A header's is made with sequence number 0. */
 static uint32_t record_crc(const kvlog_t *kv, const record_t *record, uint32_t sequence)
 {
-    return crc32_of(sequence, kv->buffer + sizeof record->crc, sizeof *record - sizeof record->crc + value_size(record));
+    return crc32_of(sequence, kv->buffer + sizeof record->crc,
+                    sizeof *record - sizeof record->crc + value_size(record));
 }
 
 /* Writes at `*addr`, and moves that past the record. */
-static esp_err_t write_record(kvlog_t *kv, uint64_t *addr, uint32_t sequence, record_t record, const uint8_t *value)
+static esp_err_t write_record(kvlog_t *kv, uint64_t *addr, uint32_t sequence, record_t record,
+                              const uint8_t *value)
 {
     const size_t size = record_size(kv, value_size(&record));
     memset(kv->buffer, fc_dev_erased_byte(kv->dev), size);
@@ -217,7 +219,8 @@ static esp_err_t read_log(kvlog_t *kv)
     record_t record = {0};
     esp_err_t status = ESP_OK;
     kv->end = record_size(kv, 0);
-    while ((status = read_record(kv, base + kv->end, kv->bank_size - kv->end, kv->sequence, &record)) == ESP_OK) {
+    while ((status = read_record(kv, base + kv->end, kv->bank_size - kv->end, kv->sequence, &record)) ==
+           ESP_OK) {
         remember(kv, &record, kv->buffer + sizeof record);
         kv->end += record_size(kv, value_size(&record));
     }
@@ -227,7 +230,8 @@ static esp_err_t read_log(kvlog_t *kv)
     for (size_t at = kv->end; at < kv->bank_size; at += sizeof kv->buffer) {
         const size_t len = kv->bank_size - at < sizeof kv->buffer ? kv->bank_size - at : sizeof kv->buffer;
         FC_TRY(fc_dev_read(kv->dev, kv->buffer, base + at, len));
-        if (kv->buffer[0] != fc_dev_erased_byte(kv->dev) || memcmp(kv->buffer, kv->buffer + 1, len - 1) != 0) {
+        if (kv->buffer[0] != fc_dev_erased_byte(kv->dev) ||
+            memcmp(kv->buffer, kv->buffer + 1, len - 1) != 0) {
             return ESP_ERR_INVALID_CRC;
         }
     }
@@ -293,7 +297,8 @@ static esp_err_t kvlog_get(void *store, uint32_t key, uint8_t *buf, size_t cap, 
 
 static esp_err_t kvlog_remove(void *store, uint32_t key)
 {
-    return find(store, key) != NULL ? append(store, (record_t){0, key, REMOVED_TAG}, NULL) : ESP_ERR_NOT_FOUND;
+    return find(store, key) != NULL ? append(store, (record_t){0, key, REMOVED_TAG}, NULL)
+                                    : ESP_ERR_NOT_FOUND;
 }
 
 const fc_store_plugin_t flashcut_store = {

@@ -63,7 +63,7 @@ void fc_result_identify(fc_result_t *result, const fc_scenario_t *scenario, cons
 {
     result->name = fc_result_text(result, scenario->name);
     result->path = fc_result_text(result, scenario->path);
-    result->text = fc_result_text(result, scenario->text);
+    result->text = fc_arena_text(result->arena, scenario->text);
     result->variant = fc_result_text(result, scenario->variant);
     result->description = describe(result, scenario, code);
     result->fingerprint = fc_result_text(result, fc_label("%016" PRIx64, fingerprint_of(scenario)).text);

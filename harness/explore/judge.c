@@ -104,9 +104,9 @@ bool fc_judge(fc_judge_t *judge, fc_judgement_t judgement, fc_luck_t luck, fc_tr
 {
     fc_world_t *const world = judge->world;
     judge->draw = luck.draw;
-    judge->keeps = judgement == FC_JUDGE_AND_KEEP;
-    judge->goes_on = judgement != FC_JUDGE_RECOVERY && world->scenario->cuts.continue_ops != 0 &&
-                     !world->shape.device_flags.read_only;
+    judge->keeps = judgement == FC_JUDGE_AND_KEEP || judgement == FC_JUDGE_RECOVERY_AND_KEEP;
+    judge->goes_on = (judgement == FC_JUDGE_WHOLE || judgement == FC_JUDGE_AND_KEEP) &&
+                     world->scenario->cuts.continue_ops != 0 && !world->shape.device_flags.read_only;
     judge->recovery_end = NULL;
     const fc_mark_t mark = judge->keeps ? (fc_mark_t){0} : fc_journal_mark(&world->journal);
     recovery->first = fc_recorder_start(&world->recorder, false);

@@ -76,6 +76,7 @@ typedef enum {
     FC_JUDGE_RECOVERY, /* mount and check */
     FC_JUDGE_WHOLE,    /* then go on, boot again and check again */
     FC_JUDGE_AND_KEEP, /* the same, and the world stays as that leaves it */
+    FC_JUDGE_RECOVERY_AND_KEEP,
 } fc_judgement_t;
 
 /* In the world's memory, since its boots may be other processes. */

@@ -128,7 +128,10 @@ static bool run_round(bench_t *bench)
         return false;
     }
     fc_trace_t recovery;
-    const bool sound = fc_judge(bench->judge, FC_JUDGE_AND_KEEP, luck, &recovery);
+    /* Going on is never cut. Without it, a repair that waits for the next write falls to the next round. */
+    const bool goes_on = fc_random_below(&random, 2) == 0;
+    const bool sound =
+        fc_judge(bench->judge, goes_on ? FC_JUDGE_AND_KEEP : FC_JUDGE_RECOVERY_AND_KEEP, luck, &recovery);
     fc_tell_recovery(&bench->story, world, recovery);
     fc_drop_trace(world, recovery);
     return sound;

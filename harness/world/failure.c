@@ -127,7 +127,9 @@ void fc_world_died(fc_world_t *world, int status)
     compose(world, &world->failure, death.kind, cause, text);
     fc_format(world->failure.detail, sizeof world->failure.detail, "%s", death.detail);
     if (world->pulse.killed != FC_ALIVE) {
-        const uint64_t cost = world->pulse.killed == FC_KILLED_FOR_TIME ? world->pulse.timeout_ns / NS_PER_COST + 1 : MOST_HANG_COST;
+        const uint64_t cost = world->pulse.killed == FC_KILLED_FOR_TIME
+                                  ? world->pulse.timeout_ns / NS_PER_COST + 1
+                                  : MOST_HANG_COST;
         world->failure.cost = (uint32_t)(cost < MOST_HANG_COST ? cost : MOST_HANG_COST);
     } else if (strstr(death.detail, "Sanitizer") != NULL) {
         world->failure.cost = SLOW_FAILURE_COST;

@@ -8,7 +8,8 @@
 
 static void forget_the_outer_make(void)
 {
-    static const char *const names[] = {"MAKEFLAGS", "MFLAGS", "MAKELEVEL", "BUILD", "CFLAGS", "VARIANT", "PLAIN"};
+    static const char *const names[] = {"MAKEFLAGS", "MFLAGS",  "MAKELEVEL", "BUILD",
+                                        "CFLAGS",    "VARIANT", "PLAIN"};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         unsetenv(names[i]);
     }
@@ -24,7 +25,8 @@ static void assert_a_new_user_gets_going(const char *prefix)
     assert_status(made, 0);
     cr_assert_str_empty(made.err);
     assert_status(run_program(program, "run", "my store/scenario.yaml"), 0);
-    assert_status(run_program(program, "run", text_of("%s/share/flashcut/scenarios/ab-update.yaml", prefix)), 0);
+    assert_status(run_program(program, "run", text_of("%s/share/flashcut/scenarios/ab-update.yaml", prefix)),
+                  0);
 }
 
 Test(install, from_a_prefix_with_the_library_static_and_shared)
@@ -35,12 +37,15 @@ Test(install, from_a_prefix_with_the_library_static_and_shared)
     cr_assert(exists(text_of("%s/share/man/man1/flashcut.1", prefix)));
     setenv("PKG_CONFIG_PATH", text_of("%s/lib/pkgconfig", prefix), 1);
     const char *const script =
-        "set -e; examples=$0/share/flashcut/examples; sources=\"$examples/unit_test/main.c $examples/kvlog/kvlog.c\"\n"
+        "set -e; examples=$0/share/flashcut/examples; sources=\"$examples/unit_test/main.c "
+        "$examples/kvlog/kvlog.c\"\n"
         "cc $sources $(pkg-config --cflags --libs flashcut) -o shared; LD_LIBRARY_PATH=$0/lib ./shared\n"
-        "cc $sources $0/lib/libflashcut.a -Wl,--as-needed $(pkg-config --static --cflags --libs flashcut) -o static\n"
+        "cc $sources $0/lib/libflashcut.a -Wl,--as-needed $(pkg-config --static --cflags --libs flashcut) -o "
+        "static\n"
         "./static\n"
         "for header in $0/include/flashcut/*.h; do cc -fsyntax-only -I$0/include -x c $header; done\n"
-        "for name in run chip plugin; do c++ -fsyntax-only -I$0/include -x c++ $0/include/flashcut/$name.h; done";
+        "for name in run chip plugin; do c++ -fsyntax-only -I$0/include -x c++ $0/include/flashcut/$name.h; "
+        "done";
     assert_status(run_program("sh", "-c", script, prefix), 0);
 }
 
@@ -72,13 +77,14 @@ Test(install, init_overwrites_nothing)
 Test(install, the_man_page_has_every_command_and_option)
 {
     const char *const page = read_whole(SOURCE_DIR "/packaging/flashcut.1.in", NULL);
-    static const char *const commands[] = {"run", "torture", "replay", "check", "report",
-                                           "image", "chips", "init", "merge", "serve"};
+    static const char *const commands[] = {"run",   "torture", "replay", "check", "report",
+                                           "image", "chips",   "init",   "merge", "serve"};
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
         assert_contains(page, text_of(".B flashcut %s", commands[i]));
         const char *const help = fast_flashcut(commands[i], "--help").out;
         for (const char *option = help; (option = strstr(option, " --")) != NULL; option++) {
-            assert_contains(page, text_of("%.*s", (int)strspn(option + 3, "abcdefghijklmnopqrstuvwxyz"), option + 3));
+            assert_contains(
+                page, text_of("%.*s", (int)strspn(option + 3, "abcdefghijklmnopqrstuvwxyz"), option + 3));
         }
     }
 }

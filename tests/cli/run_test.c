@@ -26,7 +26,8 @@ Test(run, a_folder_runs_its_yaml_and_yml_files_in_order)
 
 Test(run, bad_input_in_any_file_runs_nothing)
 {
-    const ran_t ran = flashcut("run", write_text("good.yaml", QUICK), write_text("bad.yaml", QUICK "sed: 3\n"));
+    const ran_t ran =
+        flashcut("run", write_text("good.yaml", QUICK), write_text("bad.yaml", QUICK "sed: 3\n"));
     assert_status(ran, 2);
     assert_contains(ran.err, "bad.yaml:3");
     assert_contains(ran.err, "did you mean 'seed'?");
@@ -37,9 +38,15 @@ Test(run, bad_input_in_any_file_runs_nothing)
 Test(run, bad_options_are_named)
 {
     static const char *const cases[][3] = {
-        {"--shard", "0/2", "--shard '0/2'"}, {"--shard", "3/2", "K from 1 to N"},   {"--shard", "2", "K/N"},
-        {"-j", "0", "from 1 to"},            {"--seed", "-1", "--seed '-1'"},       {"--set", "depth", "key=value"},
-        {"--jsno", "--no-db", "'--json'"},   {"--no-db", "--seed", "needs a value"}, {"--json=1", "-j1", "no value"},
+        {"--shard", "0/2", "--shard '0/2'"},
+        {"--shard", "3/2", "K from 1 to N"},
+        {"--shard", "2", "K/N"},
+        {"-j", "0", "from 1 to"},
+        {"--seed", "-1", "--seed '-1'"},
+        {"--set", "depth", "key=value"},
+        {"--jsno", "--no-db", "'--json'"},
+        {"--no-db", "--seed", "needs a value"},
+        {"--json=1", "-j1", "no value"},
         {"--set", "chip.sise=1", "'size'"},
     };
     const char *const path = write_text("quick.yaml", QUICK);
@@ -85,7 +92,8 @@ static json_t *interrupt(ran_t started, int status)
 Test(run, a_long_sweep_shows_progress_warns_and_stops_at_ctrl_c_as_partial)
 {
     int terminal = 0;
-    const ran_t started = start_on_terminal(write_text("long.yaml", slot_store_yaml("", "", 5000, ENDLESS)), &terminal);
+    const ran_t started =
+        start_on_terminal(write_text("long.yaml", slot_store_yaml("", "", 5000, ENDLESS)), &terminal);
     read_until(terminal, " left");
     read_until(terminal, "would take hours");
     json_t *const json = interrupt(started, 4);
@@ -96,7 +104,8 @@ Test(run, a_long_sweep_shows_progress_warns_and_stops_at_ctrl_c_as_partial)
 Test(run, ctrl_c_keeps_what_was_found)
 {
     int terminal = 0;
-    const char *const yaml = slot_store_yaml("fault: repairs_in_place", "", 200000, "depth: 2, isolation: fork");
+    const char *const yaml =
+        slot_store_yaml("fault: repairs_in_place", "", 200000, "depth: 2, isolation: fork");
     const ran_t started = start_on_terminal(write_text("long.yaml", yaml), &terminal);
     read_until(terminal, " failed");
     json_t *const json = interrupt(started, 1);

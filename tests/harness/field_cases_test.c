@@ -110,10 +110,10 @@ Test(field_cases, half_a_magic_number_fails_the_apps_own_check)
 
 Test(field_cases, a_mount_that_never_returns_on_a_torn_entry)
 {
-    assert_contains(
-        assert_found(slot_store_yaml("fault: mount_loops", "", 1, "timeout: 100ms, variants: 1"), FC_FINDING_HANG)
-            ->message,
-        "mount did not return");
+    assert_contains(assert_found(slot_store_yaml("fault: mount_loops", "", 1, "timeout: 100ms, variants: 1"),
+                                 FC_FINDING_HANG)
+                        ->message,
+                    "mount did not return");
 }
 
 Test(field_cases, sound_stores_have_no_false_finding_over_100_seeds)
@@ -122,9 +122,10 @@ Test(field_cases, sound_stores_have_no_false_finding_over_100_seeds)
     for (unsigned seed = 1; seed <= 100; seed++) {
         fc_append(seeds, sizeof seeds, "%u,", seed);
     }
-    const char *const path = write_text(
-        "seeds.yaml", text_of("%smatrix: {seed: [%s], store.path: ['%s', '%s']}\n", slot_store_yaml("", "", 70, ""),
-                              seeds, PLUGIN("slot_store"), EXAMPLE("kvlog")));
+    const char *const path =
+        write_text("seeds.yaml",
+                   text_of("%smatrix: {seed: [%s], store.path: ['%s', '%s']}\n",
+                           slot_store_yaml("", "", 70, ""), seeds, PLUGIN("slot_store"), EXAMPLE("kvlog")));
     const ran_t ran = fast_flashcut("run", path, "--no-db", "--json");
     assert_status(ran, 0);
     cr_assert_eq(json_array_size(json_at(parse_json(ran.out), "scenarios")), 200);

@@ -17,8 +17,12 @@ static json_t *sweep(const char *yaml, int status, const char *jobs)
 Test(isolation, each_way_to_die_is_a_finding_and_the_sweep_goes_on)
 {
     static const char *const cases[][3] = {
-        {"crash", "crash", "SIGSEGV"},  {"assert", "crash", "SIGABRT"},       {"exit", "crash", "exit"},
-        {"recurse", "crash", "SIGSEGV"}, {"spin", "hang", "did not return"}, {"sleep", "hang", "did not return"},
+        {"crash", "crash", "SIGSEGV"},
+        {"assert", "crash", "SIGABRT"},
+        {"exit", "crash", "exit"},
+        {"recurse", "crash", "SIGSEGV"},
+        {"spin", "hang", "did not return"},
+        {"sleep", "hang", "did not return"},
         {"erase_forever", "hang", "without returning"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -28,7 +32,8 @@ Test(isolation, each_way_to_die_is_a_finding_and_the_sweep_goes_on)
         assert_contains(string_at(result, "findings.0.message"), cases[i][2]);
         cr_assert_eq(number_at(result, "cuts.states"), 2 * (1 + 2 + 1), "%s", cases[i][0]);
         cr_assert_eq(number_at(result, "findings.0.states"), 2 * 2, "%s", cases[i][0]);
-        const ran_t again = fast_flashcut("replay", scratch("app.yaml"), string_at(result, "findings.0.replay"));
+        const ran_t again =
+            fast_flashcut("replay", scratch("app.yaml"), string_at(result, "findings.0.replay"));
         assert_status(again, 1);
         assert_contains(again.out, string_at(result, "findings.0.message"));
     }
@@ -56,12 +61,14 @@ Test(isolation, many_hangs_end_the_sweep_early)
 
 Test(isolation, a_sanitizer_abort_is_a_finding)
 {
-    assert_status(run_program("gcc", "-g", "-fsanitize=address", "-shared", "-fPIC", "-I" SOURCE_DIR "/core/include",
-                              "-I" SOURCE_DIR "/core/esp", "-I" SOURCE_DIR "/harness/include",
-                              SOURCE_DIR "/tests/plugins/marker_app.c", "-o", "checked.so"),
+    assert_status(run_program("gcc", "-g", "-fsanitize=address", "-shared", "-fPIC",
+                              "-I" SOURCE_DIR "/core/include", "-I" SOURCE_DIR "/core/esp",
+                              "-I" SOURCE_DIR "/harness/include", SOURCE_DIR "/tests/plugins/marker_app.c",
+                              "-o", "checked.so"),
                   0);
-    const char *const yaml = CHIP "app: {path: checked.so, params: {fault: %s}}\nsteps: [workload: {ops: 1}]\n"
-                                  "power_cuts: {tears: [prefix], variants: 1, timeout: 20s}";
+    const char *const yaml =
+        CHIP "app: {path: checked.so, params: {fault: %s}}\nsteps: [workload: {ops: 1}]\n"
+             "power_cuts: {tears: [prefix], variants: 1, timeout: 20s}";
     sweep(text_of(yaml, "none"), 0, "-j1");
     json_t *const result = sweep(text_of(yaml, "overflow"), 1, "-j1");
     cr_assert_str_eq(string_at(result, "findings.0.kind"), "crash");
@@ -98,8 +105,9 @@ Test(isolation, static_data_is_reset_at_each_boot)
 
 Test(isolation, global_containers_of_cpp_are_reset_too)
 {
-    const char *const yaml = CHIP "store: {path: '" PLUGIN("map_store") "', params: {%s}}\n"
-                                  "steps: [workload: {ops: 4, value_size: [1, 20]}]\npower_cuts: {continue: 2}";
+    const char *const yaml = CHIP "store: {path: '" PLUGIN(
+        "map_store") "', params: {%s}}\n"
+                     "steps: [workload: {ops: 4, value_size: [1, 20]}]\npower_cuts: {continue: 2}";
     sweep(text_of(yaml, ""), 0, "-j2");
     json_t *const result = sweep(text_of(yaml, "fault: ram_only"), 1, "-j2");
     cr_assert_eq(number_at(result, "cuts.failed"), 4);
@@ -108,8 +116,9 @@ Test(isolation, global_containers_of_cpp_are_reset_too)
 
 Test(isolation, a_bare_factory_is_a_layer)
 {
-    assert_passes(run_yaml(CHIP "stack: [{type: plugin, path: '" PLUGIN("glue_layer") "', "
-                                "factory: plain_glue_get_blockdev}]\nsteps: [workload: {ops: 2}]\npower_cuts: {}"));
+    assert_passes(run_yaml(CHIP "stack: [{type: plugin, path: '" PLUGIN(
+        "glue_layer") "', "
+                      "factory: plain_glue_get_blockdev}]\nsteps: [workload: {ops: 2}]\npower_cuts: {}"));
 }
 
 Test(isolation, a_plugin_that_cannot_load_is_bad_input)
@@ -118,8 +127,9 @@ Test(isolation, a_plugin_that_cannot_load_is_bad_input)
     assert_contains(refusal_of(text_of(yaml, "store: {path: absent.so}")), "absent.so");
     assert_contains(refusal_of(text_of(yaml, "store: {path: '" PLUGIN("marker_app") "'}")), "flashcut_store");
     assert_contains(refusal_of(text_of(yaml, "store: {path: '" PLUGIN("future_abi") "'}")), "ABI 2");
-    assert_contains(refusal_of(text_of(yaml, "stack: [{type: plugin, path: '" PLUGIN("glue_layer") "', factory: nope}]")),
-                    "nope");
+    assert_contains(
+        refusal_of(text_of(yaml, "stack: [{type: plugin, path: '" PLUGIN("glue_layer") "', factory: nope}]")),
+        "nope");
     write_text("text.so", "not a library");
     assert_contains(refusal_of(text_of(yaml, "app: text.so")), "test.yaml:3");
 }
@@ -153,7 +163,8 @@ Test(isolation, code_linked_into_a_unit_test_loses_its_ram_too)
     fc_problem_t problem;
     fc_suite_t *const suite = fc_suite_parse(CHIP "steps: [workload: {ops: 2}]\npower_cuts: {}", "unit.yaml",
                                              &(fc_load_options_t){.app = &app}, &problem);
-    const fc_result_t *const result = kept_result(fc_run(fc_suite_scenario(suite, 0), NULL, &problem), &problem);
+    const fc_result_t *const result =
+        kept_result(fc_run(fc_suite_scenario(suite, 0), NULL, &problem), &problem);
     fc_suite_free(suite);
     assert_contains(finding_of_kind(result, FC_FINDING_DATA_LOST)->message, "forgotten");
 }

@@ -6,8 +6,8 @@
 
 Test(replay, tokens_come_back_as_they_were_written)
 {
-    static const char *const tokens[] = {"run", "m3:run@7", "t12", "t57n4@0", "1.0b", "85.2s1-1b_1-40_42",
-                                         "m2:9.3r7-0z2x256-4a@99"};
+    static const char *const tokens[] = {
+        "run", "m3:run@7", "t12", "t57n4@0", "1.0b", "85.2s1-1b_1-40_42", "m2:9.3r7-0z2x256-4a@99"};
     for (size_t i = 0; i < COUNT_OF(tokens); i++) {
         fc_token_t token;
         fc_problem_t problem;
@@ -18,10 +18,10 @@ Test(replay, tokens_come_back_as_they_were_written)
 
 Test(replay, a_bad_token_is_bad_input)
 {
-    static const char *const tokens[] = {"", "85", "0.0b", "1.0", "1.0q", "1.0s", "1.0b-", "1.0b-0r1", "1.0bx2",
-                                         "3.0b_3", "m0:run", "run@", "t0", "1.0b ", "-1.0b",
-                                         "99999999999999999999.0b", "9.0b", "1.7b", "1.0z0", "1.0p9", "1.0b-0p0",
-                                         "m2:run"};
+    static const char *const tokens[] = {
+        "",       "85",     "0.0b",   "1.0",   "1.0q",     "1.0s",  "1.0b-", "1.0b-0r1",
+        "1.0bx2", "3.0b_3", "m0:run", "run@",  "t0",       "1.0b ", "-1.0b", "99999999999999999999.0b",
+        "9.0b",   "1.7b",   "1.0z0",  "1.0p9", "1.0b-0p0", "m2:run"};
     const fc_suite_t *const suite = load_yaml(ONE_WRITE "power_cuts: {}");
     for (size_t i = 0; i < COUNT_OF(tokens); i++) {
         fc_problem_t problem = {0};
@@ -37,14 +37,15 @@ static int sign(int number)
 
 Test(replay, ranks_sort_as_text_from_the_simplest)
 {
-    static const char *const ascending[] = {"2.9b", "2.10a", "10.0b", "1.0r0", "1.0p3", "1.0s0",
-                                            "1.0b-1b", "1.0b-0p0", "1.0b-1bx2"};
+    static const char *const ascending[] = {"2.9b",  "2.10a",   "10.0b",    "1.0r0",    "1.0p3",
+                                            "1.0s0", "1.0b-1b", "1.0b-0p0", "1.0b-1bx2"};
     fc_token_t tokens[COUNT_OF(ascending)];
     for (size_t i = 0; i < COUNT_OF(ascending); i++) {
         cr_assert(fc_token_parse(ascending[i], &tokens[i], &(fc_problem_t){0}));
         for (size_t k = 0; k <= i; k++) {
             cr_assert_eq(sign(fc_path_compare(&tokens[k].path, &tokens[i].path)), -(k < i));
-            cr_assert_eq(sign(strcmp(fc_path_rank(&tokens[k].path).text, fc_path_rank(&tokens[i].path).text)), -(k < i));
+            cr_assert_eq(sign(strcmp(fc_path_rank(&tokens[k].path).text, fc_path_rank(&tokens[i].path).text)),
+                         -(k < i));
         }
     }
 }
@@ -74,13 +75,13 @@ Test(replay, a_state_that_no_longer_fails_passes)
 Test(replay, the_printed_command_works_with_a_seed_settings_a_matrix_and_an_odd_path)
 {
     const char *const path = write_text("it's $odd.yaml", text_of("%smatrix: {store.params.fault: [none, "
-                                                                 "blank_from_one_byte]}",
-                                                                 slot_store_yaml("", "", 1, "")));
+                                                                  "blank_from_one_byte]}",
+                                                                  slot_store_yaml("", "", 1, "")));
     const ran_t ran = flashcut("run", path, "--seed", "5", "--set", "steps=[workload: {ops: 30}]", "--no-db");
     assert_status(ran, 1);
     char *const command = strstr(ran.out, "replay: flashcut") + strlen("replay: flashcut");
-    const ran_t again =
-        run_program("sh", "-c", text_of("'%s'%.*s", BUILD_DIR "/flashcut", (int)strcspn(command, "\n"), command));
+    const ran_t again = run_program(
+        "sh", "-c", text_of("'%s'%.*s", BUILD_DIR "/flashcut", (int)strcspn(command, "\n"), command));
     assert_status(again, 1);
     assert_contains(again.out, "written without an erase");
 }

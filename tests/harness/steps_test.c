@@ -33,14 +33,16 @@ Test(steps, a_wrong_byte_or_status_names_its_step_and_line)
                     "gave ff from its byte 1 where 00 was expected, at step 2 (line 4)");
     assert_contains(expectation_missed(CHIP "steps: [erase: {at: 16K, len: 4K}]"),
                     "erase returned INVALID_ARG where OK was expected");
-    assert_contains(expectation_missed(CHIP "steps: [sync: {returns: TIMEOUT}]"), "returned OK where TIMEOUT");
+    assert_contains(expectation_missed(CHIP "steps: [sync: {returns: TIMEOUT}]"),
+                    "returned OK where TIMEOUT");
     assert_contains(expectation_missed(CHIP "steps: [remount: {returns: FAIL}]"), "returned OK where FAIL");
 }
 
 Test(steps, repeats_nest_and_count)
 {
     const fc_result_t *const result = run_yaml(
-        CHIP "steps: [repeat: {times: 3, steps: [sync, repeat: {times: 5, steps: [erase: {at: 4K, len: 4K}]}]}]");
+        CHIP
+        "steps: [repeat: {times: 3, steps: [sync, repeat: {times: 5, steps: [erase: {at: 4K, len: 4K}]}]}]");
     cr_assert(result->steps == 3 * (1 + 5) && result->wear.erases[1] == 15 && result->chip.erases == 15);
 }
 
@@ -75,13 +77,16 @@ Test(steps, the_harness_own_checks_are_not_counted)
 
 Test(steps, an_armed_cut_tears_one_operation)
 {
-    assert_passes(run_yaml(CHIP "steps:\n- cut: {after_ops: 1, tear: between}\n- write: {at: 0, fill: 0, len: 512}\n"
-                                "- read: {at: 255, expect: {hex: 00ff}}\n- save: {file: out.bin}\n"));
+    assert_passes(
+        run_yaml(CHIP "steps:\n- cut: {after_ops: 1, tear: between}\n- write: {at: 0, fill: 0, len: 512}\n"
+                      "- read: {at: 255, expect: {hex: 00ff}}\n- save: {file: out.bin}\n"));
     size_t len = 0;
     const uint8_t *const saved = (const uint8_t *)read_whole(scratch("out.bin"), &len);
     cr_assert(len == 16384 && saved[255] == 0 && saved[256] == 0xFF);
-    assert_contains(expectation_missed(CHIP "steps: [cut: {after_ops: 5}, erase: {at: 0, len: 4K}]"), "never came");
-    assert_contains(expectation_missed(CHIP "steps: [cut: {}, cut: {}, erase: {at: 0, len: 4K}]"), "had not come");
+    assert_contains(expectation_missed(CHIP "steps: [cut: {after_ops: 5}, erase: {at: 0, len: 4K}]"),
+                    "never came");
+    assert_contains(expectation_missed(CHIP "steps: [cut: {}, cut: {}, erase: {at: 0, len: 4K}]"),
+                    "had not come");
 }
 
 Test(steps, a_preloaded_image_is_owed_and_is_never_overwritten)
@@ -89,10 +94,10 @@ Test(steps, a_preloaded_image_is_owed_and_is_never_overwritten)
     write_text("in.bin", "precious");
     const char *const yaml = "chip: {part: w25q32jv, size: 16KiB, image: %s}\n%ssteps: [%s]\npower_cuts: {}";
     assert_passes(run_yaml(text_of(yaml, "in.bin", "", "read: {at: 0, expect: {text: precious}}, sync")));
-    assert_contains(
-        assert_found(text_of(yaml, "in.bin", GLUE("rewrites_sector"), "write: {at: 99, text: x}"), FC_FINDING_DATA_LOST)
-            ->message,
-        "was in the image");
+    assert_contains(assert_found(text_of(yaml, "in.bin", GLUE("rewrites_sector"), "write: {at: 99, text: x}"),
+                                 FC_FINDING_DATA_LOST)
+                        ->message,
+                    "was in the image");
     assert_contains(refusal_of(text_of(yaml, "in.bin", "", "save: {file: in.bin}")), "is an input");
     assert_contains(refusal_of(text_of(yaml, "absent.bin", "", "sync")), "absent.bin");
     write_bytes("large.bin", keep(calloc(1, 16385), free), 16385);
@@ -101,33 +106,40 @@ Test(steps, a_preloaded_image_is_owed_and_is_never_overwritten)
 
 Test(steps, store_steps_do_what_they_say)
 {
-    assert_passes(run_yaml(STORE "steps:\n- put: {key: 70000, text: one}\n- put: {key: 3, hex: ''}\n- power_cycle\n"
-                                 "- get: {key: 70000, expect: {text: one}}\n- get: {key: 3}\n- remove: {key: 3}\n"
-                                 "- remove: {key: 4}\n- remount\n- get: {key: 3, returns: NOT_FOUND}\n"
-                                 "- put: {key: 1, fill: 0, len: 999, returns: INVALID_SIZE}\npower_cuts: {}"));
-    assert_contains(expectation_missed(STORE "steps: [put: {key: 1, text: a}, get: {key: 1, expect: {text: b}}]"),
-                    "gave 61 from its byte 0 where 62");
-    assert_contains(finding_of_kind(run_yaml(STORE "steps: [workload: {ops: 9, value_size: 999}]"), FC_FINDING_OP_FAILED)
-                        ->message,
-                    "returned INVALID_SIZE");
+    assert_passes(run_yaml(STORE
+                           "steps:\n- put: {key: 70000, text: one}\n- put: {key: 3, hex: ''}\n- power_cycle\n"
+                           "- get: {key: 70000, expect: {text: one}}\n- get: {key: 3}\n- remove: {key: 3}\n"
+                           "- remove: {key: 4}\n- remount\n- get: {key: 3, returns: NOT_FOUND}\n"
+                           "- put: {key: 1, fill: 0, len: 999, returns: INVALID_SIZE}\npower_cuts: {}"));
+    assert_contains(
+        expectation_missed(STORE "steps: [put: {key: 1, text: a}, get: {key: 1, expect: {text: b}}]"),
+        "gave 61 from its byte 0 where 62");
+    assert_contains(
+        finding_of_kind(run_yaml(STORE "steps: [workload: {ops: 9, value_size: 999}]"), FC_FINDING_OP_FAILED)
+            ->message,
+        "returned INVALID_SIZE");
 }
 
 Test(steps, a_store_opens_the_image_that_it_saved)
 {
     assert_passes(run_yaml(STORE "steps: [put: {key: 2, text: kept}, save: {file: store.bin}]"));
-    assert_passes(run_yaml("chip: {part: w25q32jv, size: 16KiB, image: store.bin}\nstore: '" EXAMPLE("kvlog") "'\n"
-                           "steps: [get: {key: 2, expect: {text: kept}}, workload: {ops: 3}]\npower_cuts: {}"));
+    assert_passes(run_yaml("chip: {part: w25q32jv, size: 16KiB, image: store.bin}\nstore: '" EXAMPLE(
+        "kvlog") "'\n"
+                 "steps: [get: {key: 2, expect: {text: kept}}, workload: {ops: 3}]\npower_cuts: {}"));
 }
 
 Test(steps, a_mount_may_be_expected_to_fail)
 {
-    assert_passes(run_yaml(STORE "steps: [inject: {flip: {at: 1, bit: 0}}, power_cycle: {returns: NOT_FOUND}]"));
-    finding_of_kind(run_yaml(STORE "steps: [inject: {flip: {at: 1, bit: 0}}, power_cycle]"), FC_FINDING_MOUNT_FAILED);
+    assert_passes(
+        run_yaml(STORE "steps: [inject: {flip: {at: 1, bit: 0}}, power_cycle: {returns: NOT_FOUND}]"));
+    finding_of_kind(run_yaml(STORE "steps: [inject: {flip: {at: 1, bit: 0}}, power_cycle]"),
+                    FC_FINDING_MOUNT_FAILED);
 }
 
 Test(steps, a_layer_that_damages_data_fails_with_the_power_on)
 {
-    const fc_result_t *const result = run_yaml(CHIP GLUE("skips_erase") "steps: [workload: {pattern: hot, ops: 2}]");
+    const fc_result_t *const result =
+        run_yaml(CHIP GLUE("skips_erase") "steps: [workload: {pattern: hot, ops: 2}]");
     finding_of_kind(result, FC_FINDING_ERASE_BEFORE_WRITE);
     finding_of_kind(result, FC_FINDING_DATA_LOST);
 }
@@ -135,8 +147,9 @@ Test(steps, a_layer_that_damages_data_fails_with_the_power_on)
 Test(steps, each_expectation_can_be_met_and_missed)
 {
     static const char *const cases[][3] = {
-        {"wear_max", "10", "9"},          {"wear_min", "0", "1"},         {"erases_max", "10", "9"},
-        {"time_max", "1s", "450ms"},      {"latency_max", "1s", "44ms"},  {"years_min", "273", "275"},
+        {"wear_max", "10", "9"},          {"wear_min", "0", "1"},
+        {"erases_max", "10", "9"},        {"time_max", "1s", "450ms"},
+        {"latency_max", "1s", "44ms"},    {"years_min", "273", "275"},
         {"levelling_min", "0.25", "26%"}, {"write_amplification_max", "1", "0.9"},
     };
     const char *const yaml = CHIP "steps: [workload: {pattern: hot, ops: 10, every: 1d}]\nexpect: {%s: %s}";

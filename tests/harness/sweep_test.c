@@ -13,14 +13,16 @@ Test(sweep, states_are_the_cuts_of_each_operation_and_one_after_each_op)
     cr_assert_eq(result->cuts.states, 3 * (13 + 16 * 9 + 1));
     cr_assert_eq(result->cuts.states, result->cuts.checked + result->cuts.equivalent);
     cr_assert_eq(run_yaml(text_of("%spower_cuts: {tears: [between]}", steps))->cuts.states, 3 * (17 + 1));
-    cr_assert_eq(run_yaml(text_of("%spower_cuts: {tears: [zeroed], variants: 2}", steps))->cuts.states, 3 * (2 + 1));
+    cr_assert_eq(run_yaml(text_of("%spower_cuts: {tears: [zeroed], variants: 2}", steps))->cuts.states,
+                 3 * (2 + 1));
     cr_assert_eq(run_yaml(steps)->cuts.states, 0);
 }
 
 Test(sweep, setup_is_never_cut)
 {
-    const fc_result_t *const result = run_yaml(CHIP "setup: [workload: {ops: 5}]\nsteps: [erase: {at: 0, len: 4K}]\n"
-                                                    "power_cuts: {}");
+    const fc_result_t *const result =
+        run_yaml(CHIP "setup: [workload: {ops: 5}]\nsteps: [erase: {at: 0, len: 4K}]\n"
+                      "power_cuts: {}");
     cr_assert_eq(result->cuts.states, 13 + 1);
 }
 
@@ -37,7 +39,8 @@ Test(sweep, a_second_cut_is_made_at_each_operation_of_a_recovery)
 
 Test(sweep, the_bins_add_up_to_the_sweep)
 {
-    const fc_result_t *const result = run_yaml(slot_store_yaml("fault: collects_leftovers", "", 130, "continue: 0"));
+    const fc_result_t *const result =
+        run_yaml(slot_store_yaml("fault: collects_leftovers", "", 130, "continue: 0"));
     uint64_t states = 0;
     uint64_t failed = 0;
     for (size_t i = 0; i < result->cuts.bin_count; i++) {
@@ -57,18 +60,22 @@ Test(sweep, old_or_new_fails_a_rewrite_in_place_that_any_allows)
 
 Test(sweep, a_cache_owes_data_only_at_a_sync)
 {
-    const char *const yaml = CHIP "stack: [cache]\nsteps: [workload: {ops: 6, sync_every: %u}]\npower_cuts: {%s}";
+    const char *const yaml =
+        CHIP "stack: [cache]\nsteps: [workload: {ops: 6, sync_every: %u}]\npower_cuts: {%s}";
     assert_passes(run_yaml(text_of(yaml, 3, "")));
     assert_contains(refusal_of(text_of(yaml, 0, "")), "no data ever became owed");
-    assert_found(CHIP "stack: [cache]\nsteps: [write: {at: 0, text: hello}]\npower_cuts: {durable: on_return}",
+    assert_found(CHIP
+                 "stack: [cache]\nsteps: [write: {at: 0, text: hello}]\npower_cuts: {durable: on_return}",
                  FC_FINDING_DATA_LOST);
 }
 
 Test(sweep, with_nothing_to_cut_it_is_bad_input)
 {
-    assert_contains(refusal_of(CHIP "steps: [read: {at: 0, len: 1}]\npower_cuts: {}"), "no data ever became owed");
-    assert_contains(refusal_of(CHIP "setup: [workload: {ops: 1}]\nsteps: [read: {at: 0, len: 1}]\npower_cuts: {}"),
-                    "nothing to cut");
+    assert_contains(refusal_of(CHIP "steps: [read: {at: 0, len: 1}]\npower_cuts: {}"),
+                    "no data ever became owed");
+    assert_contains(
+        refusal_of(CHIP "setup: [workload: {ops: 1}]\nsteps: [read: {at: 0, len: 1}]\npower_cuts: {}"),
+        "nothing to cut");
     assert_contains(refusal_of(CHIP "power_cuts: {}"), "no steps");
 }
 
@@ -90,21 +97,26 @@ Test(sweep, a_stopped_run_is_no_pass)
 
 Test(sweep, shrinking_leaves_out_the_steps_that_do_not_matter)
 {
-    const char *const yaml =
-        CHIP "stack: [{type: plugin, path: '" PLUGIN("glue_layer") "', params: {fault: rewrites_sector}}]\n"
-             "power_cuts: {continue: 0, tears: [between]}\nsteps:\n"
-             "- repeat: {times: 10, steps: [erase: {at: 4K, len: 4K}]}\n"
-             "- write: {at: 0, text: victim}\n"
-             "- repeat: {times: 10, steps: [erase: {at: 8K, len: 4K}]}\n"
-             "- write: {at: 256, text: culprit}\n";
+    const char *const yaml = CHIP "stack: [{type: plugin, path: '" PLUGIN(
+        "glue_layer") "', params: {fault: rewrites_sector}}]\n"
+                      "power_cuts: {continue: 0, tears: [between]}\nsteps:\n"
+                      "- repeat: {times: 10, steps: [erase: {at: 4K, len: 4K}]}\n"
+                      "- write: {at: 0, text: victim}\n"
+                      "- repeat: {times: 10, steps: [erase: {at: 8K, len: 4K}]}\n"
+                      "- write: {at: 256, text: culprit}\n";
     /* Step 22 is cut after its erase, and only step 11 is needed before it. */
     cr_assert_str_eq(assert_found(yaml, FC_FINDING_DATA_LOST)->token, "22.1b_1-10_12-21");
 }
 
 static const char *random_scenario(fc_random_t *random)
 {
-    static const char *const faults[] = {"none", "blank_from_one_byte", "collects_leftovers", "repairs_in_place"};
-    static const char *const stacks[] = {"wl", "wl", "", "cache, wl", "wl, cache",
+    static const char *const faults[] = {"none", "blank_from_one_byte", "collects_leftovers",
+                                         "repairs_in_place"};
+    static const char *const stacks[] = {"wl",
+                                         "wl",
+                                         "",
+                                         "cache, wl",
+                                         "wl, cache",
                                          "{type: wl, sector_size: 512, mode: perf}",
                                          "{type: wl, sector_size: 512, mode: safe}"};
     static const char *const tears[] = {"between, scatter", "prefix, zeroed", "between, unstable",
@@ -130,8 +142,8 @@ static void assert_same(const char *yaml, json_t *wanted, ran_t ran)
     static const char *const paths[] = {"verdict", "scenarios.0.findings", "scenarios.0.cuts.states",
                                         "scenarios.0.cuts.failed"};
     for (size_t i = 0; i < COUNT_OF(paths); i++) {
-        cr_assert(json_equal(json_at(wanted, paths[i]), json_at(got, paths[i])), "%s differs for\n%s\n%s", paths[i],
-                  yaml, ran.out);
+        cr_assert(json_equal(json_at(wanted, paths[i]), json_at(got, paths[i])), "%s differs for\n%s\n%s",
+                  paths[i], yaml, ran.out);
     }
 }
 
@@ -152,7 +164,8 @@ Test(sweep, skipping_workers_and_shards_change_no_finding_and_no_count)
         assert_same(yaml, wanted, quick);
         const char *const parts = text_of("parts%u.db", trial);
         for (unsigned shard = 1; shard <= 3; shard++) {
-            cr_assert_leq(fast_flashcut("run", path, "--shard", text_of("%u/3", shard), "--db", parts).status, 1);
+            cr_assert_leq(fast_flashcut("run", path, "--shard", text_of("%u/3", shard), "--db", parts).status,
+                          1);
         }
         assert_same(yaml, wanted, fast_flashcut("merge", text_of("whole%u.db", trial), parts, "--json"));
         failing += plain.status == 1;
@@ -163,7 +176,8 @@ Test(sweep, skipping_workers_and_shards_change_no_finding_and_no_count)
 
 Test(sweep, shards_of_a_sweep_and_of_a_matrix_are_balanced)
 {
-    const fc_suite_t *const matrix = load_yaml(CHIP "steps: [workload: {ops: 1}]\nmatrix: {seed: [1,2,3,4,5,6]}");
+    const fc_suite_t *const matrix =
+        load_yaml(CHIP "steps: [workload: {ops: 1}]\nmatrix: {seed: [1,2,3,4,5,6]}");
     for (uint32_t shard = 1; shard <= 3; shard++) {
         const fc_run_options_t options = {.shard = shard, .shards = 3};
         cr_assert_eq(run_yaml_with(CHIP "steps: [workload: {ops: 9}]\npower_cuts: {}", &options)->cuts.states,

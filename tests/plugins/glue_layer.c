@@ -21,7 +21,8 @@ static esp_blockdev_handle_t below(esp_blockdev_handle_t dev)
     return ((glue_t *)dev->ctx)->lower;
 }
 
-static esp_err_t glue_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_size, uint64_t addr, size_t len)
+static esp_err_t glue_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_size, uint64_t addr,
+                           size_t len)
 {
     return below(dev)->ops->read(below(dev), dst, dst_size, addr, len);
 }

@@ -23,7 +23,8 @@ esp_err_t mount(esp_blockdev_handle_t dev, const char *const *params, void **sto
     ram_only = fc_param(params, "fault") != nullptr;
     Entry blank;
     blank.fill(0xFF);
-    for (Entry entry{}; fc_dev_read(dev, entry.data(), next_free[0], entry_size) == ESP_OK && entry != blank;) {
+    for (Entry entry{};
+         fc_dev_read(dev, entry.data(), next_free[0], entry_size) == ESP_OK && entry != blank;) {
         if (entry.back() == 0) {
             values[entry[0]].assign(&entry[2], &entry[2] + entry[1]);
         }
@@ -56,4 +57,5 @@ esp_err_t get(void * /*store*/, uint32_t key, uint8_t *buf, size_t /*cap*/, size
 }
 } // namespace
 
-extern "C" const fc_store_plugin_t flashcut_store = {FC_PLUGIN_ABI, "map", nullptr, mount, nullptr, put, get, nullptr};
+extern "C" const fc_store_plugin_t flashcut_store = {FC_PLUGIN_ABI, "map", nullptr, mount,
+                                                     nullptr,       put,   get,     nullptr};

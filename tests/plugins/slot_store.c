@@ -26,6 +26,7 @@ static struct {
     unsigned bank;
     uint16_t generation;
     unsigned next;
+    bool repair_is_due;
     slot_t values[KEYS];
 } s;
 
@@ -53,7 +54,8 @@ static bool is_blank(const void *bytes, size_t len)
 
 static bool load(unsigned bank, unsigned index, slot_t *slot)
 {
-    return fc_dev_read(s.dev, (uint8_t *)slot, bank * SECTOR + index * sizeof *slot, sizeof *slot) == ESP_OK &&
+    return fc_dev_read(s.dev, (uint8_t *)slot, bank * SECTOR + index * sizeof *slot, sizeof *slot) ==
+               ESP_OK &&
            slot->sum == sum_of(slot);
 }
 
@@ -125,6 +127,13 @@ static esp_err_t recover(void)
     return fc_dev_erase(s.dev, TALLY, SECTOR);
 }
 
+static esp_err_t repair_in_place(void)
+{
+    s.repair_is_due = false;
+    s.bank = (s.bank + BANKS - 1) % BANKS;
+    return collect();
+}
+
 static esp_err_t store_mount(esp_blockdev_handle_t dev, const char *const *params, void **store)
 {
     memset(&s, 0, sizeof s);
@@ -153,11 +162,11 @@ static esp_err_t store_mount(esp_blockdev_handle_t dev, const char *const *param
     if (fc_param(params, "always_collect") != NULL) {
         return collect();
     }
+    s.repair_is_due = needs_recovery && planted("repairs_in_place_later");
     if (needs_recovery && planted("repairs_in_place")) {
-        s.bank = previous;
-        return collect();
+        return repair_in_place();
     }
-    return needs_recovery ? recover() : ESP_OK;
+    return needs_recovery && !s.repair_is_due ? recover() : ESP_OK;
 }
 
 static esp_err_t append(slot_t slot)
@@ -165,6 +174,7 @@ static esp_err_t append(slot_t slot)
     if (slot.key >= KEYS) {
         return ESP_ERR_INVALID_ARG;
     }
+    FC_TRY(s.repair_is_due ? repair_in_place() : ESP_OK);
     if (s.next == SLOTS) {
         FC_TRY(collect());
     }
@@ -202,6 +212,11 @@ static esp_err_t store_remove(void *store, uint32_t key)
 }
 
 const fc_store_plugin_t flashcut_store = {
-    .abi = FC_PLUGIN_ABI, .name = "slots", .format = store_format, .mount = store_mount,
-    .put = store_put, .get = store_get, .remove = store_remove,
+    .abi = FC_PLUGIN_ABI,
+    .name = "slots",
+    .format = store_format,
+    .mount = store_mount,
+    .put = store_put,
+    .get = store_get,
+    .remove = store_remove,
 };

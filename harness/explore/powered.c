@@ -1,6 +1,8 @@
 /* The steps with the power on: the run that is measured, and that a sweep is made from. */
 #include "explore.h"
 
+#include "tasks/tasks.h"
+
 #define MOST_TRACE_BYTES ((uint64_t)512 << 20)
 
 typedef struct {
@@ -73,6 +75,7 @@ static void report(fc_job_t *job, const fc_recording_t *recording)
         return;
     }
     fc_meter_report(run->meter, job->scenario, world->payload_bytes, result);
+    fc_tasks_report(run, result);
     fc_job_add_findings(job, world, &token);
     if (run->finished && !job->stopped && !world->failure.happened) {
         const size_t before = result->finding_count;

@@ -1,7 +1,7 @@
 /* The `expect` section: bounds on the figures of the run with the power on. */
 #include "meter.h"
 
-#include "scenario/reader.h"
+#include "tasks/tasks.h"
 
 #include "flashcut/bytes.h"
 
@@ -14,6 +14,7 @@ struct fc_measure {
     const char *subject;
     scale_t scale;
     double (*of)(const fc_result_t *result); /* NAN if the run did not measure it */
+    double percentile;                       /* for a measure of a task, which has no `of` */
 };
 
 static double known(double value)
@@ -66,38 +67,93 @@ static double longest_latency(const fc_result_t *result)
 }
 
 static const fc_measure_t measures[] = {
-    {"wear_max", "the erase count of the most worn sector", COUNT, most_wear},
-    {"wear_min", "the erase count of the least worn sector", COUNT, least_wear},
-    {"erases_max", "the number of erases", COUNT, erases},
-    {"time_max", "the chip's time", TIME, chip_time},
-    {"latency_max", "the longest operation", TIME, longest_latency},
-    {"years_min", "the lifetime in years", REAL, years},
-    {"write_amplification_max", "the write amplification", REAL, amplification},
-    {"levelling_min", "the levelling", REAL, levelling},
+    {"wear_max", "the erase count of the most worn sector", COUNT, most_wear, 0},
+    {"wear_min", "the erase count of the least worn sector", COUNT, least_wear, 0},
+    {"erases_max", "the number of erases", COUNT, erases, 0},
+    {"time_max", "the chip's time", TIME, chip_time, 0},
+    {"latency_max", "the longest operation", TIME, longest_latency, 0},
+    {"years_min", "the lifetime in years", REAL, years, 0},
+    {"write_amplification_max", "the write amplification", REAL, amplification, 0},
+    {"levelling_min", "the levelling", REAL, levelling, 0},
 };
 
-void fc_read_expectations(const fc_value_t *map)
+static const fc_measure_t task_measures[] = {
+    {"p50_max", "the median latency", TIME, NULL, 0.5},
+    {"p50_min", "the median latency", TIME, NULL, 0.5},
+    {"p99_max", "the p99 latency", TIME, NULL, 0.99},
+    {"p99_min", "the p99 latency", TIME, NULL, 0.99},
+    {"latency_max", "the longest latency", TIME, NULL, 1.0},
+};
+
+/* Adds to `expectations`, which are the scenario's. */
+static void read_bounds(const fc_value_t *map, const char *task, fc_expectation_t *expectations)
 {
+    const fc_measure_t *const table = task != NULL ? task_measures : measures;
+    const size_t count = task != NULL ? FC_COUNT(task_measures) : FC_COUNT(measures);
     char keys[512] = "";
-    for (size_t i = 0; i < FC_COUNT(measures); i++) {
-        fc_append(keys, sizeof keys, "%s ", measures[i].key);
+    for (size_t i = 0; i < count; i++) {
+        fc_append(keys, sizeof keys, "%s ", table[i].key);
     }
+    fc_append(keys, sizeof keys, "%s", task != NULL ? "" : "tasks");
     fc_allow_keys(map, keys);
-    fc_scenario_t *const scenario = map->loader->scenario;
-    fc_expectation_t *const expectations =
-        fc_load_alloc(map->loader, FC_COUNT(measures), sizeof *expectations);
-    scenario->expectations = expectations;
-    for (size_t i = 0; i < FC_COUNT(measures); i++) {
-        const fc_value_t value = fc_get(map, measures[i].key);
+    for (size_t i = 0; i < count; i++) {
+        const fc_value_t value = fc_get(map, table[i].key);
         if (value.node == NULL) {
             continue;
         }
-        const fc_unit_t unit = measures[i].scale == TIME ? FC_UNIT_NANOSECONDS : FC_UNIT_COUNT;
-        const double bound = measures[i].scale == REAL ? fc_as_real(&value, 0, 1e18)
-                                                       : (double)fc_as_number(&value, unit, 0, UINT64_MAX);
-        expectations[scenario->expectation_count++] =
-            (fc_expectation_t){&measures[i], bound, value.near->line};
+        const fc_unit_t unit = table[i].scale == TIME ? FC_UNIT_NANOSECONDS : FC_UNIT_COUNT;
+        const double bound = table[i].scale == REAL ? fc_as_real(&value, 0, 1e18)
+                                                    : (double)fc_as_number(&value, unit, 0, UINT64_MAX);
+        expectations[map->loader->scenario->expectation_count++] =
+            (fc_expectation_t){&table[i], task, bound, value.near->line};
     }
+}
+
+static void require_task(const fc_value_t *bounds, const char *name)
+{
+    const fc_scenario_t *const scenario = bounds->loader->scenario;
+    char known[512] = "";
+    for (size_t i = 0; i < scenario->task_count; i++) {
+        if (strcmp(scenario->tasks[i].name, name) == 0) {
+            return;
+        }
+        fc_append(known, sizeof known, "%s ", scenario->tasks[i].name);
+    }
+    if (scenario->task_count == 0) {
+        fc_refuse(bounds, "this scenario has no tasks");
+    }
+    fc_refuse_unknown(bounds, "task", name, known);
+}
+
+void fc_read_expectations(const fc_value_t *map)
+{
+    fc_scenario_t *const scenario = map->loader->scenario;
+    fc_expectation_t *const expectations =
+        fc_load_alloc(map->loader, FC_COUNT(measures) + scenario->task_count * FC_COUNT(task_measures),
+                      sizeof *expectations);
+    scenario->expectations = expectations;
+    read_bounds(map, NULL, expectations);
+    const fc_value_t tasks = fc_get(map, "tasks");
+    for (size_t i = 0; i < fc_count_of(&tasks, FC_NODE_MAP); i++) {
+        const fc_value_t bounds = fc_item(&tasks, i);
+        const char *const name = tasks.node->entries[i].key->text;
+        require_task(&bounds, name);
+        read_bounds(&bounds, name, expectations);
+    }
+}
+
+static double figure_of(const fc_expectation_t *expectation, const fc_result_t *result)
+{
+    if (expectation->task == NULL) {
+        return expectation->measure->of(result);
+    }
+    for (size_t i = 0; i < result->latency_count; i++) {
+        const fc_latency_t *const latency = &result->latencies[i];
+        if (latency->is_task && strcmp(latency->name, expectation->task) == 0) {
+            return (double)fc_latency_percentile(latency, expectation->measure->percentile);
+        }
+    }
+    return (double)NAN;
 }
 
 static fc_label_t figure_label(scale_t scale, double value)
@@ -117,14 +173,17 @@ void fc_check_expectations(const fc_scenario_t *scenario, fc_result_t *result)
         const fc_expectation_t *const expectation = &scenario->expectations[i];
         const fc_measure_t *const measure = expectation->measure;
         const bool is_upper = strstr(measure->key, "_max") != NULL;
-        const double value = measure->of(result);
+        const double value = figure_of(expectation, result);
         if (is_upper ? value <= expectation->bound : value >= expectation->bound) {
             continue;
         }
-        char message[256];
-        fc_format(message, sizeof message, "%s is %s, and expect.%s asks for at %s %s", measure->subject,
-                  figure_label(measure->scale, value).text, measure->key, is_upper ? "most" : "least",
-                  figure_label(measure->scale, expectation->bound).text);
+        const char *const task = expectation->task;
+        char message[512];
+        fc_format(message, sizeof message, "%s%s is %s, and expect.%s%s asks for at %s %s", measure->subject,
+                  task != NULL ? fc_label(" of task %s", task).text : "",
+                  figure_label(measure->scale, value).text,
+                  task != NULL ? fc_label("tasks.%s.", task).text : "", measure->key,
+                  is_upper ? "most" : "least", figure_label(measure->scale, expectation->bound).text);
         (void)fc_result_add_finding(
             result, &(fc_finding_t){.kind = FC_FINDING_EXPECTATION, .message = message, .cause = message});
     }

@@ -13,6 +13,7 @@
 typedef struct fc_step_type fc_step_type_t;
 typedef struct fc_layer_type fc_layer_type_t;
 typedef struct fc_step fc_step_t;
+typedef struct fc_task fc_task_t;
 
 /* What the steps are given to. */
 typedef enum { FC_SUBJECT_DEVICE, FC_SUBJECT_STORE, FC_SUBJECT_APP } fc_subject_kind_t;
@@ -92,6 +93,7 @@ typedef struct fc_measure fc_measure_t;
 
 typedef struct {
     const fc_measure_t *measure;
+    const char *task; /* NULL for a figure of the whole run */
     double bound;
     uint32_t line;
 } fc_expectation_t;
@@ -117,6 +119,8 @@ struct fc_scenario {
 
     fc_steps_t setup;
     fc_steps_t steps;
+    const fc_task_t *tasks; /* the last step runs them */
+    size_t task_count;
     fc_cuts_t cuts;
     const fc_expectation_t *expectations;
     size_t expectation_count;

@@ -104,6 +104,7 @@ void fc_read_chip(const fc_value_t *value, fc_chip_config_t *config);
 void fc_read_layer(const fc_value_t *value, fc_layer_spec_t *layer);
 const fc_plugin_ref_t *fc_read_plugin(const fc_value_t *value, fc_plugin_kind_t kind, const void *linked);
 fc_steps_t fc_read_steps(const fc_value_t *list);
+void fc_read_tasks(const fc_value_t *list);
 void fc_read_expectations(const fc_value_t *map);
 void fc_read_scenario(const fc_value_t *root);
 

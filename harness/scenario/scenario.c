@@ -192,9 +192,11 @@ void fc_read_scenario(const fc_value_t *root)
 
     const fc_value_t setup = fc_get(root, "setup");
     const fc_value_t steps = fc_get(root, "steps");
+    const fc_value_t tasks = fc_get(root, "tasks");
     const fc_value_t expect = fc_get(root, "expect");
     scenario->setup = fc_read_steps(&setup);
     scenario->steps = fc_read_steps(&steps);
+    fc_read_tasks(&tasks);
     fc_read_expectations(&expect);
     gather_keys(loader, scenario);
     if (scenario->usual_workload == NULL) {

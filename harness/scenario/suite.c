@@ -16,7 +16,7 @@ struct fc_suite {
     const char **settings;
 };
 
-static const char top_keys[] = "name seed chip stack store app setup steps power_cuts expect matrix";
+static const char top_keys[] = "name seed chip stack store app setup steps tasks power_cuts expect matrix";
 
 static const fc_node_t *with(fc_loader_t *loader, const fc_node_t *root, const char *path,
                              const fc_node_t *value, const fc_value_t *source)

@@ -219,8 +219,12 @@ bool fc_run_steps(fc_run_t *run, const fc_plan_t *plan, fc_trace_t *recorded)
 {
     fc_world_t *const world = run->world;
     const fc_scenario_t *const scenario = world->scenario;
-    *run = (fc_run_t){
-        .world = world, .plan = *plan, .meter = run->meter, .erases = run->erases, .in_setup = true};
+    *run = (fc_run_t){.world = world,
+                      .plan = *plan,
+                      .meter = run->meter,
+                      .schedule = run->schedule,
+                      .erases = run->erases,
+                      .in_setup = true};
     run->frames[0].list = plan->round == 0 ? scenario->setup : (fc_steps_t){0};
     world->phase = plan->round == 0 ? FC_PHASE_FIRST_MOUNT : FC_PHASE_BOOT_AGAIN;
     world->may_lose_power = recorded != NULL || scenario->steps_lose_power;

@@ -30,12 +30,15 @@ typedef struct {
     uint64_t passes_left; /* after this one */
 } fc_frame_t;
 
+typedef struct fc_schedule fc_schedule_t;
+
 typedef enum { FC_REBOOT_NONE, FC_REBOOT_CLEAN, FC_REBOOT_POWER_LOST } fc_reboot_t;
 
 typedef struct {
     fc_world_t *world;
     fc_plan_t plan;
     fc_meter_t *meter;
+    fc_schedule_t *schedule; /* of the tasks, once they have begun */
     fc_frame_t frames[FC_MAX_NESTING + 1];
     size_t depth;
     bool in_setup;

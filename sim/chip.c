@@ -28,8 +28,10 @@ static void derive_shape(fc_chip_t *chip)
     chip->has_error_model =
         errors->floor + errors->wear.rate + errors->retention.rate + errors->disturb.rate > 0;
     size_t largest_erase = 0;
+    size_t best_erase = 0;
     for (size_t i = 0; i < FC_ERASE_SIZES && part->erase_size[i] != 0; i++) {
         largest_erase = part->erase_size[i];
+        best_erase = part->size % largest_erase == 0 ? largest_erase : best_erase;
     }
     chip->largest_op = largest_erase / chip->leaf_data * chip->leaf_size;
 
@@ -37,7 +39,7 @@ static void derive_shape(fc_chip_t *chip)
     chip->dev = (esp_blockdev_t){
         .ctx = chip,
         .geometry = {part->size, 1, part->write_size, part->erase_size[0], part->page_size,
-                     chip->is_nand ? part->page_size : 0, largest_erase},
+                     chip->is_nand ? part->page_size : 0, best_erase},
         .ops = &fc_chip_ops,
     };
     chip->dev.device_flags.erase_before_write = true;

@@ -111,11 +111,6 @@ static inline uint64_t fc_raw_offset(const fc_chip_t *chip, uint64_t addr)
     return chip->is_nand ? addr / chip->leaf_data * chip->leaf_size + addr % chip->leaf_data : addr;
 }
 
-static inline uint64_t fc_data_addr(const fc_chip_t *chip, uint64_t offset)
-{
-    return offset / chip->leaf_size * chip->leaf_data + offset % chip->leaf_size;
-}
-
 static inline uint32_t fc_sector_of_leaf(const fc_chip_t *chip, size_t leaf)
 {
     return (uint32_t)leaf / chip->leaves_per_sector;

@@ -76,6 +76,10 @@ bool fc_rules_broken(fc_chip_t *chip, fc_span_t span, const uint8_t *data)
         return false;
     }
     fc_rely_on(chip, span);
+    /* A bad block reports the failure itself, whatever its mark or an earlier failure left in it. */
+    if (fc_sector_peek(chip, fc_sector_of_leaf(chip, span.leaf))->failed) {
+        return false;
+    }
     return (chip->program_limit != 0 && is_over_limit(chip, span, data)) ||
            (chip->is_nand && is_out_of_order(chip, span)) || asks_for_erased_bit(chip, span, data);
 }

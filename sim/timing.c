@@ -47,12 +47,12 @@ void fc_time_program(fc_chip_t *chip, size_t len, size_t pages)
     chip->stats.busy_ns += pages * busy(chip, chip->config.part.program_time);
 }
 
-/* Grows as cycles^0.75, in steps of 1% of the rated life. A maximum time already allows for age. */
+/* The typical time grows as cycles^0.75, in steps of 1% of the rated life, and may overtake the maximum. */
 static uint64_t erase_busy(fc_chip_t *chip, uint32_t sector, fc_duration_t duration)
 {
     const fc_part_t *const part = &chip->config.part;
     const uint64_t hundredfold = (uint64_t)fc_sector_peek(chip, sector)->erases * 100;
-    if (chip->config.max_timing || hundredfold < part->endurance) {
+    if (hundredfold < part->endurance) {
         return busy(chip, duration);
     }
     const uint32_t percent = (uint32_t)fc_min_u64(hundredfold / part->endurance, 1000);
@@ -60,7 +60,7 @@ static uint64_t erase_busy(fc_chip_t *chip, uint32_t sector, fc_duration_t durat
         chip->slow_percent = percent;
         chip->slow_factor = 1 + (part->erase_slowdown - 1) * pow(percent / 100.0, 0.75);
     }
-    return (uint64_t)((double)duration.typical_ns * chip->slow_factor);
+    return fc_max_u64((uint64_t)((double)duration.typical_ns * chip->slow_factor), busy(chip, duration));
 }
 
 void fc_time_erase(fc_chip_t *chip, uint32_t sector, uint64_t data_len)

@@ -149,16 +149,17 @@ static void destroy_paired_page(fc_chip_t *chip, size_t upper, fc_tear_t tear)
         return;
     }
     fc_random_t random = {fc_mix(tear.seed, upper)};
-    uint8_t *const damage = chip->flip_buffer;
-    fc_random_fill(&random, damage, chip->leaf_size);
-    damage[chip->leaf_data] = 0;
-    fc_sparse_t *const planes[] = {&chip->cells, &chip->wrong};
-    for (size_t plane = 0; plane < (chip->config.part.ecc_bits != 0 ? 2U : 1U); plane++) {
-        uint8_t *const bytes = fc_sparse_edit(planes[plane], upper - distance, 0, chip->leaf_size);
+    uint8_t *const cells = fc_sparse_edit(&chip->cells, upper - distance, 0, chip->leaf_size);
+    uint8_t *const ruin = chip->flip_buffer;
+    fc_random_fill(&random, ruin, chip->leaf_size);
+    ruin[chip->leaf_data] = cells[chip->leaf_data];
+    if (chip->config.part.ecc_bits != 0) {
+        uint8_t *const wrong = fc_sparse_edit(&chip->wrong, upper - distance, 0, chip->leaf_size);
         for (uint32_t i = 0; i < chip->leaf_size; i++) {
-            bytes[i] ^= damage[i];
+            wrong[i] ^= cells[i] ^ ruin[i];
         }
     }
+    memcpy(cells, ruin, chip->leaf_size);
 }
 
 static void finish_torn_erase(fc_chip_t *chip, size_t leaf, bool used)
@@ -178,8 +179,9 @@ void fc_chip_tear(fc_chip_t *chip, const fc_op_t *op, fc_tear_t tear)
     const fc_tear_type_t *const type = fc_tear_type(tear.kind);
     const fc_span_t first = fc_first_span(chip, op->offset, op->len);
     const bool is_erase = op->kind == FC_OP_ERASE;
-    if (type->apply == NULL ||
-        (is_erase && fc_chip_sector_is_bad(chip, fc_sector_of_leaf(chip, first.leaf)))) {
+    const bool is_bad = fc_chip_sector_is_bad(chip, fc_sector_of_leaf(chip, first.leaf));
+    /* A cut does no more than the whole operation would, and in a bad sector only a NAND program does any. */
+    if (type->apply == NULL || (is_bad && (is_erase || !chip->is_nand))) {
         return;
     }
     const size_t leaves = is_erase ? op->len / chip->leaf_size : 1;

@@ -124,7 +124,7 @@ fc_module_t fc_layer_module(const fc_layer_type_t *type)
 void fc_layers_lose_power(fc_rig_device_t *device)
 {
     /* The chip is out of reach meanwhile, so that a library's destructors can save nothing. */
-    const esp_blockdev_handle_t handle = device->handle;
+    esp_blockdev_t *const handle = device->handle;
     device->handle = NULL;
     if (device->bdev.claimed_by != NULL) {
         fc_layers_lose_power(fc_rig_device_of(device->bdev.claimed_by));

@@ -271,3 +271,25 @@ Test(queue_modules, a_stack_finishes_what_it_accepted_with_the_pool_empty)
     drain(channel);
     cr_assert_str_eq((const char *)((fc_ram_params_t *)ram->spec.params)->config.bytes, "dcba");
 }
+
+static void finish_all(fc_channel_t *channel)
+{
+    (void)channel;
+    for (size_t i = 0; i < bench.held_count; i++) {
+        fc_ticket_complete(bench.held[i].ticket, ESP_OK);
+    }
+    bench.held_count = 0;
+}
+
+Test(queue_modules, a_module_completes_requests_from_its_poll_hook_however_late_the_poll)
+{
+    (void)plant(&manual_module);
+    planted.poll = finish_all;
+    start_queue((fc_queue_config_t){0}, &planted);
+    fc_channel_t *const channel = open_channel(add_bdev("d", "planted", NULL, NULL));
+    const outcome_t *const outcome = submit(channel, erase_of(0));
+    bench.now_ns += 2 * TIMEOUT_NS;
+    cr_assert_eq(fc_channel_poll(channel), 1);
+    cr_assert_eq(outcome->result.status, ESP_OK);
+    cr_assert_str_eq(bench.log, "");
+}

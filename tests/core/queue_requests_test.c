@@ -273,3 +273,18 @@ Test(queue_requests, each_device_has_counters_and_a_histogram)
     cr_assert(stats.total_ns == 2047 && stats.max_ns == 1024);
     cr_assert(stats.latencies[10] == 1 && stats.latencies[11] == 1);
 }
+
+static void decline(void *ctx)
+{
+    (void)ctx;
+}
+
+Test(queue_requests, a_waiter_that_submits_nothing_leaves_its_request_to_others)
+{
+    start_queue((fc_queue_config_t){.requests = 1}, NULL);
+    fc_channel_t *const channel = open_channel(add_bdev("r", "ram", NULL, ram_params(1, none)));
+    fc_waiter_t waiter = {decline};
+    cr_assert_eq(fc_channel_wait(channel, &waiter), ESP_OK);
+    cr_assert_eq(fc_channel_poll(channel), 1);
+    cr_assert_eq(perform(channel, erase_of(0)), ESP_OK);
+}

@@ -34,14 +34,17 @@ static bool load_sanitizers(const fc_args_t *args, const fc_suite_t *suite, fc_p
     return true;
 }
 
+bool fc_read_seed(const fc_args_t *args, uint64_t *seed, fc_problem_t *problem)
+{
+    return fc_arg_quantity(args, "seed", FC_UNIT_COUNT, seed, problem) &&
+           (*seed <= INT64_MAX ||
+            fc_bad_input(problem, "--seed '%s': expected at most 2^63 - 1", fc_arg(args, "seed")));
+}
+
 fc_suite_t *fc_load_file(const fc_args_t *args, const char *path, fc_problem_t *problem)
 {
     fc_load_options_t options = {.has_seed = fc_arg(args, "seed") != NULL};
-    if (!fc_arg_quantity(args, "seed", FC_UNIT_COUNT, &options.seed, problem)) {
-        return NULL;
-    }
-    if (options.seed > INT64_MAX) {
-        (void)fc_bad_input(problem, "--seed '%s': expected at most 2^63 - 1", fc_arg(args, "seed"));
+    if (!fc_read_seed(args, &options.seed, problem)) {
         return NULL;
     }
     const char **const settings = calloc(args->given_count + 1, sizeof *settings);

@@ -9,6 +9,9 @@ extern const fc_option_t fc_load_options[];
 /* -j and --shard. */
 extern const fc_option_t fc_worker_options[];
 
+/* Leaves `seed` alone without --seed. */
+bool fc_read_seed(const fc_args_t *args, uint64_t *seed, fc_problem_t *problem);
+
 /* With --seed and --set applied. If a plug-in needs a sanitizer, this starts the program again. */
 fc_suite_t *fc_load_file(const fc_args_t *args, const char *path, fc_problem_t *problem);
 

@@ -1,0 +1,246 @@
+/* Which trials are run, in which order, and the result that they add up to. */
+#include "checker.h"
+
+#include "jig.h"
+
+#include "process/worker.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+/* Once a call has hung the result fails anyway, and the same call may hang in every later trial. */
+#define TIMEOUT_SHARE_AFTER_HANG 10U
+
+typedef struct {
+    const fc_target_t *target;
+    const volatile sig_atomic_t *stop;
+    fc_result_t *result;
+    fc_sheet_t *sheet;
+    size_t accepted;
+    bool writable; /* over the lower device in hand */
+    bool works_somewhere;
+    bool gave_up_on[FC_CLAUSES];
+    char first_refusal[sizeof(((fc_sheet_t *)NULL)->refusal)];
+} check_t;
+
+static bool is_stopped(const check_t *check)
+{
+    return check->stop != NULL && *check->stop != 0;
+}
+
+static bool may_go_on(const check_t *check)
+{
+    return !is_stopped(check) && check->sheet->problem.kind == FC_NO_PROBLEM;
+}
+
+/* True if it ran to its end. */
+static bool run_process(check_t *check, fc_jig_t jig, fc_clause_id_t clause, fc_body_t body)
+{
+    fc_sheet_t *const sheet = jig.sheet = check->sheet;
+    const fc_scenario_t *const scenario = check->target->scenario;
+    jig.target = check->target;
+    jig.random.state = fc_mix(scenario->seed, clause);
+    sheet->clause = clause;
+    sheet->lower_name = jig.lower.name;
+    sheet->used = sheet->cut_short = false;
+    sheet->call = (fc_call_t){.kind = FC_CALL_CREATE, .blame = clause};
+    sheet->created = ESP_FAIL;
+    sheet->shape = (esp_blockdev_t){0};
+    sheet->blames_lower =
+        check->works_somewhere && (clause == FC_STACK_NULL_OPS || clause == FC_STACK_LOWER_CHECKED);
+    sheet->pulse.timeout_ns = scenario->cuts.timeout_ns / (sheet->hung ? TIMEOUT_SHARE_AFTER_HANG : 1);
+    fc_capture_trim(&sheet->pulse);
+    fc_worker_t worker;
+    if (!may_go_on(check) || !fc_worker_start(&worker, &sheet->pulse, body, &jig, &sheet->problem)) {
+        return false;
+    }
+    while (!fc_worker_ended(&worker)) {
+        if (is_stopped(check)) {
+            fc_worker_kill(&worker);
+            return false;
+        }
+        fc_workers_wait(&worker, 1);
+    }
+    if (!sheet->pulse.returned) {
+        fc_sheet_death(sheet, worker.status);
+    }
+    return !sheet->cut_short;
+}
+
+static bool try_clause(check_t *check, const fc_lower_t *lower, fc_clause_id_t clause)
+{
+    const fc_clause_type_t *const type = &fc_clause_types[clause];
+    fc_sheet_t *const sheet = check->sheet;
+    if (fc_sheet_failed(sheet, clause) || check->gave_up_on[clause]) {
+        return false;
+    }
+    if ((type->needs & FC_NEEDS_LOWER) != 0 && !fc_target_is_layer(check->target)) {
+        fc_sheet_score(sheet, clause, FC_CLAUSE_SKIP, "there is no device below it");
+        return false;
+    }
+    if ((type->needs & FC_NEEDS_WRITES) != 0 && !check->writable) {
+        fc_sheet_score(sheet, clause, FC_CLAUSE_SKIP, "it cannot be written");
+        return false;
+    }
+    bool ended = run_process(check, (fc_jig_t){.lower = *lower}, clause, fc_trial_run);
+    if (ended && type->given == FC_GIVEN_FRESH_OR_USED) {
+        ended = run_process(check, (fc_jig_t){.lower = *lower, .starts_used = true}, clause, fc_trial_run);
+    }
+    check->gave_up_on[clause] = sheet->pulse.killed != FC_ALIVE;
+    return ended;
+}
+
+/* The clause that answers for the device not working on this lower one at all. */
+static fc_clause_id_t gate_of(const check_t *check, const fc_lower_t *lower)
+{
+    if (!fc_target_is_layer(check->target)) {
+        return FC_GEOMETRY_SANE;
+    }
+    return lower->missing != 0 ? FC_STACK_NULL_OPS : FC_STACK_LOWER_CHECKED;
+}
+
+static bool is_accepted(check_t *check, const fc_lower_t *lower)
+{
+    return run_process(check, (fc_jig_t){.lower = *lower}, gate_of(check, lower), fc_trial_survey) &&
+           check->sheet->created == ESP_OK;
+}
+
+static void note_refusal(check_t *check, const fc_lower_t *lower, const char *refusal)
+{
+    fc_sheet_t *const sheet = check->sheet;
+    if (check->target->driver != NULL) {
+        fc_sheet_score(sheet, FC_GEOMETRY_SANE, FC_CLAUSE_FAIL, "its creation returned %s, and gave no device",
+                       fc_status_label(sheet->created).text);
+        return;
+    }
+    if (lower->missing != 0) {
+        fc_sheet_score(sheet, FC_STACK_NULL_OPS, FC_CLAUSE_PASS, "%s", "");
+    }
+    if (!lower->only_for_null_ops) {
+        fc_result_add_line(check->result, &check->result->notes, "not checked over %s: %s", lower->name, refusal);
+    }
+    if (check->first_refusal[0] == '\0') {
+        fc_format(check->first_refusal, sizeof check->first_refusal, "%s", refusal);
+    }
+}
+
+/* Finds a size at which the layer takes this lower device. False if there is none, or if creating it failed. */
+static bool survey(check_t *check, fc_lower_t *lower)
+{
+    fc_sheet_t *const sheet = check->sheet;
+    sheet->refusal[0] = '\0';
+    while (!is_accepted(check, lower)) {
+        if (!may_go_on(check) || (sheet->cut_short && (!lower->in_place || sheet->refusal[0] == '\0'))) {
+            return false;
+        }
+        if (!fc_lower_grow(lower, check->target)) {
+            note_refusal(check, lower, sheet->refusal);
+            return false;
+        }
+    }
+    check->writable = sheet->writable;
+    if (!check->writable && lower->name != NULL && !fc_part_is_nand(&lower->chip.part)) {
+        lower->holds_data = true;
+        lower->holds_data = is_accepted(check, lower);
+    }
+    return true;
+}
+
+static void check_over(check_t *check, fc_lower_t *lower)
+{
+    if (!survey(check, lower)) {
+        return;
+    }
+    const fc_clause_id_t gate = gate_of(check, lower);
+    lower->thorough |= check->accepted == 0;
+    const bool works = try_clause(check, lower, gate);
+    if (lower->only_for_null_ops || (gate == FC_STACK_NULL_OPS && fc_sheet_failed(check->sheet, gate))) {
+        return;
+    }
+    check->accepted++;
+    for (fc_clause_id_t clause = 0; clause < FC_CLAUSES; clause++) {
+        const bool needs_missing = clause == FC_STACK_NULL_OPS && fc_target_is_layer(check->target);
+        if (clause != gate && !needs_missing) {
+            (void)try_clause(check, lower, clause);
+        }
+    }
+    /* A layer with such a fault fails over every device, and none of them is to blame. */
+    const fc_clause_id_t basics[] = {FC_READ_EXACT, FC_WRITE_STORED, FC_ERASE_RANGE, FC_FLAGS_IMMUTABLE,
+                                     FC_GEOMETRY_MINIMUM_ACCEPTED};
+    bool sound = works;
+    for (size_t i = 0; i < FC_COUNT(basics); i++) {
+        sound = sound && !fc_sheet_failed(check->sheet, basics[i]);
+    }
+    check->works_somewhere |= sound;
+}
+
+static void report(const check_t *check, const char *name)
+{
+    fc_result_t *const result = check->result;
+    for (fc_clause_id_t clause = 0; clause < FC_CLAUSES; clause++) {
+        const fc_clause_type_t *const type = &fc_clause_types[clause];
+        const fc_score_t *const score = &check->sheet->scores[clause];
+        const char *message = score->message;
+        if (score->verdict == FC_CLAUSE_SKIP && message[0] == '\0') {
+            message = is_stopped(check) ? "the check was stopped" : "no device could be created to try it on";
+        }
+        fc_result_add_clause(result, &(fc_clause_t){type->id, score->verdict, message});
+        if (score->verdict != FC_CLAUSE_FAIL) {
+            continue;
+        }
+        char text[sizeof score->message + 256];
+        fc_format(text, sizeof text, "%.200s breaks %s: %s", name, type->id, message);
+        fc_finding_t *const finding = fc_result_add_finding(
+            result, &(fc_finding_t){.kind = FC_FINDING_CONTRACT, .message = text, .cause = type->id});
+        if (finding != NULL) {
+            fc_result_add_line(result, &finding->details, "the contract: %s", type->asks);
+        }
+    }
+    if (check->sheet->unable[0] != '\0') {
+        fc_result_add_line(result, &result->notes, "most clauses could not be tried: %s", check->sheet->unable);
+    }
+    if (result->verdict == FC_VERDICT_PASS && (is_stopped(check) || check->accepted == 0 || check->sheet->unable[0] != '\0')) {
+        result->verdict = FC_VERDICT_PARTIAL;
+    }
+}
+
+static void check_all(check_t *check, const fc_contract_options_t *options)
+{
+    fc_lower_t lowers[FC_MAX_LOWERS];
+    const size_t count = fc_lowers_list(check->target, lowers);
+    bool left_out = false;
+    for (fc_lower_t *lower = lowers; lower < lowers + count && may_go_on(check); lower++) {
+        if (lower->in_place && options->broken_below) {
+            left_out = true;
+            fc_result_add_line(check->result, &check->result->notes,
+                               "not checked over %s: one of those breaks the contract", lower->name);
+        } else {
+            check_over(check, lower);
+        }
+    }
+    if (check->accepted == 0 && check->first_refusal[0] != '\0' && !left_out && may_go_on(check)) {
+        check->sheet->lower_name = NULL;
+        check->sheet->used = check->sheet->blames_lower = false;
+        fc_sheet_score(check->sheet, FC_STACK_LOWER_CHECKED, FC_CLAUSE_FAIL,
+                       "it refused every lower device; over NOR flash, %s", check->first_refusal);
+    }
+}
+
+bool fc_check_target(const fc_target_t *target, const char *name, const fc_contract_options_t *options,
+                     fc_result_t *result, fc_problem_t *problem)
+{
+    fc_sheet_t *const sheet = mmap(NULL, sizeof *sheet, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (sheet == MAP_FAILED) {
+        return fc_out_of_memory(problem);
+    }
+    sheet->pulse.capture = memfd_create("stderr", MFD_CLOEXEC);
+    check_t check = {.target = target, .stop = options->stop, .result = result, .sheet = sheet};
+    check_all(&check, options);
+    report(&check, name);
+    *problem = sheet->problem;
+    if (sheet->pulse.capture >= 0) {
+        (void)close(sheet->pulse.capture);
+    }
+    (void)munmap(sheet, sizeof *sheet);
+    return problem->kind == FC_NO_PROBLEM && (!fc_arena_exhausted(result->arena) || fc_out_of_memory(problem));
+}

@@ -1,0 +1,132 @@
+/*
+ * The clauses ioctl.forwarded and ioctl.unknown. Nothing says which commands a device knows, so all are tried,
+ * and a few may be its own.
+ */
+#include "check/model.h"
+
+#include "flashcut/nand.h"
+
+#define MOST_OWN_COMMANDS 16U
+#define ARGS_SIZE 4096U
+
+typedef struct {
+    unsigned count;
+    char first[200]; /* what happened to the first of them */
+} exceptions_t;
+
+static bool is_unassigned(unsigned cmd)
+{
+    return !fc_is_range_command((uint8_t)cmd) && (cmd < FC_CMD_NAND_INFO || cmd > FC_CMD_NAND_MARK_BAD);
+}
+
+static void note_exception(exceptions_t *exceptions, const fc_call_t *call, esp_err_t status, const char *remark)
+{
+    if (exceptions->count++ == 0) {
+        fc_format(exceptions->first, sizeof exceptions->first, "%s returned %s%s", fc_call_label(call).text,
+                  fc_status_label(status).text, remark);
+    }
+}
+
+static void judge_exceptions(fc_jig_t *jig, const exceptions_t *exceptions)
+{
+    if (exceptions->count > MOST_OWN_COMMANDS) {
+        fc_trial_fail(jig, jig->sheet->clause, "%s; so did %u other commands", exceptions->first,
+                      exceptions->count - 1);
+    }
+    if (exceptions->count > 0) {
+        fc_sheet_score(jig->sheet, jig->sheet->clause, FC_CLAUSE_PASS, "%u command%s taken to be its own: %s",
+                       exceptions->count, exceptions->count == 1 ? " is" : "s are", exceptions->first);
+    }
+}
+
+static fc_call_t command_call(const fc_jig_t *jig, unsigned cmd, void *args)
+{
+    if (args != NULL) {
+        memset(args, 0, ARGS_SIZE);
+    }
+    return (fc_call_t){.kind = FC_CALL_IOCTL, .blame = jig->sheet->clause, .cmd = (uint8_t)cmd, .args = args};
+}
+
+static bool answer_command(fc_jig_t *jig, const fc_call_t *below, esp_err_t *status)
+{
+    fc_call_t *const arrived = jig->probe_state;
+    if (below->kind != FC_CALL_IOCTL || (!is_unassigned(below->cmd) && arrived->kind == FC_CALL_IOCTL)) {
+        return false;
+    }
+    *arrived = *below;
+    *status = ESP_OK;
+    return is_unassigned(below->cmd);
+}
+
+/* Why the command does not count as forwarded, or "". */
+static fc_label_t try_forwarding(fc_jig_t *jig, const fc_call_t *call, esp_err_t *status)
+{
+    fc_call_t arrived = {.kind = FC_CALL_KINDS};
+    jig->probe_state = &arrived;
+    jig->spy.intercept = answer_command;
+    *status = fc_jig_call(jig, *call);
+    jig->spy.intercept = NULL;
+    jig->probe_state = NULL;
+    if (arrived.kind != FC_CALL_IOCTL) {
+        return fc_label(" and never reached the device below");
+    }
+    if (arrived.cmd != call->cmd) {
+        return fc_label(" and went down as 0x%02x", arrived.cmd);
+    }
+    if (arrived.args != call->args) {
+        return fc_label(" and went down with other args");
+    }
+    return fc_label("%s", *status != ESP_OK ? " although the device below returned OK" : "");
+}
+
+void fc_probe_forwarded(fc_jig_t *jig)
+{
+    if (jig->spy.ops.ioctl == NULL) {
+        fc_trial_leave(jig, FC_CLAUSE_SKIP, "the device below has no ioctl");
+    }
+    if (jig->ops.ioctl == NULL) {
+        fc_trial_leave(jig, FC_CLAUSE_WARN, "it has no ioctl, so no command can reach the device below");
+    }
+    void *const args = fc_trial_alloc(jig, ARGS_SIZE);
+    exceptions_t kept = {0};
+    exceptions_t blocked = {0};
+    for (unsigned cmd = 0; cmd <= UINT8_MAX; cmd++) {
+        if (!is_unassigned(cmd)) {
+            continue;
+        }
+        esp_err_t status = ESP_OK;
+        fc_call_t call = command_call(jig, cmd, args);
+        fc_label_t fault = try_forwarding(jig, &call, &status);
+        if (fault.text[0] == '\0') {
+            call.args = NULL;
+            fault = try_forwarding(jig, &call, &status);
+        }
+        if (fault.text[0] != '\0') {
+            note_exception(&kept, &call, status, fault.text);
+        }
+        if (fault.text[0] != '\0' && status == ESP_ERR_NOT_SUPPORTED) {
+            note_exception(&blocked, &call, status, fault.text);
+        }
+    }
+    judge_exceptions(jig, &kept);
+    if (blocked.count > 0) {
+        fc_trial_leave(jig, FC_CLAUSE_WARN, "%s, which is right only if it carries an address", blocked.first);
+    }
+}
+
+void fc_probe_unknown(fc_jig_t *jig)
+{
+    if (jig->ops.ioctl == NULL) {
+        fc_trial_leave(jig, FC_CLAUSE_SKIP, "it has no ioctl");
+    }
+    void *const args = fc_trial_alloc(jig, ARGS_SIZE);
+    exceptions_t answered = {0};
+    for (unsigned cmd = 0; cmd <= UINT8_MAX; cmd++) {
+        const fc_call_t call = command_call(jig, cmd, args);
+        const esp_err_t status = is_unassigned(cmd) ? fc_jig_call(jig, call) : ESP_ERR_NOT_SUPPORTED;
+        if (status != ESP_ERR_NOT_SUPPORTED) {
+            note_exception(&answered, &call, status, ", not NOT_SUPPORTED");
+        }
+    }
+    judge_exceptions(jig, &answered);
+}

@@ -1,0 +1,162 @@
+/*
+ * The clause errors.propagated. At a call below, the process forks: there the call fails and the answer is
+ * judged, while here it succeeds and the run goes on. So each error meets a device that has seen no other.
+ */
+#include "check/model.h"
+
+#include <sys/stat.h>
+
+#define MOST_FORKS 400U
+#define SEEN_SLOTS 1024U /* well over MOST_FORKS */
+#define WHOLE_REQUESTS 2U /* of each kind, in which every call fails in turn */
+
+/* None that a layer may act on, as on NOT_SUPPORTED or on NAND's two. */
+static const esp_err_t errors[] = {ESP_ERR_FLASH_BASE + 0xA5C, ESP_ERR_TIMEOUT, -0x6A5, ESP_ERR_NO_MEM};
+
+typedef struct {
+    uint64_t seen[SEEN_SLOTS];
+    size_t forks;
+    size_t most_forks;
+    uint64_t requests[FC_CALL_KINDS];
+    uint64_t calls; /* below, in this request */
+    uint64_t previous_site;
+    bool in_fork;
+    fc_call_t failed;
+    esp_err_t error;
+} search_t;
+
+static bool is_new(search_t *search, uint64_t key)
+{
+    size_t slot = key % SEEN_SLOTS;
+    while (search->seen[slot] != 0 && search->seen[slot] != key) {
+        slot = (slot + 1) % SEEN_SLOTS;
+    }
+    const bool unseen = search->seen[slot] == 0;
+    search->seen[slot] = key;
+    return unseen;
+}
+
+/* Calls are alike if they come from one place in the code, after the same place, in requests of one shape. */
+static uint64_t key_of(const fc_jig_t *jig, const search_t *search, const fc_call_t *below)
+{
+    const fc_call_t *const above = &jig->sheet->call;
+    const size_t block = jig->model->block != 0 ? jig->model->block : 1;
+    const bool whole = jig->lower.thorough && search->requests[above->kind] < WHOLE_REQUESTS;
+    const uint64_t parts[] = {
+        above->kind,
+        above->cmd,
+        below->kind,
+        jig->spy.site,
+        search->previous_site,
+        whole ? search->requests[above->kind] : WHOLE_REQUESTS,
+        whole ? fc_min_u64(search->calls, 32) : 0,
+        jig->lower.thorough ? fc_min_u64(fc_divide_up(above->range.addr % block + above->range.len, block), 3) : 0,
+    };
+    return fc_hash(0, parts, sizeof parts) | 1U;
+}
+
+static bool fail_in_a_fork(fc_jig_t *jig, const fc_call_t *below, esp_err_t *status)
+{
+    search_t *const search = jig->probe_state;
+    if (search->in_fork) {
+        /* A retry meets the same error. */
+        *status = search->error;
+        return below->kind == search->failed.kind && below->cmd == search->failed.cmd &&
+               below->range.addr == search->failed.range.addr;
+    }
+    const fc_call_t above = jig->sheet->call;
+    const bool is_enquiry = above.kind == FC_CALL_CREATE && below->kind == FC_CALL_IOCTL;
+    const bool wanted = !is_enquiry && search->forks < search->most_forks && is_new(search, key_of(jig, search, below));
+    const bool is_first = jig->lower.thorough && search->requests[above.kind] == 0 && search->calls == 0;
+    search->calls++;
+    search->previous_site = jig->spy.site;
+    for (size_t i = 0; wanted && i < (is_first ? FC_COUNT(errors) : 1); i++) {
+        const fc_mark_t mark = fc_journal_mark(jig->journal);
+        search->error = errors[search->forks++ % FC_COUNT(errors)];
+        if (fc_trial_fork(jig)) {
+            search->in_fork = jig->misusing = true;
+            search->failed = *below;
+            jig->sheet->call.blame = FC_ERRORS_PROPAGATED;
+            *status = search->error;
+            return true;
+        }
+        fc_journal_rollback(jig->journal, mark);
+        jig->sheet->call = above;
+    }
+    return false;
+}
+
+/* Creation is not one of the handle's operations, so there it is only a warning. */
+static void judge(fc_jig_t *jig, const fc_call_t *call, esp_err_t status)
+{
+    search_t *const search = jig->probe_state;
+    if (!search->in_fork) {
+        search->requests[call->kind] += search->calls != 0;
+        search->calls = search->previous_site = 0;
+        return;
+    }
+    if (status != search->error) {
+        fc_sheet_score(jig->sheet, FC_ERRORS_PROPAGATED, call->kind == FC_CALL_CREATE ? FC_CLAUSE_WARN : FC_CLAUSE_FAIL,
+                       "%s returned %s after its call %" PRIu64 " below, %s, had returned %s", fc_call_label(call).text,
+                       fc_status_label(status).text, search->calls, fc_call_label(&search->failed).text,
+                       fc_status_label(search->error).text);
+    }
+    if (fc_sheet_failed(jig->sheet, FC_ERRORS_PROPAGATED)) {
+        fc_trial_end(jig);
+    }
+    fc_trial_rejoin(jig);
+}
+
+static void begin_search(fc_jig_t *jig, search_t *search, size_t most_forks)
+{
+    *search = (search_t){.most_forks = most_forks};
+    jig->probe_state = search;
+    jig->spy.intercept = fail_in_a_fork;
+    jig->on_return = judge;
+}
+
+/* A thread does not come along in a fork. */
+static void need_one_thread(fc_jig_t *jig)
+{
+    struct stat tasks;
+    if (stat("/proc/self/task", &tasks) == 0 && tasks.st_nlink > 3) {
+        fc_trial_leave(jig, FC_CLAUSE_SKIP, "errors cannot be injected into a layer that starts threads");
+    }
+}
+
+static void try_commands(fc_jig_t *jig)
+{
+    uint64_t args[16] = {0};
+    const fc_extent_t range = fc_widen(jig, (fc_extent_t){0, 1}, jig->model->block, jig->model->block);
+    (void)fc_jig_call(jig, (fc_call_t){FC_CALL_IOCTL, .blame = FC_IOCTL_UNKNOWN, .cmd = 0xF7, .args = args});
+    if (jig->model->can_write) {
+        (void)fc_jig_call(jig, fc_range_command(ESP_BLOCKDEV_CMD_MARK_DELETED, range, FC_IOCTL_MARK_DELETED));
+        (void)fc_jig_call(jig, fc_range_command(ESP_BLOCKDEV_CMD_ERASE_CONTENTS, range, FC_IOCTL_ERASE_CONTENTS));
+        fc_fill(jig);
+    }
+}
+
+void fc_probe_propagated(fc_jig_t *jig)
+{
+    search_t search;
+    esp_blockdev_handle_t lower = fc_jig_open_lower(jig);
+    begin_search(jig, &search, jig->lower.thorough ? 32 : 0);
+    if (fc_jig_create(jig, lower, FC_STACK_LOWER_CHECKED) != ESP_OK) {
+        fc_trial_fail(jig, FC_STACK_LOWER_CHECKED, "%s, and had succeeded before", jig->sheet->refusal);
+    }
+    need_one_thread(jig);
+    begin_search(jig, &search, 0);
+    fc_start_using(jig);
+    begin_search(jig, &search, jig->lower.thorough ? MOST_FORKS : MOST_FORKS / 16);
+    fc_do_sync(jig, FC_USUAL_CLAUSE);
+    try_commands(jig);
+    fc_run_workload(jig, fc_effort(jig, 120));
+    search.most_forks = search.forks + (jig->lower.thorough ? MOST_FORKS / 2 : 0);
+    fc_age(jig);
+    const size_t forks = search.forks;
+    begin_search(jig, &search, jig->lower.thorough ? 64 : 4);
+    (void)fc_jig_release(jig, FC_RELEASE_IDEMPOTENT);
+    if (forks + search.forks == 0) {
+        fc_trial_leave(jig, FC_CLAUSE_SKIP, "it never calls the device below");
+    }
+}

@@ -1,0 +1,188 @@
+/* The clauses flags.*, and the broad run behind those that are watched in every trial. */
+#include "check/model.h"
+
+static fc_extent_t first_unit(const fc_jig_t *jig, size_t unit)
+{
+    return (fc_extent_t){0, unit != 0 ? unit : jig->model->block};
+}
+
+/* Valid but for the flag. Gives their number. */
+static size_t list_changes(const fc_jig_t *jig, fc_call_t *calls)
+{
+    const esp_blockdev_geometry_t *const sizes = &jig->shape.geometry;
+    const fc_extent_t last = {sizes->disk_size - jig->model->block, jig->model->block};
+    const fc_extent_t erased = first_unit(jig, sizes->erase_size);
+    const fc_call_t changes[] = {
+        fc_range_call(FC_CALL_WRITE, first_unit(jig, sizes->write_size), FC_FLAGS_READ_ONLY),
+        fc_range_call(FC_CALL_WRITE, last, FC_FLAGS_READ_ONLY),
+        fc_range_call(FC_CALL_ERASE, erased, FC_FLAGS_READ_ONLY),
+        fc_range_call(FC_CALL_ERASE, last, FC_FLAGS_READ_ONLY),
+        fc_range_command(ESP_BLOCKDEV_CMD_ERASE_CONTENTS, erased, FC_FLAGS_READ_ONLY),
+        fc_range_command(ESP_BLOCKDEV_CMD_MARK_DELETED, erased, FC_FLAGS_READ_ONLY),
+    };
+    memcpy(calls, changes, sizeof changes);
+    return FC_COUNT(changes);
+}
+
+void fc_probe_everything(fc_jig_t *jig)
+{
+    fc_run_workload(jig, fc_effort(jig, 160));
+    const bool read_only = jig->shape.device_flags.read_only;
+    const uint8_t commands[] = {ESP_BLOCKDEV_CMD_MARK_DELETED, ESP_BLOCKDEV_CMD_ERASE_CONTENTS};
+    for (size_t i = 0; i < FC_COUNT(commands) && jig->model->can_write; i++) {
+        const fc_clause_id_t blame = i == 0 ? FC_IOCTL_MARK_DELETED : FC_IOCTL_ERASE_CONTENTS;
+        const size_t block = jig->model->block;
+        (void)fc_jig_call(jig, fc_range_command(commands[i], (fc_extent_t){0, block}, blame));
+        (void)fc_misuse(jig, fc_range_command(commands[i], (fc_extent_t){jig->shape.geometry.disk_size, block}, blame));
+    }
+    fc_call_t calls[FC_MAX_BAD_REQUESTS];
+    size_t count = fc_list_bad_requests(jig, calls);
+    count += read_only ? list_changes(jig, calls + count) : 0;
+    for (size_t i = 0; i < count; i++) {
+        if (fc_misuse(jig, calls[i]) == ESP_OK) {
+            /* The data is in doubt now, and the clause that was broken has a trial of its own. */
+            fc_trial_leave(jig, FC_CLAUSE_PASS, "%s", "");
+        }
+    }
+    if (jig->sheet->used) {
+        jig->misusing = true;
+        (void)fc_jig_release(jig, FC_RELEASE_IDEMPOTENT);
+    }
+}
+
+/* Without the flag it promises to take writes, which it can only do by keeping them somewhere else. */
+static void expect_flag_kept(fc_jig_t *jig)
+{
+    const fc_call_t write =
+        fc_range_call(FC_CALL_WRITE, first_unit(jig, jig->shape.geometry.write_size), FC_FLAGS_READ_ONLY);
+    const esp_err_t status = fc_misuse(jig, write);
+    if (status != ESP_OK) {
+        fc_trial_fail(jig, FC_FLAGS_READ_ONLY, "it does not have the flag of the device below, yet %s returned %s",
+                      fc_call_label(&write).text, fc_status_label(status).text);
+    }
+}
+
+static void expect_changes_refused(fc_jig_t *jig)
+{
+    fc_call_t calls[FC_MAX_BAD_REQUESTS];
+    const size_t count = list_changes(jig, calls);
+    for (size_t i = 0; i < count; i++) {
+        const uint64_t changes = jig->spy.changes;
+        const esp_err_t status = fc_misuse(jig, calls[i]);
+        if (status == ESP_OK || jig->spy.changes != changes) {
+            fc_trial_fail(jig, FC_FLAGS_READ_ONLY, "it is read-only, yet %s returned %s%s",
+                          fc_call_label(&calls[i]).text, fc_status_label(status).text,
+                          jig->spy.changes != changes ? " and changed the device below" : "");
+        }
+        fc_expect_intact(jig, &calls[i], status);
+    }
+}
+
+void fc_probe_read_only(fc_jig_t *jig)
+{
+    fc_jig_open(jig, FC_USUAL_CLAUSE);
+    if (!jig->shape.device_flags.read_only) {
+        if (jig->spy.as_made.device_flags.read_only && jig->ops.write != NULL) {
+            fc_model_attach(jig);
+            expect_flag_kept(jig);
+        }
+        fc_trial_leave(jig, FC_CLAUSE_SKIP, "it is never read-only");
+    }
+    fc_start_using(jig);
+    expect_changes_refused(jig);
+    fc_age(jig);
+    expect_changes_refused(jig);
+}
+
+void fc_probe_encrypted(fc_jig_t *jig)
+{
+    fc_jig_open(jig, FC_USUAL_CLAUSE);
+    if (!jig->spy.as_made.device_flags.encrypted) {
+        fc_trial_leave(jig, FC_CLAUSE_SKIP, "it accepts no encrypted device");
+    }
+    if (!jig->shape.device_flags.encrypted) {
+        fc_trial_leave(jig, FC_CLAUSE_WARN, "its creation cleared the flag, which is right only if it decrypts");
+    }
+}
+
+void fc_probe_erase_before_write(fc_jig_t *jig)
+{
+    fc_run_workload(jig, fc_effort(jig, 200));
+    for (size_t i = 0; i < fc_effort(jig, 64) && !jig->shape.device_flags.erase_before_write; i++) {
+        const fc_extent_t range = fc_random_range(jig, jig->shape.geometry.write_size);
+        fc_do_write(jig, range, FC_FLAGS_ERASE_BEFORE_WRITE);
+        fc_do_write(jig, range, FC_FLAGS_ERASE_BEFORE_WRITE);
+    }
+    fc_do_sync(jig, FC_USUAL_CLAUSE);
+}
+
+/* `sets_bits` asks for bits that are already cleared, which is misuse of most chips but must still AND. */
+static void write_twice(fc_jig_t *jig, fc_extent_t range, bool syncs_between, bool sets_bits)
+{
+    uint8_t *const expected = fc_model_bytes(jig, range.addr);
+    fc_make_room(jig, range);
+    fc_do_write(jig, range, FC_USUAL_CLAUSE);
+    if (syncs_between) {
+        fc_issue(jig, FC_CALL_SYNC, (fc_extent_t){0}, FC_USUAL_CLAUSE);
+    }
+    fc_random_fill(&jig->random, jig->buffer, range.len);
+    for (size_t i = 0; i < range.len && !sets_bits; i++) {
+        jig->buffer[i] &= expected[i];
+    }
+    const fc_call_t second = fc_range_call(FC_CALL_WRITE, range, FC_FLAGS_AND_WRITE);
+    const uint64_t violations = jig->chip != NULL ? fc_chip_stats(jig->chip)->violations : 0;
+    jig->misusing = true;
+    const esp_err_t status = fc_jig_call(jig, second);
+    for (size_t i = 0; i < range.len && status == ESP_OK; i++) {
+        expected[i] &= jig->buffer[i];
+    }
+    fc_issue(jig, FC_CALL_SYNC, (fc_extent_t){0}, FC_USUAL_CLAUSE);
+    jig->misusing = false;
+    if (!sets_bits && status != ESP_OK) {
+        fc_trial_fail(jig, FC_FLAGS_AND_WRITE, "a second %s, which only clears bits, returned %s",
+                      fc_call_label(&second).text, fc_status_label(status).text);
+    }
+    if (!sets_bits && jig->chip != NULL && fc_chip_stats(jig->chip)->violations != violations) {
+        fc_trial_fail(jig, FC_FLAGS_AND_WRITE, "it has the flag, yet after a second %s that only clears bits, %s",
+                      fc_call_label(&second).text, fc_chip_last_violation(jig->chip));
+    }
+    fc_mismatch_t mismatch;
+    if (!fc_all_matches(jig, (fc_extent_t){0}, FC_USUAL_CLAUSE, &mismatch)) {
+        fc_trial_fail(jig, FC_FLAGS_AND_WRITE, "a second %s returned %s, and after a sync %s, the AND of both",
+                      fc_call_label(&second).text, fc_status_label(status).text, fc_mismatch_label(mismatch).text);
+    }
+}
+
+void fc_probe_and_write(fc_jig_t *jig)
+{
+    if (!jig->shape.device_flags.and_type_write) {
+        fc_trial_leave(jig, FC_CLAUSE_SKIP, "it never has the flag");
+    }
+    const size_t unit = jig->shape.geometry.write_size;
+    for (size_t i = 0; i < 4 + fc_effort(jig, 8); i++) {
+        fc_extent_t range = fc_random_range(jig, unit);
+        range.len = jig->model->in_order ? unit : range.len;
+        write_twice(jig, range, i % 2 == 0, i / 2 % 2 == 1);
+    }
+}
+
+/* fc_start_using() has compared the flag with an erased block. This looks at other sizes and places. */
+void fc_probe_erased_value(fc_jig_t *jig)
+{
+    if (!jig->model->can_erase) {
+        fc_trial_leave(jig, FC_CLAUSE_SKIP, "it has no erase");
+    }
+    const size_t unit = jig->shape.geometry.erase_size;
+    for (size_t i = 0; i < fc_effort(jig, 16); i++) {
+        const fc_extent_t range = {fc_random_range(jig, unit).addr, unit};
+        const fc_extent_t around = fc_widen(jig, range, 0, jig->shape.geometry.read_size);
+        const fc_call_t erase = fc_range_call(FC_CALL_ERASE, range, FC_FLAGS_ERASED_VALUE);
+        fc_mismatch_t mismatch;
+        fc_issue(jig, FC_CALL_ERASE, range, FC_USUAL_CLAUSE);
+        fc_read_guarded(jig, around, around.len, FC_USUAL_CLAUSE);
+        if (!fc_buffer_matches(jig, around, &mismatch)) {
+            fc_trial_fail(jig, FC_FLAGS_ERASED_VALUE, "%s returned OK, and then %s", fc_call_label(&erase).text,
+                          fc_mismatch_label(mismatch).text);
+        }
+    }
+}

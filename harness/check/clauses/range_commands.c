@@ -1,0 +1,122 @@
+/* The clauses ioctl.addresses, ioctl.erase_contents and ioctl.mark_deleted. */
+#include "check/model.h"
+
+/* The device below really drops what is marked deleted, as it may, so that a wrong address shows. */
+static bool drop_deleted(fc_jig_t *jig, const fc_call_t *below, esp_err_t *status)
+{
+    const size_t unit = jig->spy.as_made.geometry.erase_size;
+    if (below->kind != FC_CALL_IOCTL || below->cmd != ESP_BLOCKDEV_CMD_MARK_DELETED || below->args == NULL ||
+        unit == 0) {
+        return false;
+    }
+    const uint64_t start = fc_divide_up(below->range.addr, unit) * unit;
+    const uint64_t end = (below->range.addr + below->range.len) / unit * unit;
+    *status = start < end ? fc_dev_erase(jig->spy.lower, start, (size_t)(end - start)) : ESP_OK;
+    jig->spy.changes++;
+    return true;
+}
+
+static fc_clause_id_t clause_of(uint8_t cmd)
+{
+    return cmd == ESP_BLOCKDEV_CMD_ERASE_CONTENTS ? FC_IOCTL_ERASE_CONTENTS : FC_IOCTL_MARK_DELETED;
+}
+
+/* Gives the command's status. A command that sent no range down cannot break ioctl.addresses. */
+static esp_err_t try_command(fc_jig_t *jig, uint8_t cmd, fc_extent_t range)
+{
+    const fc_call_t call = fc_range_command(cmd, range, clause_of(cmd));
+    const uint64_t sent = jig->spy.range_commands;
+    const esp_err_t status = fc_jig_call(jig, call);
+    const bool erased = status == ESP_OK && cmd == ESP_BLOCKDEV_CMD_ERASE_CONTENTS;
+    if (erased) {
+        fc_model_note_erase(jig, range);
+    }
+    fc_mismatch_t mismatch;
+    if (!fc_all_matches(jig, status == ESP_OK && !erased ? range : (fc_extent_t){0}, FC_USUAL_CLAUSE, &mismatch)) {
+        const bool went_down = jig->spy.range_commands != sent;
+        const bool outside = mismatch.addr < range.addr || mismatch.addr - range.addr >= range.len;
+        fc_trial_fail(jig, went_down && jig->sheet->clause == FC_IOCTL_ADDRESSES ? FC_IOCTL_ADDRESSES : call.blame,
+                      "%s%s%s returned %s, and then %s%s", fc_call_label(&call).text, went_down ? ", sent down as " : "",
+                      went_down ? fc_label("%s,", fc_call_label(&jig->spy.last_range_command).text).text : "",
+                      fc_status_label(status).text, outside ? "outside that range " : "",
+                      fc_mismatch_label(mismatch).text);
+    }
+    if (status == ESP_OK) {
+        fc_refill(jig, range);
+    }
+    return status;
+}
+
+/* Gives OK if the command ever succeeded. */
+static esp_err_t try_ranges(fc_jig_t *jig, uint8_t cmd)
+{
+    const size_t unit = jig->shape.geometry.erase_size;
+    const fc_extent_t zone = jig->model->zones[0].range;
+    const fc_extent_t edges[] = {
+        {0, unit}, {jig->shape.geometry.disk_size - unit, unit}, {0, (size_t)fc_divide_up(zone.len / unit, 2) * unit},
+        {zone.len > unit ? unit : 0, zone.len > 2 * unit ? zone.len - 2 * unit : unit}};
+    jig->spy.intercept = drop_deleted;
+    esp_err_t best = ESP_ERR_NOT_SUPPORTED;
+    for (size_t i = 0; i < FC_COUNT(edges) + fc_effort(jig, 12); i++) {
+        const esp_err_t status = try_command(jig, cmd, i < FC_COUNT(edges) ? edges[i] : fc_random_range(jig, unit));
+        best = best == ESP_OK ? best : status;
+    }
+    return best;
+}
+
+/* MARK_DELETED is advice, and may be ignored even past the end, as long as nothing comes of it. */
+static void try_past_the_end(fc_jig_t *jig, uint8_t cmd)
+{
+    const uint64_t disk = jig->shape.geometry.disk_size;
+    const size_t block = jig->model->block;
+    const fc_extent_t ranges[] = {{disk, block}, {disk - block, 2 * block}, {UINT64_MAX / block * block, 2 * block}};
+    for (size_t i = 0; i < FC_COUNT(ranges); i++) {
+        const fc_call_t call = fc_range_command(cmd, ranges[i], jig->sheet->clause);
+        const uint64_t sent = jig->spy.range_commands;
+        const uint64_t changes = jig->spy.changes;
+        if (fc_misuse(jig, call) != ESP_OK) {
+            continue;
+        }
+        if (jig->spy.range_commands != sent && jig->spy.changes != changes) {
+            fc_trial_fail(jig, FC_IOCTL_ADDRESSES, "%s ends past the disk, yet went down as %s and returned OK",
+                          fc_call_label(&call).text, fc_call_label(&jig->spy.last_range_command).text);
+        }
+        if (cmd == ESP_BLOCKDEV_CMD_ERASE_CONTENTS) {
+            fc_trial_fail(jig, FC_GEOMETRY_BOUNDS, "%s returned OK and must be refused, as the disk ends at 0x%" PRIx64,
+                          fc_call_label(&call).text, disk);
+        }
+    }
+    fc_fill(jig);
+}
+
+void fc_probe_addresses(fc_jig_t *jig)
+{
+    if (jig->spy.ops.ioctl == NULL) {
+        fc_trial_leave(jig, FC_CLAUSE_SKIP, "the device below has no ioctl");
+    }
+    const uint8_t commands[] = {ESP_BLOCKDEV_CMD_ERASE_CONTENTS, ESP_BLOCKDEV_CMD_MARK_DELETED};
+    for (size_t i = 0; i < FC_COUNT(commands); i++) {
+        (void)try_ranges(jig, commands[i]);
+        try_past_the_end(jig, commands[i]);
+    }
+}
+
+static void probe_command(fc_jig_t *jig, uint8_t cmd)
+{
+    const esp_err_t status = try_ranges(jig, cmd);
+    if (status != ESP_OK) {
+        fc_trial_leave(jig, FC_CLAUSE_SKIP, "it does not support the command: it returns %s",
+                       fc_status_label(status).text);
+    }
+    try_past_the_end(jig, cmd);
+}
+
+void fc_probe_erase_contents(fc_jig_t *jig)
+{
+    probe_command(jig, ESP_BLOCKDEV_CMD_ERASE_CONTENTS);
+}
+
+void fc_probe_mark_deleted(fc_jig_t *jig)
+{
+    probe_command(jig, ESP_BLOCKDEV_CMD_MARK_DELETED);
+}

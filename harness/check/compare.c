@@ -1,0 +1,132 @@
+/* Reading the device under test, and comparing it with the model. */
+#include "model.h"
+
+#define WHOLE_LOOK_EVERY 16U
+
+void fc_read_guarded(fc_jig_t *jig, fc_extent_t range, size_t dst_size, fc_clause_id_t blame)
+{
+    fc_call_t call = fc_range_call(FC_CALL_READ, range, blame != FC_USUAL_CLAUSE ? blame : FC_READ_EXACT);
+    call.dst_size = dst_size;
+    /* Neither 0x00 nor 0xFF, and new each time, so that a byte left out shows. */
+    const uint8_t guard = (uint8_t)(1 + fc_random_below(&jig->random, 254));
+    memset(jig->buffer - FC_GUARD_BYTES, guard, dst_size + 2 * FC_GUARD_BYTES);
+    const esp_err_t status = fc_jig_call(jig, call);
+    if (status != ESP_OK && range.len != 0) {
+        fc_trial_fail(jig, blame != FC_USUAL_CLAUSE ? blame : FC_GEOMETRY_MINIMUM_ACCEPTED,
+                      "%s returned %s, not OK", fc_call_label(&call).text, fc_status_label(status).text);
+    }
+    const bool before = !fc_all_bytes_are(jig->buffer - FC_GUARD_BYTES, FC_GUARD_BYTES, guard);
+    if (before || !fc_all_bytes_are(jig->buffer + range.len, dst_size - range.len + FC_GUARD_BYTES, guard)) {
+        fc_trial_fail(jig, FC_READ_EXACT, "%s returned %s and wrote %s", fc_call_label(&call).text,
+                      fc_status_label(status).text, before ? "before the buffer" : "beyond len bytes");
+    }
+}
+
+bool fc_buffer_matches(const fc_jig_t *jig, fc_extent_t range, fc_mismatch_t *mismatch)
+{
+    const uint8_t *const expected = fc_model_bytes(jig, range.addr);
+    if (memcmp(jig->buffer, expected, range.len) == 0) {
+        return true;
+    }
+    size_t at = 0;
+    while (jig->buffer[at] == expected[at]) {
+        at++;
+    }
+    *mismatch = (fc_mismatch_t){range.addr + at, jig->buffer[at], expected[at]};
+    return false;
+}
+
+fc_label_t fc_mismatch_label(fc_mismatch_t mismatch)
+{
+    return fc_label("0x%" PRIx64 " reads 0x%02x, not 0x%02x", mismatch.addr, mismatch.found, mismatch.expected);
+}
+
+/* If the byte is right when read another way, the fault is the read's and not that of what came before. */
+static void clear_the_read(fc_jig_t *jig, fc_extent_t range, fc_mismatch_t mismatch)
+{
+    const fc_call_t call = fc_range_call(FC_CALL_READ, range, FC_READ_EXACT);
+    const size_t units[] = {jig->shape.geometry.read_size, jig->model->block};
+    for (size_t i = 0; i < FC_COUNT(units); i++) {
+        const fc_extent_t other = fc_widen(jig, (fc_extent_t){mismatch.addr, 1}, 0, units[i]);
+        if (other.addr == range.addr && other.len == range.len) {
+            continue;
+        }
+        memset(jig->buffer, ~mismatch.expected, other.len);
+        if (fc_jig_call(jig, fc_range_call(FC_CALL_READ, other, FC_READ_EXACT)) == ESP_OK &&
+            jig->buffer[mismatch.addr - other.addr] == mismatch.expected) {
+            fc_trial_fail(jig, FC_READ_EXACT, "%s returned OK, and in it %s as in another read",
+                          fc_call_label(&call).text, fc_mismatch_label(mismatch).text);
+        }
+    }
+}
+
+static bool piece_matches(fc_jig_t *jig, fc_extent_t piece, fc_clause_id_t blame, fc_mismatch_t *mismatch)
+{
+    fc_read_guarded(jig, piece, piece.len, blame);
+    if (fc_buffer_matches(jig, piece, mismatch)) {
+        return true;
+    }
+    clear_the_read(jig, piece, *mismatch);
+    return false;
+}
+
+/* In reads that cross no block boundary. */
+static bool range_matches(fc_jig_t *jig, uint64_t start, uint64_t end, fc_clause_id_t blame,
+                          fc_mismatch_t *mismatch)
+{
+    const size_t block = jig->model->block;
+    for (uint64_t at = start; at < end;) {
+        const fc_extent_t piece = {at, (size_t)fc_min_u64(end - at, block - at % block)};
+        if (!piece_matches(jig, piece, blame, mismatch)) {
+            return false;
+        }
+        at += piece.len;
+    }
+    return true;
+}
+
+bool fc_all_matches(fc_jig_t *jig, fc_extent_t except, fc_clause_id_t blame, fc_mismatch_t *mismatch)
+{
+    if (except.len != 0) {
+        except = fc_widen(jig, except, 0, jig->shape.geometry.read_size);
+    }
+    for (size_t i = 0; i < jig->model->zone_count; i++) {
+        const uint64_t start = jig->model->zones[i].range.addr;
+        const uint64_t end = start + jig->model->zones[i].range.len;
+        if (!range_matches(jig, start, fc_min_u64(end, except.addr), blame, mismatch) ||
+            !range_matches(jig, fc_max_u64(start, except.addr + except.len), end, blame, mismatch)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* The call's own range comes first, while a stale copy of it may still be cached. */
+static bool matches_after(fc_jig_t *jig, const fc_call_t *call, esp_err_t status, fc_mismatch_t *mismatch)
+{
+    if (status == ESP_OK && call->range.len != 0) {
+        const size_t unit = jig->shape.geometry.read_size;
+        const fc_extent_t own = fc_widen(jig, call->range, 0, unit);
+        const fc_extent_t near = fc_widen(jig, call->range, jig->model->block, unit);
+        if (!range_matches(jig, own.addr, own.addr + own.len, FC_USUAL_CLAUSE, mismatch)) {
+            return false;
+        }
+        if (jig->hurried && fc_random_below(&jig->random, WHOLE_LOOK_EVERY) != 0) {
+            return range_matches(jig, near.addr, own.addr, FC_USUAL_CLAUSE, mismatch) &&
+                   range_matches(jig, own.addr + own.len, near.addr + near.len, FC_USUAL_CLAUSE, mismatch);
+        }
+    }
+    return fc_all_matches(jig, (fc_extent_t){0}, FC_USUAL_CLAUSE, mismatch);
+}
+
+void fc_expect_intact(fc_jig_t *jig, const fc_call_t *call, esp_err_t status)
+{
+    fc_mismatch_t mismatch;
+    if (matches_after(jig, call, status, &mismatch)) {
+        return;
+    }
+    const bool outside = mismatch.addr < call->range.addr || mismatch.addr - call->range.addr >= call->range.len;
+    fc_trial_fail(jig, call->blame, "%s returned %s, and then %s%s", fc_call_label(call).text,
+                  fc_status_label(status).text, outside && call->range.len != 0 ? "outside that range " : "",
+                  fc_mismatch_label(mismatch).text);
+}

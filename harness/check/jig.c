@@ -1,0 +1,232 @@
+/* Building a jig, and the one place where the device under test is called. */
+#include "jig.h"
+
+#include "layers/layer.h"
+
+#include "flashcut/trace.h"
+
+#define LOWER_DATA_SIZE ((size_t)256 << 10)
+
+static void on_violation(void *ctx, const char *message)
+{
+    fc_jig_t *const jig = ctx;
+    if (!jig->misusing) {
+        fc_sheet_score(jig->sheet, FC_FLAGS_ERASE_BEFORE_WRITE, FC_CLAUSE_FAIL, "during %s, on the chip, %s",
+                       fc_call_label(&jig->sheet->call).text, message);
+    }
+}
+
+static void preload(fc_jig_t *jig)
+{
+    const fc_bytes_t image = jig->target->image;
+    if (jig->lower.in_place && image.bytes != NULL) {
+        (void)fc_chip_preload(jig->chip, 0, image.bytes, image.len);
+    } else if (jig->lower.holds_data) {
+        const uint64_t size = jig->lower.chip.part.size;
+        const size_t len = (size_t)fc_min_u64(size, LOWER_DATA_SIZE);
+        uint8_t *const data = fc_trial_alloc(jig, len);
+        fc_random_fill(&(fc_random_t){jig->target->scenario->seed}, data, len);
+        (void)fc_chip_preload(jig->chip, size - len, data, len);
+        (void)fc_chip_preload(jig->chip, 0, data, len);
+    }
+}
+
+void fc_jig_build_chip(fc_jig_t *jig)
+{
+    jig->journal = fc_trial_alloc(jig, sizeof *jig->journal);
+    jig->journal->arena = jig->arena;
+    if (fc_chip_create_in(jig->journal, &jig->lower.chip, &jig->chip) != ESP_OK) {
+        (void)fc_out_of_memory(&jig->sheet->problem);
+        fc_trial_end(jig);
+    }
+    *fc_chip_hooks(jig->chip) = (fc_chip_hooks_t){.violation = on_violation, .ctx = jig};
+    preload(jig);
+}
+
+static void begin_call(fc_jig_t *jig, const fc_call_t *call)
+{
+    jig->sheet->call = *call;
+    jig->sheet->pulse.beat++;
+    jig->sheet->pulse.call = "a call";
+}
+
+static void end_call(fc_jig_t *jig, const fc_call_t *call, esp_err_t status)
+{
+    jig->sheet->pulse.call = NULL;
+    if (fc_arena_exhausted(jig->arena)) {
+        fc_trial_end(jig);
+    }
+    if (jig->on_return != NULL) {
+        jig->on_return(jig, call, status);
+    }
+}
+
+/* Their memory is private to this process, as RAM is to a boot. */
+static esp_err_t open_layers(fc_jig_t *jig, size_t first, size_t end, esp_blockdev_handle_t *dev)
+{
+    const fc_scenario_t *const scenario = jig->target->scenario;
+    fc_arena_t *const arena = fc_arena_create();
+    for (size_t i = first; i < end; i++) {
+        fc_layer_slot_t slot = {.spec = &scenario->layers[i],
+                                .library = &jig->target->code->libraries[i],
+                                .arena = arena,
+                                .seed = scenario->seed + i,
+                                .may_format = true};
+        jig->handles[i] = NULL;
+        const esp_err_t status = arena != NULL ? slot.spec->type->open(&slot, *dev, &jig->handles[i]) : ESP_OK;
+        if (arena == NULL || fc_arena_exhausted(arena)) {
+            (void)fc_out_of_memory(&jig->sheet->problem);
+            fc_trial_end(jig);
+        }
+        if (status != ESP_OK) {
+            fc_format(jig->sheet->refusal, sizeof jig->sheet->refusal, "%s returned %s%s%s",
+                      fc_layer_name(slot.spec, slot.library), fc_status_label(status).text,
+                      slot.refusal != NULL ? ": " : "", slot.refusal != NULL ? slot.refusal : "");
+            return status;
+        }
+        *dev = jig->handles[i];
+    }
+    return ESP_OK;
+}
+
+esp_blockdev_handle_t fc_jig_open_lower(fc_jig_t *jig)
+{
+    esp_blockdev_handle_t dev = NULL;
+    (void)fc_chip_get_blockdev(jig->chip, &dev);
+    if (!fc_target_is_layer(jig->target)) {
+        return dev;
+    }
+    begin_call(jig, &(fc_call_t){.kind = FC_CALL_CREATE, .blame = FC_STACK_LOWER_CHECKED});
+    jig->sheet->created = open_layers(jig, 0, jig->lower.in_place ? jig->target->first : 0, &dev);
+    if (jig->sheet->created != ESP_OK) {
+        fc_trial_leave(jig, FC_CLAUSE_SKIP, "%s", jig->sheet->refusal);
+    }
+    return fc_spy_open(jig, dev);
+}
+
+static void expect_sane(fc_jig_t *jig, const esp_blockdev_t *dev)
+{
+    if (dev == NULL || dev->ops == NULL || dev->ops->read == NULL) {
+        fc_trial_fail(jig, FC_GEOMETRY_SANE, "its creation returned OK and gave %s",
+                      dev == NULL ? "no handle" : "a handle with no read operation");
+    }
+    const esp_blockdev_geometry_t *const sizes = &dev->geometry;
+    const bool writable = !dev->device_flags.read_only && (dev->ops->write != NULL || dev->ops->erase != NULL);
+    if (fc_lower_refusal(dev) != NULL || (writable && (sizes->write_size == 0 || sizes->erase_size == 0))) {
+        fc_trial_fail(jig, FC_GEOMETRY_SANE,
+                      "its creation gave a %s device with disk_size %" PRIu64
+                      ", read_size %zu, write_size %zu and erase_size %zu",
+                      writable ? "writable" : "read-only", sizes->disk_size, sizes->read_size,
+                      sizes->write_size, sizes->erase_size);
+    }
+}
+
+esp_err_t fc_jig_create(fc_jig_t *jig, esp_blockdev_handle_t lower, fc_clause_id_t blame)
+{
+    const fc_target_t *const target = jig->target;
+    const fc_call_t call = {.kind = FC_CALL_CREATE, .blame = blame};
+    esp_blockdev_handle_t dev = lower;
+    begin_call(jig, &call);
+    const esp_err_t status =
+        target->driver != NULL ? target->driver(&dev) : open_layers(jig, target->first, target->end, &dev);
+    end_call(jig, &call, status);
+    jig->sheet->created = status;
+    if (status == ESP_OK) {
+        expect_sane(jig, dev);
+        jig->dev = dev;
+        jig->sheet->shape = jig->shape = *dev;
+        jig->ops = *dev->ops;
+        jig->sheet->writable = !dev->device_flags.read_only && dev->ops->write != NULL;
+    }
+    return status;
+}
+
+void fc_jig_open(fc_jig_t *jig, fc_clause_id_t blame)
+{
+    if (blame == FC_USUAL_CLAUSE) {
+        blame = fc_target_is_layer(jig->target) ? FC_STACK_LOWER_CHECKED : FC_GEOMETRY_SANE;
+    }
+    const esp_err_t status = fc_jig_create(jig, fc_jig_open_lower(jig), blame);
+    if (status != ESP_OK) {
+        fc_trial_fail(jig, blame, "its creation returned %s, and had succeeded before",
+                      fc_status_label(status).text);
+    }
+}
+
+fc_label_t fc_geometry_change(const esp_blockdev_geometry_t *from, const esp_blockdev_geometry_t *to)
+{
+#define FIELD(name) {#name, from->name, to->name}
+    const struct {
+        const char *name;
+        uint64_t from, to;
+    } fields[] = {FIELD(disk_size),
+                  FIELD(read_size),
+                  FIELD(write_size),
+                  FIELD(erase_size),
+                  FIELD(recommended_write_size),
+                  FIELD(recommended_read_size),
+                  FIELD(recommended_erase_size)};
+#undef FIELD
+    for (size_t i = 0; i < FC_COUNT(fields); i++) {
+        if (fields[i].from != fields[i].to) {
+            return fc_label("%s from %" PRIu64 " to %" PRIu64, fields[i].name, fields[i].from, fields[i].to);
+        }
+    }
+    return (fc_label_t){""};
+}
+
+static void expect_unchanged(fc_jig_t *jig, const esp_blockdev_t *was, const esp_blockdev_t *is,
+                             const char *whose)
+{
+    const fc_label_t change = was->device_flags.val != is->device_flags.val
+                                  ? fc_label("flags from 0x%x to 0x%x", was->device_flags.val, is->device_flags.val)
+                                  : fc_geometry_change(&was->geometry, &is->geometry);
+    if (change.text[0] != '\0') {
+        fc_trial_fail(jig, FC_FLAGS_IMMUTABLE, "%s changed %s %s", fc_call_label(&jig->sheet->call).text, whose,
+                      change.text);
+    }
+}
+
+static esp_err_t dispatch(fc_jig_t *jig, const fc_call_t *call)
+{
+    uint8_t *const buffer = call->no_buffer ? NULL : jig->buffer;
+    esp_blockdev_cmd_arg_erase_t range = {call->range.addr, call->range.len};
+    switch (call->kind) {
+    case FC_CALL_READ:
+        return jig->ops.read(jig->dev, buffer, call->dst_size, call->range.addr, call->range.len);
+    case FC_CALL_WRITE:
+        return fc_dev_write(jig->dev, buffer, call->range.addr, call->range.len);
+    case FC_CALL_ERASE:
+        return fc_dev_erase(jig->dev, call->range.addr, call->range.len);
+    case FC_CALL_SYNC:
+        return fc_dev_sync(jig->dev);
+    case FC_CALL_IOCTL:
+        return fc_dev_ioctl(jig->dev, call->cmd, fc_is_range_command(call->cmd) ? &range : call->args);
+    default:
+        return fc_dev_release(jig->dev);
+    }
+}
+
+esp_err_t fc_jig_call(fc_jig_t *jig, fc_call_t call)
+{
+    begin_call(jig, &call);
+    const esp_err_t status = dispatch(jig, &call);
+    end_call(jig, &call, status);
+    if (call.kind != FC_CALL_RELEASE) {
+        expect_unchanged(jig, &jig->shape, jig->dev, "its");
+        expect_unchanged(jig, &jig->spy.as_made, &jig->spy.dev, "the lower device's");
+    }
+    return status;
+}
+
+esp_err_t fc_jig_release(fc_jig_t *jig, fc_clause_id_t blame)
+{
+    const fc_call_t call = {.kind = FC_CALL_RELEASE, .blame = blame};
+    esp_err_t status = fc_jig_call(jig, call);
+    for (size_t i = jig->target->end; i > jig->target->first + 1 && status == ESP_OK; i--) {
+        jig->dev = jig->handles[i - 2];
+        status = fc_jig_call(jig, call);
+    }
+    jig->dev = NULL;
+    return status;
+}

@@ -1,0 +1,87 @@
+/*
+ * What the device under test should hold, and valid requests that keep both in step.
+ *
+ * A request that fails, or leaves other bytes than it should, ends the trial. The `blame` of each call says
+ * which clause then fails.
+ */
+#ifndef FLASHCUT_CHECK_MODEL_H
+#define FLASHCUT_CHECK_MODEL_H
+
+#include "jig.h"
+
+#define FC_MAX_ZONES 3U
+#define FC_GUARD_BYTES 64U
+
+/* A small disk is one zone. A large one is followed at its start, at a power of two and at its end. */
+typedef struct {
+    fc_extent_t range;
+    uint8_t *bytes;
+    uint8_t *used; /* not 0 for each byte that needs an erase before a write */
+} fc_zone_t;
+
+struct fc_model {
+    fc_zone_t zones[FC_MAX_ZONES];
+    size_t zone_count;
+    size_t block; /* a multiple of all three minimum sizes, about 4 KiB where they are smaller */
+    bool can_write;
+    bool can_erase;
+    bool in_order;  /* the chip is NAND, so each erase unit is written from its start upwards */
+    uint8_t erased; /* as seen, whatever the flag says */
+};
+
+typedef struct {
+    uint64_t addr;
+    uint8_t found;
+    uint8_t expected;
+} fc_mismatch_t;
+
+/* zones.c. Lays the model out for the open device, or takes over that of the boot before. */
+void fc_model_attach(fc_jig_t *jig);
+/* The range must lie in one zone. */
+const fc_zone_t *fc_zone_of(const fc_jig_t *jig, uint64_t addr);
+uint8_t *fc_model_bytes(const fc_jig_t *jig, uint64_t addr);
+void fc_model_note_write(fc_jig_t *jig, fc_extent_t range);
+void fc_model_note_erase(fc_jig_t *jig, fc_extent_t range);
+/* The smallest range of whole units around it, after widening it by `margin`, that stays in its zone. */
+fc_extent_t fc_widen(const fc_jig_t *jig, fc_extent_t range, size_t margin, size_t unit);
+
+/* compare.c. A read into the jig's buffer, of which it may use `dst_size` bytes. */
+void fc_read_guarded(fc_jig_t *jig, fc_extent_t range, size_t dst_size, fc_clause_id_t blame);
+/* False if the jig's buffer is not what the model has for that range. */
+bool fc_buffer_matches(const fc_jig_t *jig, fc_extent_t range, fc_mismatch_t *mismatch);
+/* Whether all zones read as they should, leaving `except` out. */
+bool fc_all_matches(fc_jig_t *jig, fc_extent_t except, fc_clause_id_t blame, fc_mismatch_t *mismatch);
+/* "0x1000 reads 0x12, not 0xff" */
+fc_label_t fc_mismatch_label(fc_mismatch_t mismatch);
+/* That the device reads as it should after the call, which returned `status`. */
+void fc_expect_intact(fc_jig_t *jig, const fc_call_t *call, esp_err_t status);
+
+/* requests.c. fc_issue() makes a valid write (of the jig's buffer), erase or sync, and compares nothing. */
+void fc_issue(fc_jig_t *jig, fc_call_kind_t kind, fc_extent_t range, fc_clause_id_t blame);
+void fc_make_data(fc_jig_t *jig, size_t len);
+void fc_do_read(fc_jig_t *jig, fc_extent_t range, size_t dst_size, fc_clause_id_t blame);
+void fc_do_write(fc_jig_t *jig, fc_extent_t range, fc_clause_id_t blame);
+void fc_do_erase(fc_jig_t *jig, fc_extent_t range, fc_clause_id_t blame);
+void fc_do_sync(fc_jig_t *jig, fc_clause_id_t blame);
+/* Erases what must be erased before that range can be written. */
+void fc_make_room(fc_jig_t *jig, fc_extent_t range);
+/* Rewrites the blocks around the range with fresh data, in the plainest requests. */
+void fc_refill(fc_jig_t *jig, fc_extent_t range);
+void fc_fill(fc_jig_t *jig);
+/* Attaches the model, reads what the device holds, and fills it if it can be written. */
+void fc_start_using(fc_jig_t *jig);
+
+/* workload.c. A count of requests, scaled to this lower device and this block size. */
+size_t fc_effort(const fc_jig_t *jig, size_t most);
+fc_extent_t fc_random_range(fc_jig_t *jig, size_t unit);
+void fc_run_workload(fc_jig_t *jig, size_t requests);
+/* Enough erases and writes for a mapping to move, and then a fill. */
+void fc_age(fc_jig_t *jig);
+
+/* bad_requests.c. Calls that must be refused. The `blame` of each is the clause that says so. */
+#define FC_MAX_BAD_REQUESTS 160U
+size_t fc_list_bad_requests(const fc_jig_t *jig, fc_call_t calls[FC_MAX_BAD_REQUESTS]);
+/* Makes the call, and judges the code that it is refused with. */
+esp_err_t fc_misuse(fc_jig_t *jig, fc_call_t call);
+
+#endif

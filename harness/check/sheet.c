@@ -1,0 +1,94 @@
+#include "sheet.h"
+
+#include "flashcut/request.h"
+
+#include <inttypes.h>
+
+fc_label_t fc_call_label(const fc_call_t *call)
+{
+    const bool is_huge = call->range.len > UINT32_MAX;
+    const fc_label_t len = is_huge ? fc_label("0x%zx", call->range.len) : fc_label("%zu", call->range.len);
+    const fc_label_t range = fc_label("addr=0x%" PRIx64 ", len=%s", call->range.addr, len.text);
+    switch (call->kind) {
+    case FC_CALL_READ:
+        if (call->no_buffer) {
+            return fc_label("read(dst=NULL, %s)", range.text);
+        }
+        return call->dst_size != call->range.len ? fc_label("read(dst_size=%zu, %s)", call->dst_size, range.text)
+                                                 : fc_label("read(%s)", range.text);
+    case FC_CALL_WRITE:
+        return fc_label("write(%s%s)", call->no_buffer ? "src=NULL, " : "", range.text);
+    case FC_CALL_ERASE:
+        return fc_label("erase(%s)", range.text);
+    case FC_CALL_IOCTL:
+        if (!fc_is_range_command(call->cmd)) {
+            return fc_label("ioctl(0x%02x%s)", call->cmd, call->args == NULL ? ", NULL" : "");
+        }
+        return fc_label("ioctl(%s, %s)",
+                        call->cmd == ESP_BLOCKDEV_CMD_ERASE_CONTENTS ? "ERASE_CONTENTS" : "MARK_DELETED",
+                        range.text);
+    case FC_CALL_SYNC:
+        return fc_label("sync()");
+    case FC_CALL_RELEASE:
+        return fc_label("%srelease()", call->again ? "a second " : "");
+    default:
+        return fc_label("its creation");
+    }
+}
+
+static void keep_worst(fc_sheet_t *sheet, fc_clause_id_t clause, fc_clause_verdict_t verdict, const char *text)
+{
+    fc_score_t *const score = &sheet->scores[clause];
+    if (verdict < score->verdict || (verdict == score->verdict && score->message[0] != '\0')) {
+        return;
+    }
+    score->verdict = verdict;
+    fc_format(score->message, sizeof score->message, "%s", text);
+    if (verdict >= FC_CLAUSE_WARN && sheet->lower_name != NULL) {
+        fc_append(score->message, sizeof score->message, " (over %s%s)", sheet->lower_name,
+                  sheet->used ? ", after use" : "");
+    } else if (verdict >= FC_CLAUSE_WARN && sheet->used) {
+        fc_append(score->message, sizeof score->message, " (after use)");
+    }
+}
+
+void fc_sheet_score(fc_sheet_t *sheet, fc_clause_id_t clause, fc_clause_verdict_t verdict, const char *format,
+                    ...)
+{
+    char text[sizeof sheet->scores[0].message];
+    va_list args;
+    va_start(args, format);
+    fc_vformat(text, sizeof text, format, args);
+    va_end(args);
+    if (verdict == FC_CLAUSE_FAIL && sheet->blames_lower && !fc_sheet_failed(sheet, clause)) {
+        keep_worst(sheet, sheet->clause, verdict, text);
+    }
+    keep_worst(sheet, clause, verdict, text);
+}
+
+void fc_sheet_stop(fc_sheet_t *sheet, fc_clause_id_t blame, const char *message)
+{
+    sheet->cut_short = true;
+    keep_worst(sheet, sheet->blames_lower ? sheet->clause : blame, FC_CLAUSE_FAIL, message);
+    fc_score_t *const own = &sheet->scores[sheet->clause];
+    if (own->verdict == FC_CLAUSE_SKIP && !own->blocked) {
+        own->blocked = true;
+        fc_format(own->message, sizeof own->message, "%s fails first", fc_clause_types[blame].id);
+    }
+}
+
+void fc_sheet_death(fc_sheet_t *sheet, int status)
+{
+    const fc_death_t death = fc_death_of(&sheet->pulse, status);
+    if (death.is_hosts_fault) {
+        sheet->cut_short = true;
+        (void)fc_host_failed(&sheet->problem, "the process that checked %s %s", fc_clause_types[sheet->clause].id,
+                             death.what);
+        return;
+    }
+    char message[sizeof sheet->scores[0].message];
+    fc_format(message, sizeof message, "%s%s %s%s%s", sheet->pulse.call == NULL ? "the process, after " : "",
+              fc_call_label(&sheet->call).text, death.what, death.detail[0] != '\0' ? ": " : "", death.detail);
+    sheet->hung |= death.kind == FC_FINDING_HANG;
+    fc_sheet_stop(sheet, sheet->call.blame, message);
+}

@@ -6,10 +6,16 @@
 #define FIRST_FAT_TIME 315532800 /* 1980-01-01 */
 #define LAST_FAT_TIME 4354819198 /* the end of 2107 */
 #define BATCH 64U
+#define SLOTS_IN_SMALLEST_CLUSTER 16U
+
+static bool may_span_clusters(const fc_node_t *node)
+{
+    return fc_name_slots(node->name) >= SLOTS_IN_SMALLEST_CLUSTER;
+}
 
 static bool is_plain_file(const fc_node_t *node)
 {
-    return !node->is_folder && strcmp(fc_name_for_mtools(node->name, false).text, node->name) == 0;
+    return !node->is_folder && !may_span_clusters(node) && strcmp(fc_name_for_mtools(node->name, false).text, node->name) == 0;
 }
 
 /* Adds the child at `*next`, with as many after it as one run of mcopy can take. */
@@ -30,7 +36,12 @@ static bool add_some(const fc_workshop_t *shop, const fc_node_t *folder, const c
         argv[count++] = folder->children[(*next)++].path;
     }
     argv[count] = target;
-    const bool added = target != NULL && fc_workshop_run(shop, argv, NULL);
+    bool added = target != NULL && fc_workshop_run(shop, argv, NULL);
+    /* One run grows a folder by one cluster at most, and a very long name can need two. */
+    if (!added && may_span_clusters(first) && strstr(shop->problem->message, "No directory slots") != NULL) {
+        *shop->problem = (fc_problem_t){0};
+        added = fc_workshop_run(shop, argv, NULL);
+    }
     free(target);
     return added || fc_problem_at(shop->problem, "%.700s", plain ? folder->path : first->path);
 }

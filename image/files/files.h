@@ -43,7 +43,7 @@ typedef struct {
 } fc_name_t;
 
 /* Why FAT cannot hold the name, or NULL. The others take only names that it can hold. */
-const char *fc_name_refusal(const char *name);
+const char *fc_name_refusal(const char *name, bool is_folder);
 /* Whether it has the form 8.3, in any letter case. */
 bool fc_name_is_short(const char *name);
 /* The directory entries that it takes. */

@@ -57,7 +57,7 @@ static bool take_row(const fc_reader_t *reader, const char **text, fc_entry_t *e
     return entry->name != NULL || fc_out_of_memory(reader->shop->problem);
 }
 
-/* Cuts off the heading and the two lines of totals, and gives the rows with their number. */
+/* Cuts off the heading and the line of totals, and gives the rows with their number. */
 static const char *find_rows(char *output, size_t *count)
 {
     const char *const heading = strstr(output, "\nDirectory for ::");
@@ -70,7 +70,7 @@ static const char *find_rows(char *output, size_t *count)
     while (totals > rows && totals[-1] == '\n') {
         totals--;
     }
-    for (size_t breaks = 0; totals > rows && (breaks += totals[-1] == '\n') < 2;) {
+    while (totals > rows && totals[-1] != '\n') {
         totals--;
     }
     *count = strtoul(totals, NULL, 10);
@@ -180,7 +180,7 @@ bool fc_listing_read(fc_reader_t *reader, const char *address, const char *path,
 {
     *listing = (fc_listing_t){0};
     char *const folder = fc_join(address, "", reader->shop->problem);
-    const char *const argv[] = {"mdir", "-a", "-i", FC_VOLUME, folder, NULL};
+    const char *const argv[] = {"mdir", "-a", "-f", "-i", FC_VOLUME, folder, NULL};
     char *output = NULL;
     const bool listed = folder != NULL && fc_workshop_run(reader->shop, argv, &output) &&
                         read_rows(reader, output, address, path, listing) &&

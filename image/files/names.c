@@ -7,6 +7,7 @@
 #include <wctype.h>
 
 #define LAST_UNIT 0xFFFFU
+#define LONGEST 255U /* FAT's limit in UTF-16 units, and mtools' in bytes */
 #define UNITS_PER_SLOT 13U
 #define PRIVATE_PLANE 0xF0000U
 
@@ -40,7 +41,7 @@ static uint32_t count_units(const char *name)
     return units;
 }
 
-const char *fc_name_refusal(const char *name)
+const char *fc_name_refusal(const char *name, bool is_folder)
 {
     const size_t len = strlen(name);
     for (size_t at = 0; at < len;) {
@@ -56,7 +57,10 @@ const char *fc_name_refusal(const char *name)
     if (len == 0 || name[len - 1] == '.' || name[len - 1] == ' ') {
         return "it ends in a dot or a space";
     }
-    return count_units(name) > 255 ? "it has more than 255 characters" : NULL;
+    if (count_units(name) > LONGEST || strlen(fc_name_for_mtools(name, is_folder).text) > LONGEST) {
+        return "it is too long for mtools to store";
+    }
+    return NULL;
 }
 
 static bool is_device(const char *name)
@@ -109,17 +113,21 @@ fc_name_t fc_name_for_mtools(const char *name, bool is_folder)
     fc_name_t spelt = {""};
     char *out = spelt.text;
     const bool device = is_device(name);
-    const bool is_ascii = count_units(name) == strlen(name);
-    while (*name != '\0') {
+    const bool hides_brackets = is_folder || count_units(name) != strlen(name);
+    const char *const last_dot = strrchr(name, '.');
+    /* Only the characters that can reach the short name are at risk, and each twin takes four bytes. */
+    for (unsigned at_risk = 8; *name != '\0';) {
+        at_risk += name == last_dot ? 3 : 0;
         const uint32_t code = take_character(&name);
         if (code > LAST_UNIT) {
             out = fc_put_character(out, PRIVATE_PLANE | 0xD800U | (code - 0x10000U) >> 10);
             out = fc_put_character(out, PRIVATE_PLANE | 0xDC00U | (code & 0x3FFU));
         } else {
             const bool awkward =
-                code >= 0x80 || (code == '[' && (is_folder || !is_ascii)) || (device && *name == '\0');
+                (code >= 0x80 && at_risk > 0) || (code == '[' && hides_brackets) || (device && *name == '\0');
             out = fc_put_character(out, awkward ? PRIVATE_PLANE | code : code);
         }
+        at_risk -= at_risk > 0 && code != ' ' && code != '.';
     }
     return spelt;
 }

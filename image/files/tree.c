@@ -38,10 +38,6 @@ static bool read_child(const fc_workshop_t *shop, const fc_node_t *parent, const
         return false;
     }
     node->name = strrchr(node->path, '/') + 1;
-    const char *const refusal = fc_name_refusal(name);
-    if (refusal != NULL) {
-        return refuse(shop, node, "FAT cannot hold this name: ", refusal);
-    }
     struct stat status;
     if (lstat(node->path, &status) != 0) {
         return fc_file_unreadable(shop->problem, node->path);
@@ -51,6 +47,10 @@ static bool read_child(const fc_workshop_t *shop, const fc_node_t *parent, const
                       S_ISLNK(status.st_mode) ? "symbolic link" : "special file");
     }
     node->is_folder = S_ISDIR(status.st_mode);
+    const char *const refusal = fc_name_refusal(name, node->is_folder);
+    if (refusal != NULL) {
+        return refuse(shop, node, "FAT cannot hold this name: ", refusal);
+    }
     node->size = node->is_folder ? 2 * SLOT_SIZE : (uint64_t)status.st_size;
     return access(node->path, R_OK) == 0 || fc_file_unreadable(shop->problem, node->path);
 }

@@ -150,7 +150,8 @@ void fc_bare_survey(const fc_survey_t *survey, const fc_stray_t *stray)
     if (!starts_with_fat && describe_chip(survey)) {
         return;
     }
-    if (!starts_with_fat && stray != NULL && stray->start != 0) {
+    /* State inside a FAT that starts the file belongs to an image stored there. */
+    if (stray != NULL && stray->start != 0 && (!starts_with_fat || stray->found_at >= fat.size)) {
         fc_image_remark(
             survey->info, FC_IMAGE_UNREADABLE, "wrong_offset",
             "it was read from the wrong offset: it holds the state of a partition of %s bytes that "

@@ -57,6 +57,7 @@ void fc_pio_write(uint8_t *image, const fc_image_spec_t *spec, const uint8_t *vo
 typedef struct {
     int64_t start; /* of its partition, from the start of the file */
     uint64_t size;
+    size_t found_at;
 } fc_stray_t;
 bool fc_idf_search(const uint8_t *bytes, size_t len, fc_stray_t *stray);
 

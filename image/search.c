@@ -41,7 +41,7 @@ static bool place(const uint8_t *bytes, size_t len, size_t at, uint32_t max_pos,
             const unsigned weight = weigh(bytes, len, at, &layout, start);
             if (weight > best) {
                 best = weight;
-                *stray = (fc_stray_t){start, size};
+                *stray = (fc_stray_t){start, size, at};
             }
         }
     }

@@ -43,6 +43,10 @@ static bool add_some(const fc_workshop_t *shop, const fc_node_t *folder, const c
         added = fc_workshop_run(shop, argv, NULL);
     }
     free(target);
+    if (!added) {
+        /* The names and the room were checked beforehand, so the input is not at fault. */
+        shop->problem->kind = FC_HOST_FAILED;
+    }
     return added || fc_problem_at(shop->problem, "%.700s", plain ? folder->path : first->path);
 }
 
@@ -74,7 +78,7 @@ static bool fill(fc_reader_t *reader, const fc_node_t *folder, const char *addre
         const fc_node_t *const child = &folder->children[i];
         const fc_entry_t *const entry = find_entry(&listing, child, i);
         if (entry == NULL) {
-            filled = fc_bad_input(shop->problem, "%.700s: mtools could not store this name; rename it",
+            filled = fc_host_failed(shop->problem, "%.700s: mtools did not store this name as it is",
                                   child->path);
         } else if (child->is_folder) {
             filled = fill(reader, child, entry->address, root_len);

@@ -164,6 +164,6 @@ bool fc_make_volume(const fc_workshop_t *shop, const fc_image_spec_t *spec, uint
     if (!try_partition(&order, spec->size, &fits) || (!fits && !find_smallest(&order, &smallest))) {
         return false;
     }
-    const fc_label_t what = fc_label("a FAT%.0" PRIu32 " with file data", bits);
+    const fc_label_t what = fc_label("with the tables and folders of a FAT%.0" PRIu32 ", the data", bits);
     return fits || fc_spec_too_small(spec, what.text, usage_below(root, 0), smallest, shop->problem);
 }

@@ -42,13 +42,15 @@ bool fc_image_take_size(const fc_survey_t *survey, uint64_t size)
 
 static void detect(const fc_survey_t *survey)
 {
-    /* ESP-IDF adds its own state to a pio image that it fails to mount, so an image can have both. */
-    if ((survey->expected->format == FC_IMAGE_PIO && fc_pio_survey(survey)) ||
-        fc_idf_survey(survey, survey->len) || fc_pio_survey(survey)) {
-        return;
-    }
     fc_stray_t stray = {0};
     const bool has_stray = fc_idf_search(survey->bytes, survey->len, &stray);
+    /* Read from slightly the wrong offset, one state copy lands in the other's place and would be trusted. */
+    const bool is_shifted = has_stray && stray.size == survey->len && stray.start != 0;
+    /* ESP-IDF adds its own state to a pio image that it fails to mount, so an image can have both. */
+    if ((survey->expected->format == FC_IMAGE_PIO && fc_pio_survey(survey)) ||
+        (!is_shifted && fc_idf_survey(survey, survey->len)) || fc_pio_survey(survey)) {
+        return;
+    }
     if (has_stray && stray.start == 0 && stray.size > survey->len) {
         survey->info->spec.format = FC_IMAGE_IDF;
         (void)fc_image_take_size(survey, stray.size);

@@ -22,7 +22,7 @@ static unsigned weigh(const uint8_t *bytes, size_t len, size_t at, const fc_wl_l
     const bool has_config = config_at <= last && memcmp(bytes + config_at, config, through_size) == 0;
     const bool has_twin =
         second > (int64_t)at && second <= last && memcmp(bytes + second, bytes + at, through_size) == 0;
-    return 1U + (start == 0 ? 4U : 0U) + (has_config ? 2U : 0U) + has_twin;
+    return 1U + (has_config ? 4U : 0U) + (has_twin ? 2U : 0U) + (start == 0);
 }
 
 static bool place(const uint8_t *bytes, size_t len, size_t at, uint32_t max_pos, fc_stray_t *stray)

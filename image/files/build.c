@@ -15,7 +15,8 @@ static bool may_span_clusters(const fc_node_t *node)
 
 static bool is_plain_file(const fc_node_t *node)
 {
-    return !node->is_folder && !may_span_clusters(node) && strcmp(fc_name_for_mtools(node->name, false).text, node->name) == 0;
+    return !node->is_folder && !may_span_clusters(node) &&
+           strcmp(fc_name_for_mtools(node->name, false).text, node->name) == 0;
 }
 
 /* Adds the child at `*next`, with as many after it as one run of mcopy can take. */
@@ -78,8 +79,8 @@ static bool fill(fc_reader_t *reader, const fc_node_t *folder, const char *addre
         const fc_node_t *const child = &folder->children[i];
         const fc_entry_t *const entry = find_entry(&listing, child, i);
         if (entry == NULL) {
-            filled = fc_host_failed(shop->problem, "%.700s: mtools did not store this name as it is",
-                                  child->path);
+            filled =
+                fc_host_failed(shop->problem, "%.700s: mtools did not store this name as it is", child->path);
         } else if (child->is_folder) {
             filled = fill(reader, child, entry->address, root_len);
         } else if (entry->size != child->size) {

@@ -20,9 +20,10 @@ static void assert_entry(size_t index, const char *name, uint64_t offset, uint64
 
 Test(partitions, empty_offsets_follow_the_row_before)
 {
-    cr_assert(parse("boot, bootloader, primary, N/A, N/A\nnvs,data,nvs,,0x4100\nphy,data,,,4K\n"
-                    "app,app,ota_3,,1M,encrypted\nfat,data,fat,,-2M, readonly : encrypted\nx,0x40,0xFE,,4096"),
-              "%s", problem.message);
+    cr_assert(
+        parse("boot, bootloader, primary, N/A, N/A\nnvs,data,nvs,,0x4100\nphy,data,,,4K\n"
+              "app,app,ota_3,,1M,encrypted\nfat,data,fat,,-2M, readonly : encrypted\nx,0x40,0xFE,,4096"),
+        "%s", problem.message);
     assert_entry(0, "nvs", 0x9000, 0x4100);
     assert_entry(1, "phy", 0xE000, 0x1000);
     assert_entry(2, "app", 0x10000, 0x100000);
@@ -40,7 +41,8 @@ Test(partitions, is_read_as_people_save_it)
         "Name,Type,SubType,Offset,Size,Flags\n,,,,,\nffat,1,129,2686976,1507328",
         "sep=;\n\"# Name\";\"Type\"\n\"ffat\";\"data\";\"fat\";\"0x290000\";\"0x170000\";\"\"\n",
         "ffat\tdata\tfat\t0x290000\t0x170000\t\n",
-        "# Gr\xF6\xDF\nffat,\xC2\xA0" "data,fat,0x290000,0x170000\n",
+        "# Gr\xF6\xDF\nffat,\xC2\xA0"
+        "data,fat,0x290000,0x170000\n",
     };
     for (size_t i = 0; i < COUNT_OF(forms); i++) {
         cr_assert(parse(forms[i]), "form %zu: %s", i, problem.message);
@@ -57,7 +59,8 @@ Test(partitions, utf16_of_either_byte_order)
         for (size_t i = 0; text[i] != '\0'; i++) {
             wide[2 + 2 * i + big] = (uint8_t)text[i];
         }
-        cr_assert(fc_partitions_parse_csv(wide, sizeof wide, "p.csv", &table, &problem), "%s", problem.message);
+        cr_assert(fc_partitions_parse_csv(wide, sizeof wide, "p.csv", &table, &problem), "%s",
+                  problem.message);
         assert_entry(0, "ffat", 0x9000, 0x10000);
     }
 }
@@ -96,7 +99,8 @@ Test(partitions, errors_name_the_line_and_the_cause)
 
 Test(partitions, lookup_prefers_the_exact_name)
 {
-    const char *const path = write_text("p.csv", "Logs,data,fat,,4K\nlogs,data,fat,,8K\nFFat,data,fat,,12K\n");
+    const char *const path =
+        write_text("p.csv", "Logs,data,fat,,4K\nlogs,data,fat,,8K\nFFat,data,fat,,12K\n");
     fc_partition_entry_t entry;
     cr_assert(fc_partitions_lookup(path, "logs", &entry, &problem) && entry.size == 8192);
     cr_assert(fc_partitions_lookup(path, "ffat", &entry, &problem) && entry.size == 12288);
@@ -114,7 +118,8 @@ Test(partitions, binary_table)
     bin.bytes[32 + 28] = 1;
     bin.bytes[64] = bin.bytes[65] = 0xEB;
     fc_partition_entry_t entry;
-    cr_assert(fc_partitions_lookup(write_bytes("p.bin", bin.bytes, bin.len), "sixteen_letters_", &entry, &problem));
+    cr_assert(
+        fc_partitions_lookup(write_bytes("p.bin", bin.bytes, bin.len), "sixteen_letters_", &entry, &problem));
     cr_assert(entry.offset == 0x10000 && entry.size == 0x20000 && entry.encrypted && entry.subtype == 0x81);
     cr_assert_not(fc_partitions_parse_binary(bin.bytes, 40, "t", &table, &problem));
     assert_contains(problem.message, "truncated in row 2");

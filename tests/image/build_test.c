@@ -31,10 +31,11 @@ Test(image_build, each_format_and_fat_type_returns_the_tree)
     write_text("tree/logs/Größe und länge.json", "{}");
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         for (size_t type = 0; type < 3 && kinds[i].sizes[type] != NULL; type++) {
-            const ran_t built = with_status(fast_flashcut("image", "build", "tree", "-o", "image", "--json", "--size",
-                                                          kinds[i].sizes[type], "--format", kinds[i].format, "--sector-size",
-                                                          kinds[i].sector_size, "--mode", kinds[i].mode),
-                                            0);
+            const ran_t built =
+                with_status(fast_flashcut("image", "build", "tree", "-o", "image", "--json", "--size",
+                                          kinds[i].sizes[type], "--format", kinds[i].format, "--sector-size",
+                                          kinds[i].sector_size, "--mode", kinds[i].mode),
+                            0);
             json_t *const info = parse_json(built.out);
             cr_assert_eq(number_at(info, "fat.bits"), ((int[]){12, 16, 32})[type], "%s", built.out);
             cr_assert_eq(number_at(info, "fat.size"), number_at(info, "volume_size"));
@@ -48,9 +49,32 @@ Test(image_build, each_format_and_fat_type_returns_the_tree)
 
 Test(image_build, names_stay_names)
 {
-    const char *const names[] = {"-s", "--help", "-", "a[1]", "a1", "é[1]", "é.txt", "Ł.txt", "日本語.txt", "なに？：", "😀.txt",
-                                 "😎.txt", "__.txt", "aux", "com1.a", ".hidden", " lead", "Mixed.Txt", "UP.txt", "a@@1", "%s$x`'",
-                                 "long name.txt", "LONGNA~1.TXT", "No files", repeated("x", 255), repeated("日", 80)};
+    const char *const names[] = {"-s",
+                                 "--help",
+                                 "-",
+                                 "a[1]",
+                                 "a1",
+                                 "é[1]",
+                                 "é.txt",
+                                 "Ł.txt",
+                                 "日本語.txt",
+                                 "なに？：",
+                                 "😀.txt",
+                                 "😎.txt",
+                                 "__.txt",
+                                 "aux",
+                                 "com1.a",
+                                 ".hidden",
+                                 " lead",
+                                 "Mixed.Txt",
+                                 "UP.txt",
+                                 "a@@1",
+                                 "%s$x`'",
+                                 "long name.txt",
+                                 "LONGNA~1.TXT",
+                                 "No files",
+                                 repeated("x", 255),
+                                 repeated("日", 80)};
     make_folder("tree");
     make_folder("tree/folders");
     for (size_t i = 0; i < COUNT_OF(names); i++) {
@@ -77,10 +101,10 @@ static const char *refusal_with(const char *name)
 Test(image_build, what_fat_cannot_hold_is_an_error)
 {
     const char *const cases[][2] = {
-        {"tree/a:", "cannot hold"},         {"tree/logs/*", "logs/*: FAT cannot hold"},
-        {"tree/a\nb", "control character"}, {"tree/dot.", "ends in a dot"},
+        {"tree/a:", "cannot hold"},           {"tree/logs/*", "logs/*: FAT cannot hold"},
+        {"tree/a\nb", "control character"},   {"tree/dot.", "ends in a dot"},
         {"tree/\xE9.txt", "not valid UTF-8"}, {"tree/HELLO.txt", "collides with HELLO.txt"},
-        {"tree/É", "collides with É"},      {text_of("tree/%s", repeated("😀", 40)), "too long"},
+        {"tree/É", "collides with É"},        {text_of("tree/%s", repeated("😀", 40)), "too long"},
     };
     make_tree();
     write_text("tree/é", "");
@@ -92,7 +116,8 @@ Test(image_build, what_fat_cannot_hold_is_an_error)
     assert_contains(refusal_with("tree/link"), "symbolic link");
     cr_assert_eq(mkfifo(scratch("tree/pipe"), 0600), 0);
     assert_contains(refusal_with("tree/pipe"), "special file");
-    assert_contains(image_refused("build", "tree/hello.txt", "-o", "image", "--size", "1M"), "Not a directory");
+    assert_contains(image_refused("build", "tree/hello.txt", "-o", "image", "--size", "1M"),
+                    "Not a directory");
 }
 
 static void assert_smallest(const char *option, const char *value)
@@ -100,7 +125,9 @@ static void assert_smallest(const char *option, const char *value)
     const char *const error = image_refused("build", "tree", "-o", "image", "--size", "64K", option, value);
     assert_contains(error, "309,006 bytes does not fit: a partition of 65,536 bytes");
     const unsigned long size = strtoul(strstr(error, "(0x") + 1, NULL, 16);
-    image_refused("build", "tree", "-o", "image", "--size", text_of("%lu", size - SECTOR), option, value);
+    assert_contains(
+        image_refused("build", "tree", "-o", "image", "--size", text_of("%lu", size - SECTOR), option, value),
+        "does not fit");
     image_ok("build", "tree", "-o", value, "--size", text_of("%lu", size), option, value);
     assert_sound(value);
 }
@@ -123,7 +150,9 @@ Test(image_build, a_root_of_more_than_512_entries)
         write_text(text_of("tree/%02u%s", i, repeated("n", 120)), "");
     }
     /* Each name takes 11 entries, and the root grows by 128. */
-    cr_assert_eq(number_at(parse_json(image_ok("build", "tree", "-o", "image", "--size", "1M", "--json").out), "fat.root_entries"), 768);
+    cr_assert_eq(number_at(parse_json(image_ok("build", "tree", "-o", "image", "--size", "1M", "--json").out),
+                           "fat.root_entries"),
+                 768);
     assert_round_trip("image");
 }
 
@@ -169,12 +198,15 @@ Test(image_build, a_missing_or_failing_tool_is_the_hosts_fault)
     const char *const path = text_of("%s", getenv("PATH"));
     setenv("TMPDIR", scratch(""), 1);
     setenv("PATH", scratch("bin"), 1);
-    assert_contains(with_status(flashcut("image", "build", "tree", "-o", "x", "--size", "1M"), 3).err, "dosfstools");
+    assert_contains(with_status(flashcut("image", "build", "tree", "-o", "x", "--size", "1M"), 3).err,
+                    "dosfstools");
     setenv("PATH", text_of("%s:%s", scratch("bin"), path), 1);
-    static const char *const scripts[] = {"echo No space left on device >&2; exit 1", "echo oops >&2; exit 1", "exit 0"};
+    static const char *const scripts[] = {"echo No space left on device >&2; exit 1", "echo oops >&2; exit 1",
+                                          "exit 0"};
     for (size_t i = 0; i < COUNT_OF(scripts); i++) {
         chmod(write_text("bin/mcopy", text_of("#!/bin/sh\n%s\n", scripts[i])), 0755);
-        assert_contains(with_status(flashcut("image", "build", "tree", "-o", "x", "--size", "1M"), 3).err, "tree");
+        assert_contains(with_status(flashcut("image", "build", "tree", "-o", "x", "--size", "1M"), 3).err,
+                        "tree");
     }
     cr_assert_not(exists(scratch("x")));
     assert_no_leftovers();

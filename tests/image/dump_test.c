@@ -14,15 +14,18 @@ Test(image_dump, a_partition_is_found_by_either_table)
     write_text("p.csv", table);
     image_ok("extract", "chip.bin", "-o", "out", "--name", "ffat");
     assert_same_tree("tree", "out");
-    assert_contains(image_refused("unwrap", "chip.bin", "-o", "x"), "choose its FAT partition with --name ffat");
+    assert_contains(image_refused("unwrap", "chip.bin", "-o", "x"),
+                    "choose its FAT partition with --name ffat");
     assert_contains(image_refused("inspect", "chip.bin", "--name", "fat"), "the table has nvs, ffat");
-    assert_contains(with_status(flashcut("image", "inspect", "chip.bin", "--name", "nvs"), 1).err, "subtype fat");
+    assert_contains(with_status(flashcut("image", "inspect", "chip.bin", "--name", "nvs"), 1).err,
+                    "subtype fat");
     assert_contains(image_refused("inspect", "part.bin", "--name", "ffat"), "no partition table at 0x8000");
     memset(chip.bytes + 0x8000, 0xFF, 64);
     write_bytes("bare.bin", chip.bytes, chip.len);
     static const char *const inputs[] = {"chip.bin", "bare.bin", "part.bin"};
     for (size_t i = 0; i < COUNT_OF(inputs); i++) {
-        const ran_t ran = image_ok("wrap", inputs[i], "-o", "copy", "--partitions", "p.csv", "--name", "ffat", "--json");
+        const ran_t ran =
+            image_ok("wrap", inputs[i], "-o", "copy", "--partitions", "p.csv", "--name", "ffat", "--json");
         cr_assert_eq(number_at(parse_json(ran.out), "partition.offset"), 0x10000);
         assert_same_bytes("copy", "part.bin");
     }
@@ -35,10 +38,13 @@ Test(image_dump, sizes_that_disagree_with_the_table)
     assert_contains(image_refused("inspect", "short.bin", "--name", "ffat"), "truncated: it ends at 0x20000");
     write_bytes("part.bin", image.bytes, image.len);
     write_text("p.csv", "ffat,data,fat,,64K\nboot,data,fat,0,32K");
-    assert_contains(with_status(flashcut("image", "inspect", "part.bin", "--partitions", "p.csv", "--name", "ffat"), 1).out,
-                    "wrong partition size");
-    assert_contains(image_refused("build", "tree", "-o", "x", "--partitions", "p.csv", "--name", "ffat", "--size", "1M"),
-                    "give only one");
+    assert_contains(
+        with_status(flashcut("image", "inspect", "part.bin", "--partitions", "p.csv", "--name", "ffat"), 1)
+            .out,
+        "wrong partition size");
+    assert_contains(
+        image_refused("build", "tree", "-o", "x", "--partitions", "p.csv", "--name", "ffat", "--size", "1M"),
+        "give only one");
     assert_contains(image_refused("build", "tree", "-o", "x", "--name", "ffat"), "needs --partitions");
 }
 

@@ -32,8 +32,12 @@ static void prepare(void)
 Test(image_extract, no_name_leads_outside)
 {
     static const char *const cases[][2] = {
-        {"../ev", "'../ev' is not a safe"}, {"..", "'..' is not a safe"}, {"/evil", "not a safe"},
-        {"a\nb", "line break"},             {"\x1B[1m", "not a safe"},    {"LOGS", "share a name"},
+        {"../ev", "'../ev' is not a safe"},
+        {"..", "'..' is not a safe"},
+        {"/evil", "not a safe"},
+        {"a\nb", "line break"},
+        {"\x1B[1m", "not a safe"},
+        {"LOGS", "share a name"},
     };
     make_tree();
     write_text("tree/Abcde", "payload");
@@ -108,7 +112,8 @@ Test(image_extract, stopping_leaves_nothing)
     const volatile sig_atomic_t stop = SIGINT;
     fc_image_totals_t totals;
     fc_problem_t problem = {0};
-    cr_assert_not(fc_image_extract(volume.bytes, volume.len, scratch("parent/out"), &stop, &totals, &problem));
+    cr_assert_not(
+        fc_image_extract(volume.bytes, volume.len, scratch("parent/out"), &stop, &totals, &problem));
     assert_contains(problem.message, "interrupted");
     cr_assert_str_empty(run_program("ls", "-A", "parent").out);
 }

@@ -31,7 +31,8 @@ Test(image_inspect, a_sound_image)
     cr_assert_str_eq(string_at(json, "states.1.health"), "valid");
     cr_assert_eq(number_at(json, "version"), 2);
     cr_assert(json_is_array(json_at(json, "problems")) && json_array_size(json_at(json, "problems")) == 0);
-    json_t *const other = parse_json(with_status(flashcut("image", "inspect", "image", "--json", "--sector-size", "512"), 1).out);
+    json_t *const other = parse_json(
+        with_status(flashcut("image", "inspect", "image", "--json", "--sector-size", "512"), 1).out);
     cr_assert_str_eq(string_at(other, "problem_kinds.0"), "sector_size");
     assert_contains(string_at(other, "problems.0"), "sector size mismatch");
 }
@@ -52,7 +53,8 @@ Test(image_inspect, a_bare_fat)
     assert_contains(examine(bare.bytes, bare.len), "[no_wear_levelling]");
     cr_assert(info.spec.format == FC_IMAGE_RAW && info.worst == FC_IMAGE_UNMOUNTABLE);
     cr_assert_str_empty(examine_as(bare.bytes, bare.len, (fc_image_spec_t){.format = FC_IMAGE_RAW}));
-    assert_contains(examine_as(bare.bytes, bare.len, (fc_image_spec_t){.format = FC_IMAGE_PIO}), "[wrong_format]");
+    assert_contains(examine_as(bare.bytes, bare.len, (fc_image_spec_t){.format = FC_IMAGE_PIO}),
+                    "[wrong_format]");
     assert_contains(examine(bare.bytes, bare.len - 1), "[truncated]");
 }
 
@@ -80,16 +82,35 @@ Test(image_inspect, wrong_partition_size_or_offset)
     assert_contains(examine(larger.bytes, larger.len), "starts 0x2000 bytes after");
     assert_contains(examine(larger.bytes + 5 * SECTOR, 32 * SECTOR), "starts 0x3000 bytes before");
     assert_contains(examine(larger.bytes + 3 * SECTOR, 32 * SECTOR), "starts 0x1000 bytes before");
+    assert_contains(examine(larger.bytes + SECTOR, 32 * SECTOR), "starts 0x1000 bytes after");
     image.bytes[SECTOR + 19] = 32;
     assert_contains(examine(image.bytes, image.len), "the FAT has 131,072 bytes, but");
+}
+
+Test(image_inspect, partitions_that_share_a_number_of_data_sectors_are_told_apart)
+{
+    /* From 253 sectors on, each state takes two. */
+    for (size_t sectors = 250; sectors <= 256; sectors++) {
+        fc_image_spec_t spec = {.size = sectors * SECTOR};
+        fc_problem_t problem = {0};
+        const uint8_t *const image =
+            keep(fc_image_wrap((const uint8_t *)"data", 4, &spec, &info, &problem), free);
+        const blob_t larger = filled_blob(300 * SECTOR, 0xFF);
+        memcpy(larger.bytes, image, spec.size);
+        assert_contains(examine(larger.bytes, larger.len), "[wrong_size]");
+        cr_assert_eq(info.spec.size, spec.size);
+        assert_contains(examine(image, spec.size - SECTOR), "[truncated]");
+    }
 }
 
 Test(image_inspect, sector_size_and_mode_against_the_firmware)
 {
     const blob_t perf = sample_image(FC_IMAGE_IDF, 512, FC_IMAGE_PERF);
-    assert_contains(examine_as(perf.bytes, perf.len, (fc_image_spec_t){.mode = FC_IMAGE_SAFE}), "mode mismatch");
+    assert_contains(examine_as(perf.bytes, perf.len, (fc_image_spec_t){.mode = FC_IMAGE_SAFE}),
+                    "mode mismatch");
     const blob_t safe = sample_image(FC_IMAGE_IDF, 512, FC_IMAGE_SAFE);
-    assert_contains(examine_as(safe.bytes, safe.len, (fc_image_spec_t){.mode = FC_IMAGE_PERF}), "fits perf mode too");
+    assert_contains(examine_as(safe.bytes, safe.len, (fc_image_spec_t){.mode = FC_IMAGE_PERF}),
+                    "fits perf mode too");
     cr_assert_eq(info.worst, FC_IMAGE_NOTE);
     fc_store_le32(safe.bytes + 27 * SECTOR, 0x12345678);
     assert_contains(examine(safe.bytes, safe.len), "record is half written");

@@ -7,8 +7,9 @@ Test(image_wrap, the_default_partition_has_362_sectors_as_idf_and_363_as_pio)
     const blob_t data = noise_blob(5000, 2);
     write_bytes("data", data.bytes, data.len);
     for (size_t pio = 0; pio < 2; pio++) {
-        assert_contains(image_ok("wrap", "data", "-o", "image", "--size", "1507328", "--format", pio ? "pio" : "idf").err,
-                        "not a FAT volume");
+        assert_contains(
+            image_ok("wrap", "data", "-o", "image", "--size", "1507328", "--format", pio ? "pio" : "idf").err,
+            "not a FAT volume");
         const blob_t image = load_blob("image");
         cr_assert_eq(image.len, 1507328);
         cr_assert_eq(memcmp(image.bytes + (pio ? 2 : 1) * SECTOR, data.bytes, data.len), 0);
@@ -64,7 +65,8 @@ Test(image_wrap, the_sector_size_and_mode_follow_the_input)
     image_ok("wrap", "perf", "-o", "safe", "--mode", "safe");
     assert_contains(image_ok("inspect", "safe").out, "CONFIG_WL_SECTOR_MODE_SAFE=y");
     assert_sound("safe");
-    assert_contains(image_refused("wrap", "perf", "-o", "x", "--sector-size", "4096"), "sector size mismatch");
+    assert_contains(image_refused("wrap", "perf", "-o", "x", "--sector-size", "4096"),
+                    "sector size mismatch");
     image_ok("wrap", "perf", "-o", "roomy", "--size", "256K");
     assert_contains(image_ok("inspect", "roomy").out, "it was read as perf");
 }
@@ -96,16 +98,11 @@ Test(image_wrap, bad_arguments)
     assert_contains(image_refused("inspect", "in", "-o", "x"), "takes no -o");
     assert_contains(image_refused("inspect", "none"), "cannot read none");
     static const char *const cases[][3] = {
-        {"--format", "idf", "size is needed"},
-        {"--size", "0", "cannot be 0"},
-        {"--size", "100000", "102,400"},
-        {"--size", "4G", "under 4 GiB"},
-        {"--size", "16K", "would do is 20,480"},
-        {"--format", "fat", "cannot be 'fat'"},
-        {"--sector-size", "513", "must be 512"},
-        {"--sector-size", "1024", "512 or 4096, not 1024"},
-        {"--fat", "16", "only for image build"},
-        {"--partitions", "p.csv", "needs --name"},
+        {"--format", "idf", "size is needed"},   {"--size", "0", "cannot be 0"},
+        {"--size", "100000", "102,400"},         {"--size", "4G", "under 4 GiB"},
+        {"--size", "16K", "would do is 20,480"}, {"--format", "fat", "cannot be 'fat'"},
+        {"--sector-size", "513", "must be 512"}, {"--sector-size", "1024", "512 or 4096, not 1024"},
+        {"--fat", "16", "only for image build"}, {"--partitions", "p.csv", "needs --name"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         assert_contains(image_refused("wrap", "in", "-o", "x", cases[i][0], cases[i][1]), cases[i][2]);

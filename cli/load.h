@@ -44,7 +44,8 @@ typedef struct {
 } fc_progress_line_t;
 
 fc_progress_line_t fc_progress_begin(const char *name);
-void fc_progress_show(void *line, const fc_progress_t *progress);
+/* `ctx` is the line. */
+void fc_progress_show(void *ctx, const fc_progress_t *progress);
 void fc_progress_end(fc_progress_line_t *line);
 
 #endif

@@ -9,6 +9,7 @@ STAGE := $(abspath $(BUILD))/deb
 .PHONY: install deb
 install: all
 	install -D -m 755 $(BUILD)/flashcut '$(ROOT)/bin/flashcut'
+	install -D -m 755 scripts/fanout '$(ROOT)/share/flashcut/scripts/fanout'
 	install -D -m 644 $(BUILD)/libflashcut.a '$(ROOT)/lib/libflashcut.a'
 	install -m 644 $(BUILD)/libflashcut.so '$(ROOT)/lib/$(SONAME)'
 	ln -sf $(SONAME) '$(ROOT)/lib/libflashcut.so'

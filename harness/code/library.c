@@ -101,6 +101,9 @@ static const char *missing_function(const fc_library_t *library)
         }
         return store->get == NULL ? "get" : NULL;
     }
+    if (library->app == NULL) {
+        return NULL;
+    }
     if (library->app->mount == NULL || library->app->step == NULL) {
         return library->app->mount == NULL ? "mount" : "step";
     }

@@ -77,12 +77,12 @@ static bool pick_scenario(const fc_suite_t *suite, const fc_token_t *token, fc_s
     return true;
 }
 
-fc_result_t *fc_replay(const fc_suite_t *suite, const char *text, const fc_run_options_t *options,
+fc_result_t *fc_replay(const fc_suite_t *suite, const char *token, const fc_run_options_t *options,
                        fc_problem_t *problem)
 {
-    fc_token_t token;
+    fc_token_t parsed;
     fc_scenario_t scenario;
-    if (!fc_token_parse(text, &token, problem) || !pick_scenario(suite, &token, &scenario, problem)) {
+    if (!fc_token_parse(token, &parsed, problem) || !pick_scenario(suite, &parsed, &scenario, problem)) {
         return NULL;
     }
     const fc_run_options_t own = {.jobs = 1, .save_image = options != NULL ? options->save_image : NULL};
@@ -94,7 +94,7 @@ fc_result_t *fc_replay(const fc_suite_t *suite, const char *text, const fc_run_o
             job.in_process =
                 failing_boot != 0 || (!scenario.cuts.force_fork && job.code.fork_reason[0] == '\0');
             job.direct_boot = failing_boot;
-            replay(&job, &token);
+            replay(&job, &parsed);
         }
         fc_result_t *const result = fc_job_end(&job);
         if (result == NULL || job.in_process || result->finding_count == 0) {

@@ -70,7 +70,7 @@ struct fc_sweep {
 };
 
 /* sweeper.c. The body of a worker. It returns early, to be started again, when its process has grown. */
-void fc_sweeper_work(void *sweeper);
+void fc_sweeper_work(void *ctx);
 /* Adds the pending batch to what is done. */
 void fc_sweeper_commit(fc_sweeper_t *sweeper);
 

@@ -115,7 +115,7 @@ static bool run_round(bench_t *bench)
 {
     fc_world_t *const world = bench->world;
     fc_random_t random = {fc_mix(fc_mix(world->scenario->seed, STREAM_ROUND), bench->round)};
-    fc_luck_t luck;
+    fc_luck_t luck = {0};
     if (!cut_pass(bench, &random, &luck)) {
         return false;
     }

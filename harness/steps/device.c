@@ -76,7 +76,7 @@ static void run_read(fc_run_t *run, const fc_step_t *step)
     const request_t *const request = step->settings;
     const size_t room = request->len < FC_MAX_STEP_BYTES ? request->len : FC_MAX_STEP_BYTES;
     uint8_t *const dst = memset(fc_world_buffer(world, room), 0xA5, room);
-    const esp_blockdev_handle_t top = world->top;
+    esp_blockdev_t *const top = world->top;
     const esp_err_t status =
         FC_TIMED_CALL(world, FC_TIMED_READ, top->ops->read(top, dst, room, request->at, request->len));
     if (!fc_expect_status(run, step, status)) {

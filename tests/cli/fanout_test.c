@@ -1,0 +1,48 @@
+#include "tests/support/stores.h"
+
+#include <stdlib.h>
+#include <sys/stat.h>
+
+/* Logs each shard that it is asked for. Shard 2 fails once, and shard 3 for as long as the file `down` exists. */
+static void use_unreliable_flashcut(void)
+{
+    const char *const path = write_text(
+        "unreliable", "#!/bin/sh\n"
+                      "case \"$*\" in *--shard*) echo \"$*\" | grep -o 'shard [0-9]/' >>calls ;; esac\n"
+                      "case \"$*\" in *'--shard 2/'*) mkdir tried 2>/dev/null && exit 3 ;; esac\n"
+                      "case \"$*\" in *'--shard 3/'*) test -e down && exit 3 ;; esac\n"
+                      "exec '" PLAIN_DIR "/flashcut' \"$@\"\n");
+    chmod(path, 0755);
+    setenv("FLASHCUT", path, 1);
+    setenv("HOME", scratch(""), 1);
+}
+
+static ran_t fan_out(const char *setting)
+{
+    return run_program(SOURCE_DIR "/scripts/fanout", "4", "all of it.db", "--", "run", "my store.yaml", "--set", setting);
+}
+
+Test(fanout, it_retries_resumes_and_passes_only_when_whole)
+{
+    use_unreliable_flashcut();
+    write_text("my store.yaml", slot_store_yaml("", "", 20, ""));
+    write_text("down", "");
+    assert_status(fan_out("power_cuts={}"), 4);
+    assert_status(fan_out("seed=2"), 2);
+    remove(scratch("down"));
+    remove(scratch("calls"));
+    const ran_t resumed = fan_out("power_cuts={}");
+    assert_status(resumed, 0);
+    cr_assert_str_eq(read_whole(scratch("calls"), NULL), "shard 3/\n");
+    /* Each op programs one slot: nine cuts, and one after it. */
+    assert_contains(resumed.out, "200 states");
+    cr_assert_not(exists(scratch("all of it.db.shards")));
+    assert_status(fan_out("store.params.fault=blank_from_one_byte"), 1);
+}
+
+Test(fanout, a_wrong_command_line_gets_the_usage)
+{
+    const ran_t ran = run_program(SOURCE_DIR "/scripts/fanout", "many", "all.db", "--", "run", "x.yaml");
+    assert_status(ran, 2);
+    assert_contains(ran.err, "usage:");
+}

@@ -20,7 +20,8 @@ static inline fc_result_t *run_passing(const char *yaml, fc_run_options_t option
 {
     fc_problem_t problem = {0};
     fc_suite_t *const suite = fc_suite_parse(yaml, "benchmark", NULL, &problem);
-    fc_result_t *const result = suite != NULL ? fc_run(fc_suite_scenario(suite, 0), &options, &problem) : NULL;
+    fc_result_t *const result =
+        suite != NULL ? fc_run(fc_suite_scenario(suite, 0), &options, &problem) : NULL;
     fc_suite_free(suite);
     if (result == NULL || result->verdict != FC_VERDICT_PASS) {
         fprintf(stderr, "%s\n", result == NULL ? problem.message : "the benchmark's scenario did not pass");
@@ -34,7 +35,8 @@ static inline void print_rate(const char *what, double rate, const char *unit)
     printf("  %-50s %12s %s/s\n", what, fc_count_label((uint64_t)rate).text, unit);
 }
 
-static inline void print_figure(const char *what, double value, const char *unit, const char *target, bool met)
+static inline void print_figure(const char *what, double value, const char *unit, const char *target,
+                                bool met)
 {
     printf("  %-50s %12.2f %-4s target %s: %s\n", what, value, unit, target, met ? "met" : "MISSED");
     fflush(stdout);

@@ -59,8 +59,10 @@ int main(void)
     const double rate = (double)result->life.ops / result->elapsed_s;
     print_rate("checked byte loop", checked, "rewrites");
     print_rate("bare memset and AND", bare, "rewrites");
-    print_rate(fc_label("flashcut: %s rewrites in %.1f s", fc_count_label(result->life.ops).text, result->elapsed_s).text,
-               rate, "rewrites");
+    print_rate(
+        fc_label("flashcut: %s rewrites in %.1f s", fc_count_label(result->life.ops).text, result->elapsed_s)
+            .text,
+        rate, "rewrites");
     print_at_least("against the checked byte loop", rate / checked, 10);
     print_at_least("against the bare loop", rate / bare, 0.5);
     fc_result_free(result);

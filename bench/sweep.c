@@ -32,8 +32,8 @@ static double states_a_second(const char *yaml, uint32_t jobs, uint32_t shards)
 {
     double best = 0;
     for (int i = 0; i < TRIES; i++) {
-        fc_result_t *const result =
-            run_passing(yaml, (fc_run_options_t){.jobs = jobs, .shard = 1, .shards = shards, .no_prune = true});
+        fc_result_t *const result = run_passing(
+            yaml, (fc_run_options_t){.jobs = jobs, .shard = 1, .shards = shards, .no_prune = true});
         const double rate = (double)result->cuts.states / result->elapsed_s;
         best = rate > best ? rate : best;
         fc_result_free(result);
@@ -99,10 +99,11 @@ static double peak_mib(const char *yaml)
 static void measure_memory(void)
 {
     const double sweep = peak_mib(store_yaml(SMALL_CHIP, OPS, "{}"));
-    const double growth =
-        peak_mib(store_yaml(SMALL_CHIP, 1000 * OPS, "false")) - peak_mib(store_yaml(SMALL_CHIP, OPS, "false"));
+    const double growth = peak_mib(store_yaml(SMALL_CHIP, 1000 * OPS, "false")) -
+                          peak_mib(store_yaml(SMALL_CHIP, OPS, "false"));
     print_figure("peak memory of a worker", sweep, "MiB", "under 100", sweep < 100);
-    print_figure("growth of a plain run with 1,000 times the ops", growth, "MiB", "none (under 1)", growth < 1);
+    print_figure("growth of a plain run with 1,000 times the ops", growth, "MiB", "none (under 1)",
+                 growth < 1);
 }
 
 static void print_within(const char *what, double a, double b)
@@ -117,10 +118,13 @@ static void measure_pruning(void)
                                "steps: [workload: {ops: 500}]\npower_cuts: {}\n";
     fc_result_t *const all = run_passing(yaml, (fc_run_options_t){.no_prune = true});
     fc_result_t *const pruned = run_passing(yaml, (fc_run_options_t){0});
-    printf("Skipping equivalent states, on wl: %s states, %s boots down to %s\n", fc_count_label(all->cuts.states).text,
-           fc_count_label(all->cuts.boots).text, fc_count_label(pruned->cuts.boots).text);
-    print_at_least("fewer boots, with the same states and verdict",
-                   all->cuts.states == pruned->cuts.states ? (double)all->cuts.boots / (double)pruned->cuts.boots : 0, 3);
+    printf("Skipping equivalent states, on wl: %s states, %s boots down to %s\n",
+           fc_count_label(all->cuts.states).text, fc_count_label(all->cuts.boots).text,
+           fc_count_label(pruned->cuts.boots).text);
+    print_at_least(
+        "fewer boots, with the same states and verdict",
+        all->cuts.states == pruned->cuts.states ? (double)all->cuts.boots / (double)pruned->cuts.boots : 0,
+        3);
     fc_result_free(all);
     fc_result_free(pruned);
 }
@@ -137,7 +141,8 @@ int main(int argc, char **argv)
     print_rate("flashcut", rate, "states");
     print_at_least("against replaying", rate / replaying, 50);
     print_at_least("against forking", rate / forking, 10);
-    print_within("against a tenth of the ops", rate, states_a_second(store_yaml(SMALL_CHIP, OPS / 10, "{}"), 1, 1));
+    print_within("against a tenth of the ops", rate,
+                 states_a_second(store_yaml(SMALL_CHIP, OPS / 10, "{}"), 1, 1));
     print_within("against the same partition on 16 MiB", rate,
                  states_a_second(store_yaml("size: 16MiB", OPS, "{}"), 1, 1));
     print_at_least("with -j2", states_a_second(store_yaml(SMALL_CHIP, OPS, "{}"), 2, 1) / rate, 1.8);

@@ -3,7 +3,8 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-/* Logs each shard that it is asked for. Shard 2 fails once, and shard 3 for as long as the file `down` exists. */
+/* Logs each shard that it is asked for. Shard 2 fails once, and shard 3 for as long as the file `down`
+ * exists. */
 static void use_unreliable_flashcut(void)
 {
     const char *const path = write_text(
@@ -19,7 +20,8 @@ static void use_unreliable_flashcut(void)
 
 static ran_t fan_out(const char *setting)
 {
-    return run_program(SOURCE_DIR "/scripts/fanout", "4", "all of it.db", "--", "run", "my store.yaml", "--set", setting);
+    return run_program(SOURCE_DIR "/scripts/fanout", "4", "all of it.db", "--", "run", "my store.yaml",
+                       "--set", setting);
 }
 
 Test(fanout, it_retries_resumes_and_passes_only_when_whole)

@@ -19,7 +19,7 @@ Test(isolation, each_way_to_die_is_a_finding_and_the_sweep_goes_on)
     static const char *const cases[][3] = {
         {"crash", "crash", "SIGSEGV"},
         {"assert", "crash", "SIGABRT"},
-        {"exit", "crash", "exit"},
+        {"exit", "crash", "ended the process"},
         {"recurse", "crash", "SIGSEGV"},
         {"spin", "hang", "did not return"},
         {"sleep", "hang", "did not return"},

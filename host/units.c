@@ -11,6 +11,7 @@
 #define MIB ((uint64_t)1 << 20)
 #define GIB ((uint64_t)1 << 30)
 #define SECOND ((uint64_t)1000000000)
+#define NO_BREAK_SPACE "\xC2\xA0"
 #define DAY (86400 * SECOND)
 
 typedef struct {
@@ -147,6 +148,7 @@ const char *fc_parse_quantity(const char *text, fc_unit_t unit, uint64_t *value)
         return too_large;
     }
     text += strspn(text, " \t");
+    text += strncmp(text, NO_BREAK_SPACE, strlen(NO_BREAK_SPACE)) == 0 ? strlen(NO_BREAK_SPACE) : 0;
     const size_t len = strcspn(text, " \t");
     if (text[len + strspn(text + len, " \t")] != '\0') {
         return units[unit].expected;

@@ -61,23 +61,33 @@ void fc_report_wear(fc_result_t *result, const fc_chip_t *chip, const uint32_t *
     fc_wear_summarise(wear);
 }
 
-static void report(fc_job_t *job, const fc_recording_t *recording)
+static void report_figures(fc_job_t *job, const fc_recording_t *recording)
 {
     fc_result_t *const result = job->result;
     const fc_world_t *const world = recording->world;
     const fc_run_t *const run = recording->run;
-    const fc_token_t token = fc_token_for(job->scenario, FC_TOKEN_RUN);
     result->steps = run->steps;
     result->chip = run->has_totals ? run->stats : *fc_chip_stats(world->chip);
     result->time_ns = run->has_totals ? run->time_ns : fc_chip_time_ns(world->chip);
     fc_report_wear(result, world->chip, run->has_totals ? run->erases : NULL);
-    if (fc_arena_exhausted(result->arena)) {
-        return;
+    if (!fc_arena_exhausted(result->arena)) {
+        fc_meter_report(run->meter, job->scenario, world->payload_bytes, result);
+        fc_tasks_report(run, result);
     }
-    fc_meter_report(run->meter, job->scenario, world->payload_bytes, result);
-    fc_tasks_report(run, result);
+}
+
+static void report(fc_job_t *job, const fc_recording_t *recording)
+{
+    fc_result_t *const result = job->result;
+    const fc_world_t *const world = recording->world;
+    const fc_token_t token = fc_token_for(job->scenario, FC_TOKEN_RUN);
+    /* Torture runs the steps anew on each chip, and keeps the figures of the first. */
+    const bool is_first = result->wear.sectors == 0;
+    if (is_first) {
+        report_figures(job, recording);
+    }
     fc_job_add_findings(job, world, &token);
-    if (run->finished && !job->stopped && !world->failure.happened) {
+    if (is_first && recording->run->finished && !job->stopped && !world->failure.happened) {
         const size_t before = result->finding_count;
         fc_check_expectations(job->scenario, result);
         for (size_t i = before; i < result->finding_count; i++) {

@@ -13,6 +13,7 @@ static size_t unit_size_of(const esp_blockdev_geometry_t *sizes)
 {
     const size_t access = (size_t)fc_max_u64(sizes->read_size, sizes->write_size);
     size_t size = (size_t)fc_max_u64(sizes->erase_size, access);
+    size += size == 0;
     while (sizes->erase_size <= 1 && size < LEAST_PLAIN_UNIT && fc_is_multiple(sizes->disk_size, 2 * size)) {
         size *= 2;
     }

@@ -101,6 +101,9 @@ static bool attach(builder_t *builder, const fc_node_t *node, const char *anchor
         builder->anchors[builder->anchor_count++] = (anchor_t){anchor, node};
     }
     open_node_t *const parent = &builder->open[builder->depth];
+    if (parent->node == NULL) {
+        return fc_out_of_memory(builder->problem);
+    }
     if (parent->node->kind == FC_NODE_MAP && parent->key == NULL) {
         return take_key(builder, parent, node);
     }
@@ -234,8 +237,14 @@ static bool refuse_syntax(const builder_t *builder, const yaml_parser_t *parser,
         line += text[i] == '\n';
     }
     const char *const start = line_start(text, line);
+    const char *const before = line_start(text, line - 1);
     if (start[strspn(start, " ")] == '\t') {
         (void)fc_bad_input(builder->problem, "a tab in the indentation; YAML indents with spaces only");
+    } else if (strncmp(start, "```", 3) == 0) {
+        (void)fc_bad_input(builder->problem, "a Markdown code fence is not YAML; delete this line");
+    } else if (memmem(before, (size_t)(start - before) + strcspn(start, "\n"), "\xC2\xA0", 2) != NULL) {
+        (void)fc_bad_input(builder->problem, "not valid YAML: this line or the one before has a no-break space, "
+                                             "as text from a web page does; type a plain space there");
     } else if (parser->context != NULL) {
         (void)fc_bad_input(builder->problem, "not valid YAML: %s (%s from line %zu)", parser->problem,
                            parser->context, parser->context_mark.line + 1);

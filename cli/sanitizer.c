@@ -3,11 +3,13 @@
 #include "cli.h"
 
 #include "flashcut/file.h"
+#include "flashcut/program.h"
 
 #include <dlfcn.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/utsname.h>
 #include <unistd.h>
 
 #define RESTARTED "FLASHCUT_PRELOADED"
@@ -21,12 +23,45 @@ static bool prepend(const char *variable, const char *value)
     return setenv(variable, both, 1) == 0;
 }
 
+static bool ask_clang_for(const char *name, char *path, size_t size)
+{
+    const fc_label_t option = fc_label("-print-file-name=%s", name);
+    const fc_program_t clang = {.argv = (const char *const[]){"clang", option.text, NULL},
+                                .package = "clang"};
+    fc_program_result_t result;
+    if (!fc_program_run(&clang, &result, &(fc_problem_t){0})) {
+        return false;
+    }
+    const bool found = result.status == 0 && result.output_len > 1 && result.output[0] == '/';
+    if (found) {
+        fc_format(path, size, "%.*s", (int)result.output_len - 1, result.output);
+    }
+    free(result.output);
+    return found;
+}
+
+/* clang keeps its runtimes off the loader's path, and some releases put the processor in their names. */
+static void locate(char *runtime, size_t size)
+{
+    struct utsname host;
+    if (strncmp(runtime, "libclang_rt.", 12) == 0 && !ask_clang_for(runtime, runtime, size) &&
+        uname(&host) == 0) {
+        (void)ask_clang_for(fc_label("%.*s-%s.so", (int)strlen(runtime) - 3, runtime, host.machine).text,
+                            runtime, size);
+    }
+}
+
 bool fc_load_sanitizer_for(const fc_args_t *args, const char *library, fc_problem_t *problem)
 {
     char runtime[FC_PATH_MAX];
     const char *const preloaded = getenv(RESTARTED);
+    /* AddressSanitizer's runtime can be loaded only once, whichever compiler it came with. */
     if (!fc_library_sanitizer(library, runtime, sizeof runtime) ||
-        (preloaded != NULL && strstr(preloaded, runtime) != NULL) ||
+        (strstr(runtime, "asan") != NULL && dlsym(RTLD_DEFAULT, "__asan_init") != NULL)) {
+        return true;
+    }
+    locate(runtime, sizeof runtime);
+    if ((preloaded != NULL && strstr(preloaded, runtime) != NULL) ||
         dlopen(runtime, RTLD_LAZY | RTLD_NOLOAD) != NULL) {
         return true;
     }

@@ -33,3 +33,18 @@ $(BUILD)/tests/plugins/%.so: tests/plugins/%.cpp Makefile
 	@mkdir -p $(@D) $(BUILD)/obj/tests/plugins
 	$(CXX) -std=c++17 -I. $(filter-out -Wstrict-prototypes,$(PLUGIN_FLAGS)) -MMD -MP \
 	    -MF $(BUILD)/obj/tests/plugins/$*.d $< -o $@
+
+# `make coverage` runs the tests on a build that counts lines, and fails if a folder has under 90%.
+COVERED := core sim middleware harness
+COVERAGE := $(BUILD)/coverage
+
+.PHONY: coverage
+coverage: all test-plugins
+	find $(wildcard $(COVERAGE)) /dev/null -name '*.gcda' -delete
+	$(MAKE) BUILD=$(COVERAGE) PLAIN=$(BUILD) CFLAGS='-O0 -g' VARIANT='--coverage -DFC_COVERAGE' run-tests
+	@for folder in $(COVERED); do \
+	    printf '%-12s' $$folder/; \
+	    gcovr $(COVERAGE)/obj --filter $$folder/ --print-summary --fail-under-line 90 \
+	        --output $(COVERAGE)/$$folder.txt >$(COVERAGE)/summary || short=1; \
+	    grep '^lines' $(COVERAGE)/summary; \
+	done; echo "The lines that did not run are in $(COVERAGE)/*.txt"; test -z "$$short"

@@ -76,22 +76,34 @@ bool fc_elf_needs(const char *path, void (*visit)(void *ctx, fc_need_t need, con
     return known;
 }
 
+typedef struct {
+    fc_label_t linked;
+    bool calls_asan;
+    bool calls_ubsan;
+} sanitizers_t;
+
 /* AddressSanitizer's runtime wins, since it is the one that must be loaded first. */
 static void note_sanitizer(void *ctx, fc_need_t need, const char *name)
 {
-    fc_label_t *const runtime = ctx;
+    sanitizers_t *const found = ctx;
+    found->calls_asan |= need == FC_NEEDS_SYMBOL && strcmp(name, "__asan_init") == 0;
+    found->calls_ubsan |= need == FC_NEEDS_SYMBOL && strncmp(name, "__ubsan_handle_", 15) == 0;
     if (need == FC_NEEDS_LIBRARY &&
-        (strstr(name, "asan") != NULL || (strstr(name, "ubsan") != NULL && runtime->text[0] == '\0')) &&
+        (strstr(name, "asan") != NULL || (strstr(name, "ubsan") != NULL && found->linked.text[0] == '\0')) &&
         (strncmp(name, "libasan.", 8) == 0 || strncmp(name, "libubsan.", 9) == 0 ||
          strncmp(name, "libclang_rt.", 12) == 0)) {
-        *runtime = fc_label("%s", name);
+        found->linked = fc_label("%s", name);
     }
 }
 
 bool fc_library_sanitizer(const char *path, char *runtime, size_t size)
 {
-    fc_label_t found = {""};
+    sanitizers_t found = {0};
     (void)fc_elf_needs(path, note_sanitizer, &found);
-    fc_format(runtime, size, "%s", found.text);
-    return found.text[0] != '\0';
+    fc_format(runtime, size, "%s", found.linked.text);
+    /* clang links no runtime into a library unless it is asked to. */
+    if (found.linked.text[0] == '\0' && (found.calls_asan || found.calls_ubsan)) {
+        fc_format(runtime, size, "libclang_rt.%s.so", found.calls_asan ? "asan" : "ubsan_standalone");
+    }
+    return found.linked.text[0] != '\0' || found.calls_asan || found.calls_ubsan;
 }

@@ -48,6 +48,16 @@ static bool survives_loading(const char *path, fc_problem_t *problem)
                         hung ? "hung" : "crashed or exited");
 }
 
+/* The loader has only words for it. The file is there, so it says otherwise only with no memory for its name.
+ */
+static bool lacked_memory(const char *why, const char *path)
+{
+    const bool not_found =
+        strncmp(why, path, strlen(path)) == 0 && strstr(why, "cannot open shared object") != NULL;
+    return not_found || strstr(why, "annot allocate") != NULL || strstr(why, "cannot create") != NULL ||
+           strstr(why, "out of memory") != NULL;
+}
+
 static bool open_library(fc_library_t *library, const char *path, fc_problem_t *problem)
 {
     if (access(path, R_OK) != 0) {
@@ -65,12 +75,12 @@ static bool open_library(fc_library_t *library, const char *path, fc_problem_t *
         return true;
     }
     const char *const why = dlerror();
-    if (strstr(why, "allocate") != NULL || strstr(why, "out of memory") != NULL) {
+    if (lacked_memory(why, here)) {
         return fc_out_of_memory(problem);
     }
     const bool sanitized = strstr(why, "__asan") != NULL || strstr(why, "__ubsan") != NULL;
     return fc_bad_input(problem, "cannot load the plug-in: %s%s", why,
-                        sanitized ? "; with clang, link sanitizers with -shared-libsan" : "");
+                        sanitized ? "; its sanitizer's shared runtime must be in LD_PRELOAD" : "");
 }
 
 static bool refuse_missing(const fc_library_t *library, const fc_plugin_ref_t *plugin, const char *symbol,

@@ -117,6 +117,17 @@ static int survey_object(struct dl_phdr_info *info, size_t size, void *ctx)
     return 1;
 }
 
+/* AddressSanitizer's shadow is so large that pairs of small numbers look like addresses in it. */
+static bool is_shadow(void *address)
+{
+    const char *(*locate)(void *address, char *name, size_t size, void **start, size_t *len) = NULL;
+    *(void **)&locate = dlsym(RTLD_DEFAULT, "__asan_locate_address");
+    char name[1];
+    void *start = NULL;
+    size_t len = 0;
+    return locate != NULL && strstr(locate(address, name, sizeof name, &start, &len), "shadow") != NULL;
+}
+
 /* A word that points at mapped memory which belongs to no library is taken for a constructor's allocation. */
 static bool points_into_heap(const fc_segment_t *segment)
 {
@@ -128,7 +139,7 @@ static bool points_into_heap(const fc_segment_t *segment)
         unsigned char resident = 0;
         Dl_info owner;
         if ((uintptr_t)word >= page && mincore(word - (uintptr_t)word % page, 1, &resident) == 0 &&
-            dladdr(word, &owner) == 0) {
+            dladdr(word, &owner) == 0 && !is_shadow(word)) {
             return true;
         }
     }

@@ -174,6 +174,10 @@ static void conclude(fc_job_t *job, fc_tally_t *tally)
     result->cuts.equivalent = counts->equivalent;
     result->cuts.failed = counts->failed;
     result->cuts.boots = counts->boots;
+    if (job->code.fork_reason[0] != '\0' && !cuts->force_fork) {
+        fc_result_add_line(result, &result->notes, "each boot is a new process, which is slower: %s",
+                           job->code.fork_reason);
+    }
     uint64_t unlisted = counts->failed;
     fc_tally_sort(tally);
     for (size_t i = 0; i < tally->group_count && job->problem->kind == FC_NO_PROBLEM; i++) {

@@ -243,8 +243,9 @@ static bool refuse_syntax(const builder_t *builder, const yaml_parser_t *parser,
     } else if (strncmp(start, "```", 3) == 0) {
         (void)fc_bad_input(builder->problem, "a Markdown code fence is not YAML; delete this line");
     } else if (memmem(before, (size_t)(start - before) + strcspn(start, "\n"), "\xC2\xA0", 2) != NULL) {
-        (void)fc_bad_input(builder->problem, "not valid YAML: this line or the one before has a no-break space, "
-                                             "as text from a web page does; type a plain space there");
+        (void)fc_bad_input(builder->problem,
+                           "not valid YAML: this line or the one before has a no-break space, "
+                           "as text from a web page does; type a plain space there");
     } else if (parser->context != NULL) {
         (void)fc_bad_input(builder->problem, "not valid YAML: %s (%s from line %zu)", parser->problem,
                            parser->context, parser->context_mark.line + 1);

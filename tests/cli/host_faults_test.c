@@ -31,15 +31,17 @@ Test(host_faults, each_failed_allocation_of_a_sweep)
 Test(host_faults, each_failed_allocation_of_torture_and_replay)
 {
     const char *const path = write_text("app.yaml", marker_app_yaml("unknown_state", 2, "isolation: fork"));
-    starve((const char *const[]){PLAIN_DIR "/flashcut", "torture", path, "--no-db", NULL}, 1, "no known state");
+    starve((const char *const[]){PLAIN_DIR "/flashcut", "torture", path, "--no-db", NULL}, 1,
+           "no known state");
     starve((const char *const[]){PLAIN_DIR "/flashcut", "replay", path, "1.0p0", NULL}, 1, "no known state");
 }
 
 Test(host_faults, a_chip_that_outgrows_memory)
 {
-    const char *const path =
-        write_text("big.yaml", "chip: {part: w25q32jv, size: 2GiB}\nsteps: [workload: {pattern: sequential, ops: 1e5}]");
-    const ran_t ran = run_program("sh", "-c", "ulimit -v 500000; exec \"$0\" run \"$1\" --json", PLAIN_DIR "/flashcut", path);
+    const char *const path = write_text(
+        "big.yaml", "chip: {part: w25q32jv, size: 2GiB}\nsteps: [workload: {pattern: sequential, ops: 1e5}]");
+    const ran_t ran = run_program("sh", "-c", "ulimit -v 500000; exec \"$0\" run \"$1\" --json",
+                                  PLAIN_DIR "/flashcut", path);
     assert_status(ran, 3);
     assert_contains(ran.err, "out of memory");
     assert_lacks(ran.out, "\"pass\"");
@@ -48,8 +50,8 @@ Test(host_faults, a_chip_that_outgrows_memory)
 Test(host_faults, a_full_disk_leaves_the_image_that_was_there)
 {
     write_text("out.bin", "before");
-    const ran_t ran = run_program("sh", "-c", "ulimit -f 64; exec \"$0\" run \"$1\" --no-db", PLAIN_DIR "/flashcut",
-                                  write_text("save.yaml", text_of(SAVES, "out.bin")));
+    const ran_t ran = run_program("sh", "-c", "ulimit -f 64; exec \"$0\" run \"$1\" --no-db",
+                                  PLAIN_DIR "/flashcut", write_text("save.yaml", text_of(SAVES, "out.bin")));
     assert_status(ran, 3);
     assert_contains(ran.err, "out.bin");
     cr_assert_str_eq(read_whole(scratch("out.bin"), NULL), "before");

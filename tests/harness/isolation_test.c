@@ -1,6 +1,8 @@
 /* Plug-ins: loading them, resetting them at each boot, and surviving what they do. */
 #include "tests/support/stores.h"
 
+#include "flashcut/program.h"
+
 #include <sys/resource.h>
 
 #define CHIP "chip: {part: w25q32jv, size: 8KiB}\n"
@@ -59,9 +61,9 @@ Test(isolation, many_hangs_end_the_sweep_early)
     assert_contains(result->notes.lines[0], "partial");
 }
 
-Test(isolation, a_sanitizer_abort_is_a_finding)
+static void assert_a_sanitizer_abort_is_a_finding(const char *compiler)
 {
-    assert_status(run_program("gcc", "-g", "-fsanitize=address", "-shared", "-fPIC",
+    assert_status(run_program(compiler, "-g", "-fsanitize=address", "-shared", "-fPIC",
                               "-I" SOURCE_DIR "/core/include", "-I" SOURCE_DIR "/core/esp",
                               "-I" SOURCE_DIR "/harness/include", SOURCE_DIR "/tests/plugins/marker_app.c",
                               "-o", "checked.so"),
@@ -69,13 +71,27 @@ Test(isolation, a_sanitizer_abort_is_a_finding)
     const char *const yaml =
         CHIP "app: {path: checked.so, params: {fault: %s}}\nsteps: [workload: {ops: 1}]\n"
              "power_cuts: {tears: [prefix], variants: 1, timeout: 20s}";
-    sweep(text_of(yaml, "none"), 0, "-j1");
+    cr_assert_str_eq(string_at(sweep(text_of(yaml, "none"), 0, "-j1"), "cuts.isolation"), "restore");
     json_t *const result = sweep(text_of(yaml, "overflow"), 1, "-j1");
     cr_assert_str_eq(string_at(result, "findings.0.kind"), "crash");
     assert_contains(keep(json_dumps(result, 0), free), "heap-buffer-overflow");
     const ran_t again = fast_flashcut("replay", "app.yaml", string_at(result, "findings.0.replay"));
     assert_status(again, 1);
     assert_contains(again.err, "heap-buffer-overflow");
+}
+
+Test(isolation, an_abort_of_gccs_sanitizer_is_a_finding)
+{
+    assert_a_sanitizer_abort_is_a_finding("gcc");
+}
+
+Test(isolation, an_abort_of_clangs_sanitizer_is_a_finding)
+{
+    const char *const probe = write_text("probe.c", "int main(void) { return 0; }");
+    if (!fc_program_exists("clang") || run_program("clang", "-fsanitize=address", probe).status != 0) {
+        cr_skip_test("no clang with its runtime");
+    }
+    assert_a_sanitizer_abort_is_a_finding("clang");
 }
 
 Test(isolation, a_leak_of_a_mebibyte_a_boot_stays_bounded)

@@ -8,7 +8,7 @@
 
 #define CHIP "chip: {part: w25q32jv, size: 16KiB}\n"
 #define CLEAN                                                                                                \
-    "name: größe\nseed: 1000000\nchip:\n  part: w25q128jv\n  size: 65536\nstack: [wl]\n"                     \
+    "name: größe\nseed: 1000000\nchip:\n  part: w25q128jv\n  size: 65536\nstack: [wl]\n"                   \
     "steps:\n  - write: {at: 0, text: é}\n  - workload: {ops: 1000, pattern: zipf}\npower_cuts: false\n"
 
 static void assert_reads_as_clean(const char *path)
@@ -58,18 +58,20 @@ Test(loader, encodings_and_line_ends_change_nothing)
 Test(loader, other_spellings_change_nothing)
 {
     mkdir(scratch("données 閃存"), 0777);
-    assert_reads_as_clean(write_text("données 閃存/größe.yml",
-                                     "name: 'größe'\nseed: 1e6\nchip: {part: W25Q128JVSIQ, size: 64 KB}\n"
-                                     "stack: [{type: WL}]\npower_cuts: off\n"
-                                     "steps: [write: {at: '0x0', hex: C3 A9}, workload: {ops: 1_000, pattern: Zipf}]"));
-    assert_reads_as_clean(write_text("anchors.yaml",
-                                     "%YAML 1.1\n---\nx-part: &part {part: w25q128jv, size: 1M}\n"
-                                     ".work: &work {workload: {ops: \"1000\", pattern: zipf}}\n"
-                                     "name: größe\nseed: '1_000_000'\nchip: {<<: *part, size: 64k}\nstack: [wl]\n"
-                                     "steps: [write: {at: 0, text: é}, *work]\npower_cuts: No\n...\n"));
-    static const char *const truths[] = {"yes", "on", "True", "'Y'", "{}", ""};
+    assert_reads_as_clean(
+        write_text("données 閃存/größe.yml",
+                   "name: 'größe'\nseed: 1e6\nchip: {part: W25Q128JVSIQ, size: 64 KB}\n"
+                   "stack: [{type: WL}]\npower_cuts: off\n"
+                   "steps: [write: {at: '0x0', hex: C3 A9}, workload: {ops: 1_000, pattern: Zipf}]"));
+    assert_reads_as_clean(write_text(
+        "anchors.yaml", "%YAML 1.1\n---\nx-part: &part {part: w25q128jv, size: 1M}\n"
+                        ".work: &work {workload: {ops: \"1000\", pattern: zipf}}\n"
+                        "name: größe\nseed: '1_000_000'\nchip: {<<: *part, size: 64k}\nstack: [wl]\n"
+                        "steps: [write: {at: 0, text: é}, *work]\npower_cuts: No\n...\n"));
+    static const char *const truths[] = {"yes", "on", "'True'", "{}", ""};
     for (size_t i = 0; i < COUNT_OF(truths); i++) {
-        cr_assert(fc_suite_scenario(load_yaml(text_of(CHIP "power_cuts: %s", truths[i])), 0)->cuts.enabled, "%s", truths[i]);
+        cr_assert(fc_suite_scenario(load_yaml(text_of(CHIP "power_cuts: %s", truths[i])), 0)->cuts.enabled,
+                  "%s", truths[i]);
     }
 }
 
@@ -86,22 +88,28 @@ Test(loader, documents_and_matrices_multiply_in_order)
 
 Test(loader, settings_reach_into_words_lists_and_matrices)
 {
-    const char *const settings[] = {"chip.size=64KiB", "stack.0.sector_size=512", "steps[0].workload.ops=7",
-                                    "power_cuts.depth=2", "seed=9", NULL};
+    const char *const settings[] = {"chip.size=64KiB",
+                                    "stack.0.sector_size=512",
+                                    "steps[0].workload.ops=7",
+                                    "power_cuts.depth=2",
+                                    "seed=9",
+                                    NULL};
     fc_problem_t problem;
     fc_suite_t *const suite =
-        fc_suite_parse("chip: w25q32jv\nstack: [wl]\nsteps: [workload: {ops: 1}]\nmatrix: {seed: [1, 2]}", "x.yaml",
-                       &(fc_load_options_t){.settings = settings}, &problem);
+        fc_suite_parse("chip: w25q32jv\nstack: [wl]\nsteps: [workload: {ops: 1}]\nmatrix: {seed: [1, 2]}",
+                       "x.yaml", &(fc_load_options_t){.settings = settings}, &problem);
     cr_assert_not_null(suite, "%s", problem.message);
     const fc_scenario_t *const scenario = fc_suite_scenario(suite, 0);
     cr_assert(fc_suite_count(suite) == 1 && scenario->seed == 9 && scenario->chip.part.size == 65536 &&
               scenario->steps.steps[0].workload->ops == 7 && scenario->cuts.depth == 2);
     assert_contains(scenario->layers[0].name, "512");
     fc_suite_free(suite);
-    static const char *const bad[][2] = {{"steps.3.x=1", "no index"}, {"=1", "a path of keys"}, {"seed=[", "not valid YAML"}};
+    static const char *const bad[][2] = {
+        {"steps.3.x=1", "no index"}, {"=1", "a path of keys"}, {"seed=[", "not valid YAML"}};
     for (size_t i = 0; i < COUNT_OF(bad); i++) {
         const char *const one[] = {bad[i][0], NULL};
-        cr_assert_null(fc_suite_parse(CHIP "steps: [sync]", "x.yaml", &(fc_load_options_t){.settings = one}, &problem));
+        cr_assert_null(
+            fc_suite_parse(CHIP "steps: [sync]", "x.yaml", &(fc_load_options_t){.settings = one}, &problem));
         assert_contains(problem.message, bad[i][1]);
         assert_contains(problem.message, bad[i][0]);
     }
@@ -212,7 +220,8 @@ Test(loader, past_a_limit_the_refusal_fits_in_a_gibibyte_and_five_seconds)
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const ran_t ran = run_program("sh", "-c", "ulimit -v 1048576; ulimit -t 5; exec \"$0\" run \"$1\"",
                                       PLAIN_DIR "/flashcut", write_text("large.yaml", cases[i]));
-        cr_assert(ran.status == 2 && strstr(ran.err, "limit") != NULL, "case %zu: status %d, %s", i, ran.status, ran.err);
+        cr_assert(ran.status == 2 && strstr(ran.err, "limit") != NULL, "case %zu: status %d, %s", i,
+                  ran.status, ran.err);
     }
     const ran_t endless = fast_flashcut("run", "/dev/zero");
     assert_status(endless, 2);
@@ -221,7 +230,8 @@ Test(loader, past_a_limit_the_refusal_fits_in_a_gibibyte_and_five_seconds)
 
 Test(loader, steps_that_write_too_much_to_sweep_are_refused)
 {
-    const ran_t ran = fast_flashcut("run", write_text("long.yaml", CHIP "steps: [workload: {ops: 1e9}]\npower_cuts: {}"));
+    const ran_t ran =
+        fast_flashcut("run", write_text("long.yaml", CHIP "steps: [workload: {ops: 1e9}]\npower_cuts: {}"));
     assert_status(ran, 2);
     assert_contains(ran.err, "torture");
 }

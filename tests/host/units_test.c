@@ -32,8 +32,20 @@ Test(units, quantities_are_exact)
 
 Test(units, what_is_no_size_is_refused)
 {
-    static const char *const texts[] = {"", "k", "0x", "1e", "1,000", "1__0", "4 K B", "4Kb/s", "-4", "007",
-                                        "0.3", "18446744073709551616", "1e99999999999999999999", "99999999T"};
+    static const char *const texts[] = {"",
+                                        "k",
+                                        "0x",
+                                        "1e",
+                                        "1,000",
+                                        "1__0",
+                                        "4 K B",
+                                        "4Kb/s",
+                                        "-4",
+                                        "007",
+                                        "0.3",
+                                        "18446744073709551616",
+                                        "1e99999999999999999999",
+                                        "99999999T"};
     for (size_t i = 0; i < COUNT_OF(texts); i++) {
         cr_assert_not_null(fc_parse_quantity(texts[i], FC_UNIT_BYTES, &(uint64_t){0}), "%s", texts[i]);
     }
@@ -43,7 +55,8 @@ Test(units, reals_and_hex)
 {
     double value = 0;
     cr_assert(fc_parse_real("12.5 %", &value) && value == 0.125);
-    cr_assert(!fc_parse_real("nan", &value) && !fc_parse_real("1e999", &value) && !fc_parse_real("0,5", &value));
+    cr_assert(!fc_parse_real("nan", &value) && !fc_parse_real("1e999", &value) &&
+              !fc_parse_real("0,5", &value));
     uint8_t bytes[3];
     cr_assert_eq(fc_parse_hex("0a Ff10", bytes), 3);
     cr_assert_arr_eq(bytes, "\x0a\xff\x10", 3);

@@ -1,4 +1,4 @@
-/* The end of a command on the terminal: each matrix as a table, and the closing line. */
+/* The end of a command on the terminal: the scenarios of each file as a table, and the closing line. */
 #include "figures.h"
 
 #include "flashcut/bytes.h"
@@ -6,11 +6,11 @@
 static bool share_a_matrix(const fc_result_t *a, const fc_result_t *b)
 {
     const int len = fc_base_name_length(a);
-    return a->variant[0] != '\0' && b->variant[0] != '\0' && strcmp(a->path, b->path) == 0 &&
-           len == fc_base_name_length(b) && strncmp(a->name, b->name, (size_t)len) == 0;
+    return a->variant[0] != '\0' && b->variant[0] != '\0' && len == fc_base_name_length(b) &&
+           strncmp(a->name, b->name, (size_t)len) == 0;
 }
 
-static void print_row(FILE *out, const fc_result_t *result, const size_t widths[FC_COLUMNS])
+static void print_row(FILE *out, const fc_result_t *result, const char *label, const size_t widths[FC_COLUMNS])
 {
     fputs("  ", out);
     fc_print_verdict(out, result->verdict, (int)strlen("verdict"));
@@ -21,24 +21,31 @@ static void print_row(FILE *out, const fc_result_t *result, const size_t widths[
         }
     }
     fputs("  ", out);
-    fc_print_padded(out, result->variant, 0);
+    fc_print_padded(out, label, 0);
     fputc('\n', out);
 }
 
-/* The variant comes last, so that a long one does not push the figures out of line. */
-static void print_matrix(FILE *out, const fc_result_t *const *results, size_t count)
+/* The name comes last, so that a long one does not push the figures out of line. */
+static void print_table(FILE *out, const fc_result_t *const *results, size_t count)
 {
     size_t widths[FC_COLUMNS] = {0};
     bool any_extrapolated = false;
+    bool any_chip = false;
+    bool is_matrix = true;
     for (size_t i = 0; i < count; i++) {
+        is_matrix &= share_a_matrix(results[0], results[i]);
+        any_chip |= results[i]->wear.sectors != 0;
         any_extrapolated |= results[i]->life.method == FC_LIFE_EXTRAPOLATED;
         for (size_t c = 0; c < FC_COLUMNS; c++) {
             widths[c] = (size_t)fc_max_u64(widths[c], strlen(fc_columns[c].cell(results[i]).text));
         }
     }
+    if (!any_chip) {
+        return;
+    }
     char name[256];
     fc_format(name, sizeof name, "%.*s", fc_base_name_length(results[0]), results[0]->name);
-    fc_print_padded(out, name, 0);
+    fc_print_padded(out, is_matrix ? name : results[0]->path, 0);
     fputs(", side by side:\n  verdict", out);
     for (size_t c = 0; c < FC_COLUMNS; c++) {
         if (widths[c] != 0) {
@@ -46,9 +53,9 @@ static void print_matrix(FILE *out, const fc_result_t *const *results, size_t co
             fprintf(out, "  %*s", (int)widths[c], fc_columns[c].heading);
         }
     }
-    fputs("  variant\n", out);
+    fputs(is_matrix ? "  variant\n" : "  scenario\n", out);
     for (size_t i = 0; i < count; i++) {
-        print_row(out, results[i], widths);
+        print_row(out, results[i], is_matrix ? results[i]->variant : results[i]->name, widths);
     }
     fputs(any_extrapolated ? "  " FC_LIFE_MARKS "\n\n" : "\n", out);
 }
@@ -93,11 +100,11 @@ static void print_closing_line(FILE *out, const fc_outcome_t *outcome, const cha
 void fc_print_summary(FILE *out, const fc_outcome_t *outcome, const char *database)
 {
     for (size_t first = 0, end = 1; first < outcome->count; first = end++) {
-        while (end < outcome->count && share_a_matrix(outcome->results[first], outcome->results[end])) {
+        while (end < outcome->count && strcmp(outcome->results[first]->path, outcome->results[end]->path) == 0) {
             end++;
         }
         if (end - first > 1) {
-            print_matrix(out, outcome->results + first, end - first);
+            print_table(out, outcome->results + first, end - first);
         }
     }
     print_closing_line(out, outcome, database);

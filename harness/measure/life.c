@@ -11,6 +11,9 @@
 #define QUARTERS 4U
 #define LEAST_GROWTH 4.0 /* erases in each quarter, below which rounding hides the trend */
 #define STEADY_WITHIN 0.25
+#define EVEN_ENOUGH 0.8 /* levelling at which better levelling could add only a quarter to the life */
+#define WL_CYCLES 2.0
+#define LATER_WEAR_PARTS 20U /* wear after the life's last op is ignored up to one part in this many */
 
 /* The first sample at or after that share of the life's ops. */
 static const fc_sample_t *sample_at(const fc_meter_t *meter, size_t quarter)
@@ -24,7 +27,7 @@ static const fc_sample_t *sample_at(const fc_meter_t *meter, size_t quarter)
 }
 
 /* The most worn sector must gain at one pace throughout, and wear must have stopped spreading to new ones. */
-static bool has_settled(const fc_meter_t *meter)
+static bool grows_steadily(const fc_meter_t *meter)
 {
     const fc_wear_sample_t first = sample_at(meter, 0)->wear;
     const fc_wear_sample_t last = sample_at(meter, QUARTERS)->wear;
@@ -58,7 +61,8 @@ static fc_window_t reachable_sectors(const fc_scenario_t *scenario)
     return (fc_window_t){reach.offset / sector, reach.size / sector};
 }
 
-static double levelling_of(const fc_scenario_t *scenario, const fc_wear_t *wear)
+/* Mean over most, of the erases since `before`, or of all erases if that is NULL. */
+static double levelling_of(const fc_scenario_t *scenario, const fc_wear_t *wear, const uint32_t *before)
 {
     const fc_window_t reach = reachable_sectors(scenario);
     uint64_t usable = reach.size;
@@ -66,45 +70,100 @@ static double levelling_of(const fc_scenario_t *scenario, const fc_wear_t *wear)
         usable -= scenario->chip.bad_blocks[i] - reach.offset < reach.size;
     }
     double total = 0;
+    double most = 0;
     for (uint64_t i = reach.offset; i < reach.offset + reach.size; i++) {
-        total += wear->erases[i];
+        const double erases = wear->erases[i] - (before != NULL ? before[i] : 0);
+        total += erases;
+        most = fmax(most, erases);
     }
-    return wear->max != 0 && usable != 0 ? fmin(total / (double)usable / wear->max, 1) : 0;
+    return most != 0 && usable != 0 ? fmin(total / (double)usable / most, 1) : 0;
 }
 
-static void extrapolate(const fc_meter_t *meter, fc_result_t *result)
+static bool has_layer(const fc_scenario_t *scenario, const fc_layer_type_t *type)
 {
-    const fc_wear_t *const wear = &result->wear;
-    if (wear->max <= meter->max_before) {
-        fc_result_add_line(result, &result->notes,
-                           "warning: no lifetime, because the most worn sector gained no erase in this run; "
-                           "run more ops, or use until: worn");
-        return;
+    for (size_t i = 0; i < scenario->layer_count; i++) {
+        if (scenario->layers[i].type == type) {
+            return true;
+        }
     }
-    const double scale = (double)(wear->endurance - meter->max_before) / (wear->max - meter->max_before);
-    result->life.method = FC_LIFE_EXTRAPOLATED;
-    result->life.ops = (uint64_t)fmin(scale * (double)meter->life_ops, 9e18);
-    result->life.years = scale * meter->life_ns / FC_NS_PER_YEAR;
-    result->life.settled = has_settled(meter);
-    if (!result->life.settled) {
-        fc_result_add_line(result, &result->notes,
-                           "warning: wear has not settled, so the extrapolated lifetime may be far off; "
-                           "until: worn simulates the whole life");
-    }
+    return false;
 }
 
-static void note_stalled_levelling(const fc_scenario_t *scenario, fc_result_t *result)
+static double erases_since(const fc_wear_sample_t *sample, const fc_wear_t *wear)
+{
+    return (wear->mean - sample->mean) * (double)wear->sectors;
+}
+
+/* Whether the usual boot ends, with no release, before wl has counted enough erases to move. */
+static bool wl_is_stalled(const fc_meter_t *meter, const fc_scenario_t *scenario, const fc_wear_t *wear)
 {
     const fc_workload_t *const workload = scenario->usual_workload;
-    for (size_t i = 0; i < scenario->layer_count; i++) {
-        if (scenario->layers[i].type == &fc_layer_wl && workload->reboot_every != 0 &&
-            !workload->clean_reboots && workload->reboot_every < FC_WL_ERASES_PER_MOVE) {
-            fc_result_add_line(
-                result, &result->notes,
-                "wl counts erases in RAM and moves on the 16th, so it levels nothing in a boot that "
-                "makes fewer and ends without a release (reboot: remount)");
-            return;
+    if (!has_layer(scenario, &fc_layer_wl) || meter->ops == 0 || workload->reboot_every == 0 ||
+        workload->reboot_every > meter->ops || workload->clean_reboots) {
+        return false;
+    }
+    const double per_op = erases_since(&meter->samples[0].wear, wear) / (double)meter->ops;
+    return per_op * (double)workload->reboot_every < FC_WL_ERASES_PER_MOVE - 0.5;
+}
+
+/*
+ * A leveller may leave hot data in place for thousands of erases, and until it moves, the growth is perfectly
+ * steady. So uneven wear is trusted only where nothing can move data, or where wl has shown its whole cycle.
+ */
+static bool may_yet_move(const fc_meter_t *meter, const fc_scenario_t *scenario, const fc_wear_t *wear)
+{
+    if (levelling_of(scenario, wear, meter->erases_before) >= EVEN_ENOUGH) {
+        return false;
+    }
+    const bool has_other_mover = scenario->subject != FC_SUBJECT_DEVICE || has_layer(scenario, &fc_layer_ftl) ||
+                                 has_layer(scenario, &fc_layer_plugin);
+    if (!has_layer(scenario, &fc_layer_wl) || wl_is_stalled(meter, scenario, wear)) {
+        return has_other_mover;
+    }
+    /* A lap of the spare shifts the data by one sector, so a cycle is as many laps as there are sectors. */
+    const double sectors = (double)reachable_sectors(scenario).size;
+    return erases_since(&sample_at(meter, 0)->wear, wear) < WL_CYCLES * FC_WL_ERASES_PER_MOVE * sectors * sectors;
+}
+
+/* Why the straight line may be wrong, or NULL. */
+static const char *doubt_about(const fc_meter_t *meter, const fc_scenario_t *scenario, const fc_wear_t *wear)
+{
+    if (wear->max - meter->max_after > (meter->max_after - meter->max_before) / LATER_WEAR_PARTS) {
+        return "steps after the timed workload added wear";
+    }
+    if (!grows_steadily(meter)) {
+        return "it is not yet growing at a steady pace";
+    }
+    return may_yet_move(meter, scenario, wear) ? "it is uneven, and the stack may yet move the hot data" : NULL;
+}
+
+/* Each sector goes on at its own pace, from its own earlier wear. */
+static void extrapolate(const fc_meter_t *meter, const fc_scenario_t *scenario, fc_result_t *result)
+{
+    const fc_wear_t *const wear = &result->wear;
+    double scale = INFINITY;
+    for (size_t i = 0; i < wear->sectors; i++) {
+        const uint32_t before = meter->erases_before[i];
+        if (wear->erases[i] > before) {
+            scale = fmin(scale, (double)(wear->endurance - before) / (wear->erases[i] - before));
         }
+    }
+    if (isinf(scale)) {
+        fc_result_add_line(result, &result->notes,
+                           "warning: no lifetime, because the workload erased nothing; run more ops, or use "
+                           "until: worn");
+        return;
+    }
+    const char *const doubt = doubt_about(meter, scenario, wear);
+    result->life.method = FC_LIFE_EXTRAPOLATED;
+    result->life.ops = (uint64_t)llround(fmin(scale * (double)meter->life_ops, 9e18));
+    result->life.years = scale * meter->life_ns / FC_NS_PER_YEAR;
+    result->life.settled = doubt == NULL;
+    if (doubt != NULL) {
+        fc_result_add_line(result, &result->notes,
+                           "warning: wear has not settled (%s), so the extrapolated lifetime may be far off; "
+                           "until: worn simulates the whole life",
+                           doubt);
     }
 }
 
@@ -122,14 +181,18 @@ void fc_meter_report(const fc_meter_t *meter, const fc_scenario_t *scenario, uin
         result->life.write_amplification =
             (double)(result->chip.bytes_programmed - meter->programmed_in_setup) / (double)payload_bytes;
     }
-    result->life.levelling = levelling_of(scenario, &result->wear);
+    result->life.levelling = levelling_of(scenario, &result->wear, NULL);
     if (meter->worn_at_ops != 0) {
         result->life.method = FC_LIFE_SIMULATED;
         result->life.ops = meter->worn_at_ops;
         result->life.years = meter->worn_at_ns / FC_NS_PER_YEAR;
         result->life.settled = true;
     } else if (meter->life_ops != 0 && result->wear.max < result->wear.endurance) {
-        extrapolate(meter, result);
+        extrapolate(meter, scenario, result);
     }
-    note_stalled_levelling(scenario, result);
+    if (wl_is_stalled(meter, scenario, &result->wear)) {
+        fc_result_add_line(result, &result->notes,
+                           "wl counts erases in RAM and moves on the 16th, so it levels nothing in a boot that "
+                           "makes fewer and ends without a release, as these do; reboot: remount releases it");
+    }
 }

@@ -1,5 +1,7 @@
 #include "meter.h"
 
+#include "flashcut/bytes.h"
+
 const char *const fc_timed_op_names[FC_TIMED_OPS] = {"read", "write", "erase",  "sync", "ioctl",
                                                      "put",  "get",   "remove", "step", "mount"};
 
@@ -11,7 +13,9 @@ fc_meter_t *fc_meter_create(fc_arena_t *arena, const fc_chip_t *chip)
         return NULL;
     }
     meter->erases_before = erases;
-    meter->stride = 1;
+    meter->endurance = fc_chip_config(chip)->part.endurance;
+    /* A sample reads every sector, so on a very large chip the first ones are further apart. */
+    meter->stride = fc_divide_up(fc_chip_sector_count(chip), 4096);
     return meter;
 }
 
@@ -54,7 +58,7 @@ void fc_meter_before_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_workl
 {
     if (counts_towards_life(workload) && meter->life_ops++ == 0) {
         meter->life_began_at = meter->ops;
-        meter->max_before = fc_chip_max_erases(chip);
+        meter->max_before = meter->max_after = fc_chip_max_erases(chip);
         for (uint32_t i = 0; i < fc_chip_sector_count(chip); i++) {
             meter->erases_before[i] = fc_chip_sector_erases(chip, i);
         }
@@ -68,8 +72,11 @@ void fc_meter_before_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_workl
 
 void fc_meter_after_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_workload_t *workload)
 {
-    if (meter->worn_at_ops == 0 && counts_towards_life(workload) &&
-        fc_chip_max_erases(chip) >= fc_chip_config(chip)->part.endurance) {
+    if (meter->worn_at_ops != 0 || !counts_towards_life(workload)) {
+        return;
+    }
+    meter->max_after = fc_chip_max_erases(chip);
+    if (meter->max_after >= meter->endurance) {
         meter->worn_at_ops = meter->life_ops;
         meter->worn_at_ns = meter->life_ns;
     }

@@ -45,7 +45,9 @@ typedef struct {
     double life_ns;
     uint64_t life_began_at; /* in `ops` */
     uint32_t *erases_before;
+    uint32_t endurance;
     uint32_t max_before;
+    uint32_t max_after; /* the latest op of the life */
     uint64_t worn_at_ops; /* in life_ops; 0 until a sector reaches its rating */
     double worn_at_ns;
 } fc_meter_t;

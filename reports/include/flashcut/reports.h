@@ -22,7 +22,7 @@ fc_verdict_t fc_outcome_verdict(const fc_outcome_t *outcome);
 
 /* For people to read. */
 void fc_print_result(FILE *out, const fc_result_t *result);
-/* The variants of each matrix side by side, and the closing line. `database` may be NULL. */
+/* The scenarios of each file side by side, and the closing line. `database` may be NULL. */
 void fc_print_summary(FILE *out, const fc_outcome_t *outcome, const char *database);
 
 /* The formats are in docs/results.md. */

@@ -10,7 +10,8 @@ static bool share_a_matrix(const fc_result_t *a, const fc_result_t *b)
            strncmp(a->name, b->name, (size_t)len) == 0;
 }
 
-static void print_row(FILE *out, const fc_result_t *result, const char *label, const size_t widths[FC_COLUMNS])
+static void print_row(FILE *out, const fc_result_t *result, const char *label,
+                      const size_t widths[FC_COLUMNS])
 {
     fputs("  ", out);
     fc_print_verdict(out, result->verdict, (int)strlen("verdict"));
@@ -100,7 +101,8 @@ static void print_closing_line(FILE *out, const fc_outcome_t *outcome, const cha
 void fc_print_summary(FILE *out, const fc_outcome_t *outcome, const char *database)
 {
     for (size_t first = 0, end = 1; first < outcome->count; first = end++) {
-        while (end < outcome->count && strcmp(outcome->results[first]->path, outcome->results[end]->path) == 0) {
+        while (end < outcome->count &&
+               strcmp(outcome->results[first]->path, outcome->results[end]->path) == 0) {
             end++;
         }
         if (end - first > 1) {

@@ -115,14 +115,15 @@ static bool may_yet_move(const fc_meter_t *meter, const fc_scenario_t *scenario,
     if (levelling_of(scenario, wear, meter->erases_before) >= EVEN_ENOUGH) {
         return false;
     }
-    const bool has_other_mover = scenario->subject != FC_SUBJECT_DEVICE || has_layer(scenario, &fc_layer_ftl) ||
-                                 has_layer(scenario, &fc_layer_plugin);
+    const bool has_other_mover = scenario->subject != FC_SUBJECT_DEVICE ||
+                                 has_layer(scenario, &fc_layer_ftl) || has_layer(scenario, &fc_layer_plugin);
     if (!has_layer(scenario, &fc_layer_wl) || wl_is_stalled(meter, scenario, wear)) {
         return has_other_mover;
     }
     /* A lap of the spare shifts the data by one sector, so a cycle is as many laps as there are sectors. */
     const double sectors = (double)reachable_sectors(scenario).size;
-    return erases_since(&sample_at(meter, 0)->wear, wear) < WL_CYCLES * FC_WL_ERASES_PER_MOVE * sectors * sectors;
+    return erases_since(&sample_at(meter, 0)->wear, wear) <
+           WL_CYCLES * FC_WL_ERASES_PER_MOVE * sectors * sectors;
 }
 
 /* Why the straight line may be wrong, or NULL. */
@@ -134,7 +135,8 @@ static const char *doubt_about(const fc_meter_t *meter, const fc_scenario_t *sce
     if (!grows_steadily(meter)) {
         return "it is not yet growing at a steady pace";
     }
-    return may_yet_move(meter, scenario, wear) ? "it is uneven, and the stack may yet move the hot data" : NULL;
+    return may_yet_move(meter, scenario, wear) ? "it is uneven, and the stack may yet move the hot data"
+                                               : NULL;
 }
 
 /* Each sector goes on at its own pace, from its own earlier wear. */
@@ -191,8 +193,9 @@ void fc_meter_report(const fc_meter_t *meter, const fc_scenario_t *scenario, uin
         extrapolate(meter, scenario, result);
     }
     if (wl_is_stalled(meter, scenario, &result->wear)) {
-        fc_result_add_line(result, &result->notes,
-                           "wl counts erases in RAM and moves on the 16th, so it levels nothing in a boot that "
-                           "makes fewer and ends without a release, as these do; reboot: remount releases it");
+        fc_result_add_line(
+            result, &result->notes,
+            "wl counts erases in RAM and moves on the 16th, so it levels nothing in a boot that "
+            "makes fewer and ends without a release, as these do; reboot: remount releases it");
     }
 }

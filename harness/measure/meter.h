@@ -47,7 +47,7 @@ typedef struct {
     uint32_t *erases_before;
     uint32_t endurance;
     uint32_t max_before;
-    uint32_t max_after; /* the latest op of the life */
+    uint32_t max_after;   /* the latest op of the life */
     uint64_t worn_at_ops; /* in life_ops; 0 until a sector reaches its rating */
     double worn_at_ns;
 } fc_meter_t;

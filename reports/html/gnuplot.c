@@ -95,7 +95,7 @@ static void run_gnuplot(fc_page_t *page, const fc_plot_t *plot)
     /* -d leaves out the user's own start-up file. */
     const fc_program_t program = {.argv = (const char *const[]){"gnuplot", "-d", NULL},
                                   .package = "gnuplot-nox",
-                                  .environment = (const char *const[]){"LC_ALL=C", "GNUTERM=svg", NULL},
+                                  .environment = (const char *const[]){"LC_ALL=C.UTF-8", "GNUTERM=svg", NULL},
                                   .input = plot->text,
                                   .input_len = plot->len};
     fc_program_result_t ran;

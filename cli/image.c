@@ -5,7 +5,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 static const fc_partition_entry_t *entry_of(const fc_image_job_t *job)
 {
@@ -34,20 +33,30 @@ static void warn_of_entry(const fc_partition_entry_t *entry)
     }
 }
 
-/* Where the output is standard output itself, a summary there would become part of it. */
+/* These cannot be opened by name, since descriptor 1 leads to standard error. */
+static bool is_piped(const fc_image_job_t *job)
+{
+    return fc_is_one_of(job->output, "- /dev/stdout /dev/fd/1 /proc/self/fd/1");
+}
+
 static FILE *summary_stream(const fc_image_job_t *job)
 {
-    struct stat out;
-    struct stat output;
-    const bool same = fstat(fileno(job->out), &out) == 0 && stat(job->output, &output) == 0 &&
-                      out.st_dev == output.st_dev && out.st_ino == output.st_ino;
-    return same ? stderr : job->out;
+    return is_piped(job) ? stderr : job->out;
+}
+
+static bool write_output(const fc_image_job_t *job, const uint8_t *bytes, size_t len, fc_problem_t *problem)
+{
+    if (!is_piped(job)) {
+        return fc_file_write(job->output, bytes, len, problem);
+    }
+    return (fwrite(bytes, 1, len, job->out) == len && fflush(job->out) == 0) ||
+           fc_file_unwritable(problem, "to standard output");
 }
 
 /* Takes over the image, which may be NULL with a problem. What is said of it comes from reading it back. */
 static bool save_image(const fc_image_job_t *job, uint8_t *image, fc_problem_t *problem)
 {
-    if (image == NULL || !fc_file_write(job->output, image, (size_t)job->spec.size, problem)) {
+    if (image == NULL || !write_output(job, image, (size_t)job->spec.size, problem)) {
         free(image);
         return false;
     }
@@ -104,8 +113,7 @@ static bool unwrap(fc_image_job_t *job, fc_problem_t *problem)
 {
     fc_image_info_t info;
     uint8_t *const volume = open_volume(job, &info, problem);
-    const bool written =
-        volume != NULL && fc_file_write(job->output, volume, (size_t)info.volume_size, problem);
+    const bool written = volume != NULL && write_output(job, volume, (size_t)info.volume_size, problem);
     free(volume);
     if (written && !job->json) {
         fprintf(summary_stream(job), "wrote %s: %s bytes, from %s\n", job->output,
@@ -209,7 +217,7 @@ static int run(const fc_args_t *args)
 }
 
 static const fc_option_t options[] = {
-    {"output", 'o', "PATH", "the file or folder to write"},
+    {"output", 'o', "PATH", "the file or folder to write; for a file, - is standard output"},
     {"size", 0, "SIZE", "the partition's size, such as 1472K or 0x170000"},
     {"partitions", 0, "CSV", "take the size, and the offset within a whole-chip dump, from this table"},
     {"name", 0, "NAME", "the partition; without --partitions, from the dump's own table at 0x8000"},

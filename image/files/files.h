@@ -60,6 +60,7 @@ typedef struct {
     char *name;
     char short_name[48];
     char *address; /* the path by which mtools finds this entry and no other */
+    bool by_short_name;
     uint64_t size;
     bool is_folder;
 } fc_entry_t;

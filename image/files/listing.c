@@ -12,7 +12,8 @@
 
 static bool unlistable(const fc_reader_t *reader)
 {
-    return fc_bad_input(reader->shop->problem, "a name holds a line break, or the folder is damaged");
+    (void)fc_bad_input(reader->shop->problem, "a name holds a line break, or the folder is damaged");
+    return false;
 }
 
 /* Appends a column of so many characters without its padding, and skips the space after it. */
@@ -94,8 +95,10 @@ static bool finish_entry(fc_reader_t *reader, const char *address, const char *p
         is_literal(entry->name) && (strchr(entry->name, '_') == NULL || !is_literal(entry->short_name));
     if (!is_safe || (!by_name && !is_literal(entry->short_name))) {
         fc_make_printable(entry->name);
-        return fc_bad_input(reader->shop->problem, "the name '%s' is not a safe file name", entry->name);
+        (void)fc_bad_input(reader->shop->problem, "the name '%s' is not a safe file name", entry->name);
+        return false;
     }
+    entry->by_short_name = !by_name;
     entry->address = fc_join(address, by_name ? entry->name : entry->short_name, reader->shop->problem);
     return entry->address != NULL && fc_respell(reader, path, entry);
 }
@@ -155,7 +158,8 @@ static bool check_addresses(const fc_workshop_t *shop, const fc_listing_t *listi
     bool distinct = true;
     for (size_t i = 0; distinct && i < count; i++) {
         const fc_entry_t *const entry = &listing->entries[i / 3];
-        const char *const names[] = {strrchr(entry->address, '/') + 1, entry->name, entry->short_name};
+        const char *const names[] = {entry->by_short_name ? entry->short_name : entry->name, entry->name,
+                                     entry->short_name};
         aliases[i] = (alias_t){fc_name_key(shop, names[i % 3]), entry, i % 3 == 0};
         distinct = aliases[i].key != NULL;
     }

@@ -55,6 +55,14 @@ static bool read_child(const fc_workshop_t *shop, const fc_node_t *parent, const
     return access(node->path, R_OK) == 0 || fc_file_unreadable(shop->problem, node->path);
 }
 
+/* TMPDIR may lie within the tree. */
+static bool is_workshop(const fc_workshop_t *shop, const fc_node_t *parent, const char *name)
+{
+    const size_t len = strlen(parent->path);
+    return strncmp(shop->folder, parent->path, len) == 0 && shop->folder[len] == '/' &&
+           strcmp(shop->folder + len + 1, name) == 0;
+}
+
 static bool read_children(const fc_workshop_t *shop, fc_node_t *folder)
 {
     struct dirent **names = NULL;
@@ -68,7 +76,9 @@ static bool read_children(const fc_workshop_t *shop, fc_node_t *folder)
         (void)fc_out_of_memory(shop->problem);
     }
     for (int i = 0; i < count; i++) {
-        whole = whole && read_child(shop, folder, names[i]->d_name, &folder->children[folder->count++]);
+        if (whole && !is_workshop(shop, folder, names[i]->d_name)) {
+            whole = read_child(shop, folder, names[i]->d_name, &folder->children[folder->count++]);
+        }
         free(names[i]);
     }
     free(names);

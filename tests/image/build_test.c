@@ -173,6 +173,7 @@ Test(image_build, the_bytes_depend_on_the_files_and_source_date_epoch_alone)
     setenv("MTOOLS_NO_VFAT", "1", 1);
     setenv("TZ", "JST-9", 1);
     setenv("LC_ALL", "C", 1);
+    setenv("TMPDIR", scratch("b"), 1);
     image_ok("build", "b", "-o", "b.bin", "--size", "128K");
     assert_same_bytes("a.bin", "b.bin");
     static const struct {

@@ -51,7 +51,7 @@ Test(image_extract, no_name_leads_outside)
         assert_contains(refusal_of_volume(), cases[i][1]);
     }
     /* A wildcard is only a name. */
-    memcpy(name, "*\0\0\0", 4);
+    fc_store_le32(name, '*');
     write_bytes("volume", volume.bytes, volume.len);
     image_ok("extract", "volume", "-o", "out");
     cr_assert_str_eq(read_whole(scratch("out/*"), NULL), "payload");

@@ -89,6 +89,15 @@ Test(image_wrap, inputs_are_never_replaced)
     with_status(flashcut("image", "unwrap", "image", "-o", "/dev/full"), 3);
 }
 
+Test(image_wrap, standard_output_gets_the_bytes_alone)
+{
+    write_text("data", "plain text");
+    image_ok("wrap", "data", "-o", "image", "--size", "20K");
+    const ran_t ran = image_ok("unwrap", "image", "-o", "/dev/stdout");
+    cr_assert(strlen(ran.out) == SECTOR && strncmp(ran.out, "plain text\xFF", 11) == 0);
+    assert_contains(ran.err, "4,096 bytes");
+}
+
 Test(image_wrap, bad_arguments)
 {
     write_text("in", "x");

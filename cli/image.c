@@ -33,7 +33,6 @@ static void warn_of_entry(const fc_partition_entry_t *entry)
     }
 }
 
-/* These cannot be opened by name, since descriptor 1 leads to standard error. */
 static bool is_piped(const fc_image_job_t *job)
 {
     return fc_is_one_of(job->output, "- /dev/stdout /dev/fd/1 /proc/self/fd/1");

@@ -1,6 +1,8 @@
 /* The table of commands, and what they all share: help, standard output and the exit status. */
 #include "cli.h"
 
+#include "flashcut/file.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -79,6 +81,7 @@ static FILE *take_standard_output(void)
         }
     }
     const int own = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    fc_output_set_standard(own);
     return own >= 0 && dup2(STDERR_FILENO, STDOUT_FILENO) >= 0 ? fdopen(own, "w") : NULL;
 }
 

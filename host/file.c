@@ -96,6 +96,27 @@ static FILE *open_temporary(fc_output_t *output)
     return NULL;
 }
 
+static int standard_output = STDOUT_FILENO;
+
+void fc_output_set_standard(int fd)
+{
+    standard_output = fd;
+}
+
+/* By name, these would replace the file that the stream is redirected to. */
+static bool open_stream(fc_output_t *output, int fd, const char *path, fc_problem_t *problem)
+{
+    (void)fflush(NULL);
+    fc_format(output->path, sizeof output->path, "%s", path);
+    const int own = fcntl(fd, F_DUPFD_CLOEXEC, 0);
+    output->stream = own >= 0 ? fdopen(own, "wb") : NULL;
+    if (output->stream == NULL) {
+        (void)fc_file_unwritable(problem, path);
+        (void)close(own);
+    }
+    return output->stream != NULL;
+}
+
 bool fc_output_open(fc_output_t *output, const char *path, fc_problem_t *problem)
 {
     struct stat status;
@@ -104,6 +125,12 @@ bool fc_output_open(fc_output_t *output, const char *path, fc_problem_t *problem
     output->stream = NULL;
     if (path[0] == '\0' || strlen(path) >= sizeof output->path) {
         return fc_bad_input(problem, "the output's name is empty or too long");
+    }
+    if (fc_is_one_of(path, "/dev/stdout /dev/fd/1 /proc/self/fd/1")) {
+        return open_stream(output, standard_output, path, problem);
+    }
+    if (fc_is_one_of(path, "/dev/stderr /dev/fd/2 /proc/self/fd/2")) {
+        return open_stream(output, STDERR_FILENO, path, problem);
     }
     /* Through a symbolic link, the file behind it is what gets replaced. */
     if (!exists || realpath(path, output->path) == NULL) {

@@ -59,6 +59,14 @@ Test(run, bad_options_are_named)
     assert_status(flashcut("replay", path, "run", "more"), 2);
 }
 
+Test(run, an_output_may_be_a_standard_stream)
+{
+    const char *const path = write_text("quick.yaml", QUICK);
+    assert_contains(flashcut("run", path, "--junit", "/dev/stdout").out, "<testsuites");
+    assert_contains(flashcut("run", path, "--junit", "/dev/stderr").err, "<testsuites");
+    assert_contains(flashcut("report", "--csv", "/dev/stdout").out, "erases");
+}
+
 /* Starts the command with a terminal as its standard error. */
 static ran_t start_on_terminal(const char *path, int *terminal)
 {

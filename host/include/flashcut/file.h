@@ -28,6 +28,9 @@ typedef struct {
                    32]; /* empty where the path is a device or a pipe, which is written directly */
 } fc_output_t;
 
+/* For a program that has moved its standard output: where an output named /dev/stdout must go. */
+void fc_output_set_standard(int fd);
+
 bool fc_output_open(fc_output_t *output, const char *path, fc_problem_t *problem);
 /* Each ends the output. A failed commit leaves what was at the path before. */
 bool fc_output_commit(fc_output_t *output, fc_problem_t *problem);

@@ -5,10 +5,10 @@
 
 static void write_failure(FILE *out, const fc_result_t *result)
 {
-    const fc_finding_t *const first = result->finding_count != 0 ? result->findings : NULL;
+    const bool any = result->finding_count != 0;
     fc_markup(out, "      <failure type=\"@\" message=\"@\">",
-              first != NULL ? fc_finding_kind_name(first->kind) : "",
-              first != NULL ? first->message : "failed");
+              any ? fc_finding_kind_name(result->findings[0].kind) : "",
+              any ? result->findings[0].message : "failed");
     for (size_t i = 0; i < result->finding_count; i++) {
         const fc_finding_t *const finding = &result->findings[i];
         fc_markup(out, "@: @\n", fc_finding_kind_title(finding->kind), finding->message);

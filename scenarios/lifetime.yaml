@@ -37,3 +37,10 @@ chip: {part: w25q128jv, size: 64KiB}
 store: {path: ../build/examples/kvlog.so}
 steps:
   - workload: {pattern: hot, keys: 1, value_size: 10, removes: 0, every: 6m, ops: 500_000}
+---
+# Here one op rewrites a page of 2 KiB. Extrapolated too.
+name: ftl on 4 MiB of NAND
+chip: {part: w25n01gv, size: 4MiB}
+stack: [ftl]
+steps:
+  - workload: {pattern: hot, sync_every: 1, every: 6m, ops: 100_000}

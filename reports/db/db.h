@@ -6,6 +6,7 @@
 
 typedef struct {
     int64_t id;
+    int64_t batch;
     char stored_at[24];  /* UTC */
     char version[24];    /* of the flashcut that ran it */
     bool batch_finished; /* whether its command went on to run every scenario that it was given */

@@ -126,18 +126,19 @@ static int add_run(fc_db_t *db, sqlite3_stmt *row, fc_stored_list_t *list)
     fc_stored_t *const run = &grown[list->count++];
     *run = (fc_stored_t){.id = sqlite3_column_int64(row, 0),
                          .batch_finished = sqlite3_column_int(row, 3) != 0,
+                         .batch = sqlite3_column_int64(row, 4),
                          .result = result};
     fc_format(run->stored_at, sizeof run->stored_at, "%s", stored_at);
     fc_format(run->version, sizeof run->version, "%s", version);
-    return load_fields(&(loader_t){db->sqlite, result->arena, run->id}, row, 4, fc_run_fields,
+    return load_fields(&(loader_t){db->sqlite, result->arena, run->id}, row, 5, fc_run_fields,
                        (uint8_t *)result);
 }
 
 static int list_runs(fc_db_t *db, fc_stored_list_t *list)
 {
     sqlite3_str *const sql = sqlite3_str_new(db->sqlite);
-    sqlite3_str_appendall(
-        sql, "SELECT id, stored_at, version, (SELECT finished FROM batches WHERE batches.id = batch_id)");
+    sqlite3_str_appendall(sql, "SELECT id, stored_at, version, (SELECT finished FROM batches WHERE "
+                               "batches.id = batch_id), batch_id");
     fc_sql_each(sql, fc_run_fields, ", %s");
     sqlite3_str_appendall(sql, " FROM runs ORDER BY id");
     sqlite3_stmt *row = NULL;

@@ -42,14 +42,18 @@ static int by_importance(const void *first, const void *second)
                                                     : age;
 }
 
-/* The entries are of one scenario, by shard, newest first. */
+/* The entries are of one scenario, by shard, newest first. Results of one command never replace each other.
+ */
 static void mark_latest(fc_listing_t *entries, size_t count)
 {
     uint64_t fellows = 0;
-    for (size_t i = 0; i < count; i++) {
-        entries[i].is_latest = i == 0 || entries[i].result->shard != entries[i - 1].result->shard;
-        fellows +=
-            entries[i].is_latest && strcmp(entries[i].result->fingerprint, entries->result->fingerprint) == 0;
+    const fc_listing_t *newest = NULL;
+    for (fc_listing_t *entry = entries; entry != entries + count; entry++) {
+        if (newest == NULL || entry->result->shard != newest->result->shard) {
+            newest = entry;
+            fellows += strcmp(entry->result->fingerprint, entries->result->fingerprint) == 0;
+        }
+        entry->is_latest = entry->stored->batch == newest->stored->batch;
     }
     for (size_t i = 0; i < count; i++) {
         entries[i].lacks_shard = fellows != entries->result->shards;

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char preamble[] = "set terminal svg size 500,290 dynamic noenhanced font 'sans-serif,13'\n"
+static const char preamble[] = "set terminal svg size 500,300 dynamic noenhanced font 'sans-serif,14'\n"
                                "set encoding utf8\n"
                                "set border 3 linecolor rgb '#8a94a3'\n"
                                "set tics nomirror out scale 0.5 textcolor rgb '#3d4756'\n"

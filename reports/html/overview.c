@@ -67,8 +67,9 @@ static void write_verdict(const fc_page_t *page)
     if (totals.verdicts[FC_VERDICT_PARTIAL] != 0) {
         fc_markup(out, "; @ incomplete", fc_count_label(totals.verdicts[FC_VERDICT_PARTIAL]).text);
     }
-    fc_markup(out, totals.states != 0 ? ". @ after a power cut.</p>\n" : ". No power cuts were swept.</p>\n",
-              fc_counted(totals.states, "state").text);
+    fc_markup(out,
+              totals.states != 0 ? ".</p>\n<p>Tested: @.</p>\n" : ".</p>\n<p>No power cuts were swept.</p>\n",
+              fc_counted(totals.states, "power-cut state").text);
     if (totals.lacks_shard) {
         fputs("<p class=\"note\">Some shards are missing. <code>flashcut merge</code> joins them.</p>\n",
               out);
@@ -114,6 +115,17 @@ static void write_life_source(FILE *out, const char *lead, const fc_listing_t *e
               fc_life_basis(life));
 }
 
+/* "3 to 14 years", or "40 days to 14 years" */
+static void write_range(FILE *out, fc_label_t from, fc_label_t to)
+{
+    const bool is_one = strcmp(from.text, to.text) == 0;
+    const size_t number = strcspn(from.text, " ");
+    if (!is_one && strcmp(from.text + number, to.text + strcspn(to.text, " ")) == 0) {
+        from.text[number] = '\0';
+    }
+    fc_markup(out, is_one ? "<p class=\"big\">@</p>\n" : "<p class=\"big\">@ to @</p>\n", from.text, to.text);
+}
+
 static void write_lifetime(const fc_page_t *page)
 {
     FILE *const out = page->out;
@@ -133,8 +145,7 @@ static void write_lifetime(const fc_page_t *page)
               "<code>until: worn</code> gives one.</p>\n",
               out);
     } else {
-        fc_markup(out, shortest == longest ? "<p class=\"big\">@</p>\n" : "<p class=\"big\">@ to @</p>\n",
-                  fc_life_label(shortest->result).text, fc_life_label(longest->result).text);
+        write_range(out, fc_life_label(shortest->result), fc_life_label(longest->result));
         fputs("<p>until the first sector reaches its rated number of erases.</p>\n", out);
         write_life_source(out, shortest == longest ? "" : "Shortest: ", shortest);
         if (shortest != longest) {
@@ -147,6 +158,7 @@ static void write_lifetime(const fc_page_t *page)
 typedef struct {
     bool used[FC_COLUMNS];
     bool in_years;
+    double shortest_life;
     double longest_life;
     bool any_extrapolated;
 } comparison_t;
@@ -173,7 +185,8 @@ static void write_row(FILE *out, const fc_listing_t *entry, const comparison_t *
         const double life = life_of(result, comparison->in_years);
         if (c == FC_LIFE_COLUMN && life != 0) {
             fprintf(out, "<span class=\"bar\" style=\"width:%.0f%%\"></span>",
-                    100 * life / comparison->longest_life);
+                    100 * log(2 * life / comparison->shortest_life) /
+                        log(2 * comparison->longest_life / comparison->shortest_life));
         }
         fputs("</td>", out);
     }
@@ -184,10 +197,12 @@ static void write_comparison(const fc_page_t *page)
 {
     FILE *const out = page->out;
     const size_t listed = fc_min_size(page->count, FC_MOST_LISTED);
-    comparison_t comparison = {.in_years = any_in_years(page->entries, listed)};
+    comparison_t comparison = {.in_years = any_in_years(page->entries, listed), .shortest_life = INFINITY};
     for (size_t i = 0; i < listed; i++) {
         const fc_result_t *const result = page->entries[i].result;
-        comparison.longest_life = fmax(comparison.longest_life, life_of(result, comparison.in_years));
+        const double life = life_of(result, comparison.in_years);
+        comparison.shortest_life = fmin(comparison.shortest_life, life != 0 ? life : (double)INFINITY);
+        comparison.longest_life = fmax(comparison.longest_life, life);
         comparison.any_extrapolated |= result->life.method == FC_LIFE_EXTRAPOLATED;
         for (size_t c = 0; c < FC_COLUMNS; c++) {
             comparison.used[c] |= fc_columns[c].cell(result).text[0] != '\0';
@@ -204,6 +219,7 @@ static void write_comparison(const fc_page_t *page)
         write_row(out, &page->entries[i], &comparison);
     }
     fputs("</tbody></table></div>\n<p class=\"quiet\">", out);
+    fputs(comparison.longest_life != 0 ? "Bars are on a log scale. " : "", out);
     fputs(comparison.any_extrapolated ? FC_LIFE_MARKS ". " : "", out);
     fputs(
         "Max wear is the erases of the most worn sector. Write amp is bytes programmed for each byte given. "

@@ -35,11 +35,13 @@ static void plot_heat_map(fc_page_t *page, const fc_wear_t *wear)
     }
     const size_t per_cell = power_of_two_from(fc_divide_up(wear->sectors, MOST_CELLS));
     const size_t cells = (size_t)fc_divide_up(wear->sectors, per_cell);
-    const size_t columns = fc_min_size(cells, power_of_two_from((uint64_t)ceil(sqrt(2.0 * (double)cells))));
+    const size_t columns = power_of_two_from((uint64_t)fmin(ceil(sqrt(2.0 * (double)cells)), (double)cells));
     const size_t rows = (size_t)fc_divide_up(cells, columns);
     fc_format(plot.caption, sizeof plot.caption, "A cell is %s%s of %s.",
               per_cell > 1 ? "the most worn of " : "", fc_counted(per_cell, "sector").text,
               fc_size_label(wear->sector_size).text);
+    /* Gaps between small cells would shimmer, so those overlap a little instead. */
+    const double half = cells <= 256 ? 0.47 : 0.53;
     fputs("$cells << END\n", plot.script);
     for (size_t cell = 0; cell < cells; cell++) {
         fprintf(plot.script, "%zu %zu %u\n", cell % columns * per_cell, cell / columns,
@@ -55,11 +57,11 @@ static void plot_heat_map(fc_page_t *page, const fc_wear_t *wear)
                  ((double)columns - 0.5) * (double)per_cell);
     fc_plot_axis(&plot, "cb", "erases", 0, fmax(wear->max, 1));
     fprintf(plot.script,
-            "unset grid\nunset border\nset rmargin at screen 0.77\n"
-            "set colorbox user origin screen 0.79,0.2 size screen 0.03,0.73 noborder\n"
+            "unset grid\nunset border\nset rmargin at screen 0.75\n"
+            "set colorbox user origin screen 0.77,0.2 size screen 0.03,0.73 noborder\n"
             "set palette defined (0 '#eef1f5', 0.001 '#fdeec4', 0.4 '#f5a13c', 0.75 '#c8372a', 1 '#5e0f24')\n"
-            "plot $cells using 1:2:(%g):(0.47):3 with boxxyerror linecolor palette notitle\n",
-            0.47 * (double)per_cell);
+            "plot $cells using 1:2:(%g):(%g):3 with boxxyerror linecolor palette notitle\n",
+            half * (double)per_cell, half);
     fc_plot_draw(page, &plot);
 }
 
@@ -103,7 +105,10 @@ static void plot_sectors(fc_page_t *page, const fc_wear_t *wear)
     }
     fputs("END\n", plot.script);
     const fc_label_t grouped = fc_label("sector (%s to a bar)", fc_count_label(per_bar).text);
-    fc_plot_axis(&plot, "x", per_bar > 1 ? grouped.text : "sector", -0.5, (double)wear->sectors - 0.5);
+    const double margin =
+        0.5 + 0.015 * (double)wear->sectors; /* or a thin first bar would hide in the axis */
+    fc_plot_axis(&plot, "x", per_bar > 1 ? grouped.text : "sector", -margin,
+                 (double)wear->sectors - 1 + margin);
     set_erases_axis(&plot, wear);
     fputs(per_bar > 1 ? "plot $bars " BOXES " " BLUE
                         " title 'most', $bars using 1:3:1:2:3:5 with boxxyerror " PALE " title 'least'"

@@ -150,7 +150,7 @@ Test(life, the_shipped_scenario_says_which_stack_helps)
     cr_assert_float_eq(number_at(scenarios, "0.life.years"), 10000 / OPS_A_YEAR, 1e-9);
     cr_assert_eq(number_at(scenarios, "1.life.ops"), 122308);
     cr_assert_eq(number_at(scenarios, "2.life.ops"), 10000);
-    cr_assert_lt(number_at(scenarios, "3.life.ops"), 122308 / 3);
+    cr_assert_lt(number_at(scenarios, "3.life.ops"), 122308 / 3.0);
     cr_assert_gt(number_at(scenarios, "4.life.ops"), 122308 * 2);
     /* Each of 16 sectors takes about 185 records of 22 bytes between erases. */
     cr_assert_float_eq(number_at(scenarios, "5.life.ops") / (16 * 185 * 10000.0), 1, 0.03);

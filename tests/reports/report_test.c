@@ -172,6 +172,8 @@ Test(report, the_latest_run_of_each_scenario_counts)
     cr_assert_str_eq(verdict_after(OUTCOME(other_seed)), "FAIL");
     cr_assert_str_eq(verdict_after(OUTCOME(sample_result("store", 0))), "PASS");
     assert_contains(page(), "Not counted: 1 earlier run, of which 1 failed");
+    cr_assert_str_eq(verdict_after(OUTCOME(chipless(failing_result("twin")), sample_result("twin", 0))),
+                     "FAIL");
 }
 
 Test(report, a_part_of_a_run_is_no_pass)

@@ -51,6 +51,12 @@ static uint32_t free_blocks_wanted(const fc_ftl_t *ftl, const survey_t *seen)
     return (uint32_t)fc_max_u64(least, fc_min_u64(slack / 12, MOST_FREE));
 }
 
+bool fc_ftl_is_short_of_blocks(const fc_ftl_t *ftl)
+{
+    const survey_t seen = take_survey(ftl);
+    return seen.free < free_blocks_wanted(ftl, &seen);
+}
+
 static esp_err_t move_slot(fc_ftl_t *ftl, uint32_t slot)
 {
     if (slot < ftl->first_data) {
@@ -142,7 +148,7 @@ esp_err_t fc_ftl_make_room(fc_ftl_t *ftl)
             may_level = false;
             FC_TRY(level_wear(ftl, &seen));
         } else {
-            FC_TRY(fc_ftl_open(ftl, fc_ftl_least_worn_free(ftl)));
+            FC_TRY(fc_ftl_open(ftl, fc_ftl_next_free(ftl)));
         }
     }
     return ESP_OK;
@@ -166,6 +172,8 @@ static esp_err_t empty_weak_block(fc_ftl_t *ftl)
         return ESP_OK;
     }
     if (block == ftl->head) {
+        /* The marker shows a mount that the page before it is complete. */
+        FC_TRY(fc_ftl_append(ftl, FC_FTL_MARKER, FC_FTL_NONE, NULL, false));
         ftl->next_page = ftl->pages_per_block;
     }
     FC_TRY(empty_block(ftl, block));

@@ -10,8 +10,11 @@
  * 4. A trimmed page stays live until its bitmap is on flash. Otherwise an older version could come back.
  * 5. A session opens with a marker, the tables, and a copy of the tail that may have been torn. The tables
  *    void a torn page that reads well later; the copy outlasts one that reads badly later.
- * 6. The caller's pages are written only while a block is free. If none is free at a mount, the newest block
- *    holds only copies whose originals are intact, and is dropped. So cuts cannot use up the free blocks.
+ * 6. The caller's pages are written only while a block is free. If a mount is short of free blocks, and the
+ *    newest block holds only copies and has emptied no other, it is dropped: the originals are intact. So
+ *    cuts cannot use up the free blocks.
+ * 7. Half erased, a dropped block may look like anything, and its pages would be the newest. So a notice in
+ *    another block names it first, and it is erased before any other.
  */
 #ifndef FLASHCUT_FTL_INTERNAL_H
 #define FLASHCUT_FTL_INTERNAL_H
@@ -30,15 +33,16 @@ typedef enum {
     FC_FTL_LOST, /* stands for data that could not be read when it had to move */
     FC_FTL_BITMAP,
     FC_FTL_TABLE,
-    FC_FTL_MARKER,
+    FC_FTL_MARKER,  /* from here on, kinds have no slot */
     FC_FTL_CLOSING, /* a clean release */
+    FC_FTL_DROP,    /* the notice of invariant 7 */
 } fc_ftl_kind_t;
 
 typedef struct {
     fc_ftl_kind_t kind;
-    uint32_t slot;       /* FC_FTL_NONE for a marker or a closing */
+    uint32_t slot;       /* or the block of a drop, or else FC_FTL_NONE */
     bool fresh;          /* new from the caller, and no copy */
-    uint8_t good_blocks; /* the low byte of their count */
+    uint8_t idle_blocks; /* fc_ftl_idle_blocks() when the block was opened */
     uint32_t sequence;
     uint32_t erases;
     uint32_t capacity;
@@ -73,6 +77,11 @@ static inline uint32_t fc_ftl_page_of(const fc_ftl_t *ftl, uint32_t slot)
 static inline fc_ftl_block_t *fc_ftl_block_of(const fc_ftl_t *ftl, uint32_t page)
 {
     return &ftl->blocks[page / ftl->pages_per_block];
+}
+
+static inline uint64_t fc_ftl_address_of(const fc_ftl_t *ftl, uint32_t block)
+{
+    return (uint64_t)block * ftl->pages_per_block * ftl->page_size;
 }
 
 static inline bool fc_ftl_has_room(const fc_ftl_t *ftl)
@@ -125,17 +134,25 @@ uint32_t fc_ftl_bitmap_of(const fc_ftl_t *ftl, uint32_t data_slot);
 /* Writes a table or a bitmap from what is in RAM. */
 esp_err_t fc_ftl_write_record(fc_ftl_t *ftl, uint32_t slot, bool fresh);
 
-/* log.c */
+/* blocks.c */
+/* The low byte of the count of blocks, other than the head, that hold nothing of use. Bad ones are among
+ * them. */
+uint8_t fc_ftl_idle_blocks(const fc_ftl_t *ftl);
 /* FC_FTL_NONE if there is none. */
-uint32_t fc_ftl_least_worn_free(const fc_ftl_t *ftl);
-/* If the erase fails, the block is retired and the head stays closed. */
-esp_err_t fc_ftl_open(fc_ftl_t *ftl, uint32_t block);
+uint32_t fc_ftl_next_free(const fc_ftl_t *ftl);
+/* These two take an empty block. One that fails its erase is retired, which is no error. */
 esp_err_t fc_ftl_retire(fc_ftl_t *ftl, uint32_t block);
+esp_err_t fc_ftl_erase_block(fc_ftl_t *ftl, uint32_t block);
+
+/* log.c */
+/* If the block turns out bad, the head stays closed. */
+esp_err_t fc_ftl_open(fc_ftl_t *ftl, uint32_t block);
 esp_err_t fc_ftl_append(fc_ftl_t *ftl, fc_ftl_kind_t kind, uint32_t slot, const uint8_t *data, bool fresh);
 void fc_ftl_seal(fc_ftl_t *ftl);
 esp_err_t fc_ftl_start_session(fc_ftl_t *ftl);
 
 /* collect.c */
+bool fc_ftl_is_short_of_blocks(const fc_ftl_t *ftl);
 /* On success one page can be appended, as invariant 6 asks. */
 esp_err_t fc_ftl_make_room(fc_ftl_t *ftl);
 /* Empties one weak block, if there is one and there is space. */
@@ -144,8 +161,9 @@ esp_err_t fc_ftl_refresh(fc_ftl_t *ftl);
 /* scan.c */
 typedef struct {
     uint32_t newest_inner; /* of the data and bitmap pages that another page follows; or FC_FTL_NONE */
+    uint32_t to_drop;      /* named by the newest page; or FC_FTL_NONE */
     bool closed;           /* the newest page is a closing */
-    bool only_copies;      /* the newest block has nothing fresh, and no block was retired after it */
+    bool only_copies;      /* the newest block has nothing fresh */
 } fc_ftl_scan_t;
 
 bool fc_ftl_is_newer(const fc_ftl_t *ftl, uint32_t page, uint32_t than);

@@ -1,42 +1,9 @@
-/* The head of the log: opening blocks, appending pages, and what to do when the chip fails at either. */
+/* The head of the log: opening a block or a session, and appending pages. */
 #include "internal.h"
 
 /* Skipped after an interruption: a block may hold the next sequence in a torn page that reads as blank. */
 #define SEQUENCE_GAP 8U
 #define LAST_SEQUENCE (UINT32_MAX - 4 * SEQUENCE_GAP)
-
-static uint64_t address_of(const fc_ftl_t *ftl, uint32_t block)
-{
-    return (uint64_t)block * ftl->pages_per_block * ftl->page_size;
-}
-
-/* Ties go to the next in turn. A pinned block is a last resort. */
-uint32_t fc_ftl_least_worn_free(const fc_ftl_t *ftl)
-{
-    uint32_t best = FC_FTL_NONE;
-    uint64_t least = UINT64_MAX;
-    uint32_t block = ftl->head;
-    for (uint32_t i = 0; i < ftl->block_count; i++) {
-        block = block + 1 < ftl->block_count ? block + 1 : 0;
-        const uint64_t cost = (uint64_t)ftl->blocks[block].pinned << 32 | ftl->blocks[block].erases;
-        if (cost < least && fc_ftl_is_free(ftl, block)) {
-            best = block;
-            least = cost;
-        }
-    }
-    return best;
-}
-
-/* The block is empty. If the mark does not take, the block will fail again after the next mount. */
-esp_err_t fc_ftl_retire(fc_ftl_t *ftl, uint32_t block)
-{
-    ftl->blocks[block] = (fc_ftl_block_t){.bad = true};
-    ftl->good_blocks--;
-    ftl->worn_out |= fc_ftl_most_capacity(ftl, 0) < ftl->capacity;
-    fc_nand_page_t request = {.addr = address_of(ftl, block)};
-    const esp_err_t status = fc_dev_ioctl(ftl->lower, FC_CMD_NAND_MARK_BAD, &request);
-    return status == FC_ERR_BAD_BLOCK ? ESP_OK : status;
-}
 
 esp_err_t fc_ftl_open(fc_ftl_t *ftl, uint32_t block)
 {
@@ -44,18 +11,14 @@ esp_err_t fc_ftl_open(fc_ftl_t *ftl, uint32_t block)
         return fc_ftl_give_up(ftl);
     }
     ftl->needs_care = true;
-    FC_TRY(fc_dev_sync(ftl->lower));
-    const esp_err_t status =
-        fc_dev_erase(ftl->lower, address_of(ftl, block), (size_t)ftl->pages_per_block * ftl->page_size);
-    if (status != ESP_OK) {
-        return status == FC_ERR_BAD_BLOCK ? fc_ftl_retire(ftl, block) : status;
+    FC_TRY(fc_ftl_erase_block(ftl, block));
+    if (!ftl->blocks[block].bad) {
+        ftl->blocks[block].sequence = ++ftl->sequence;
+        ftl->head = block;
+        ftl->next_page = 0;
+        ftl->sealed = 0;
+        ftl->idle_at_open = fc_ftl_idle_blocks(ftl);
     }
-    const uint32_t erases = ftl->blocks[block].erases;
-    ftl->blocks[block] =
-        (fc_ftl_block_t){.sequence = ++ftl->sequence, .erases = erases + (erases < UINT32_MAX)};
-    ftl->head = block;
-    ftl->next_page = 0;
-    ftl->sealed = 0;
     return ESP_OK;
 }
 
@@ -83,7 +46,7 @@ static esp_err_t program_next(fc_ftl_t *ftl, fc_ftl_tag_t tag, const uint8_t *da
 {
     fc_ftl_block_t *const head = &ftl->blocks[ftl->head];
     const uint32_t page = ftl->head * ftl->pages_per_block + ftl->next_page;
-    tag.good_blocks = (uint8_t)ftl->good_blocks;
+    tag.idle_blocks = ftl->idle_at_open;
     tag.sequence = head->sequence;
     tag.erases = head->erases;
     tag.capacity = ftl->capacity;
@@ -97,7 +60,7 @@ static esp_err_t program_next(fc_ftl_t *ftl, fc_ftl_tag_t tag, const uint8_t *da
     }
     head->end = (uint16_t)++ftl->next_page;
     skip_sealed_pairs(ftl);
-    if (tag.slot != FC_FTL_NONE) {
+    if (tag.kind < FC_FTL_MARKER) {
         fc_ftl_map(ftl, tag.slot, page);
     }
     return ESP_OK;
@@ -109,7 +72,7 @@ esp_err_t fc_ftl_append(fc_ftl_t *ftl, fc_ftl_kind_t kind, uint32_t slot, const 
     esp_err_t status = ESP_OK;
     while (status == ESP_OK) {
         if (!fc_ftl_has_room(ftl)) {
-            status = fc_ftl_open(ftl, fc_ftl_least_worn_free(ftl));
+            status = fc_ftl_open(ftl, fc_ftl_next_free(ftl));
             continue;
         }
         status = program_next(ftl, tag, data);
@@ -142,11 +105,32 @@ static esp_err_t rewrite_held(fc_ftl_t *ftl)
     return append_marker(ftl);
 }
 
+/* See invariant 7. With no other block to write the notice in, the next mount has no other to choose either.
+ */
+static esp_err_t reopen_dropped(fc_ftl_t *ftl)
+{
+    const uint32_t dropped = ftl->dropped;
+    ftl->blocks[dropped].pinned = true;
+    for (uint32_t block = fc_ftl_next_free(ftl);
+         block != FC_FTL_NONE && block != ftl->head && !ftl->blocks[block].pinned;
+         block = fc_ftl_next_free(ftl)) {
+        FC_TRY(fc_ftl_open(ftl, block));
+        if (fc_ftl_has_room(ftl)) {
+            FC_TRY(fc_ftl_append(ftl, FC_FTL_DROP, dropped, NULL, false));
+            ftl->next_page = ftl->pages_per_block;
+            break;
+        }
+    }
+    ftl->dropped = FC_FTL_NONE;
+    return ftl->blocks[dropped].bad ? ESP_OK : fc_ftl_open(ftl, dropped);
+}
+
 /* See invariant 5. The marker goes first, so that a block with tables in it shows its sequence for sure. */
 esp_err_t fc_ftl_start_session(fc_ftl_t *ftl)
 {
     ftl->next_page = ftl->pages_per_block;
     skip_sequences(ftl);
+    FC_TRY(ftl->dropped != FC_FTL_NONE ? reopen_dropped(ftl) : ESP_OK);
     FC_TRY(append_marker(ftl));
     for (uint32_t slot = 0; slot < ftl->first_bitmap; slot++) {
         FC_TRY(fc_ftl_write_record(ftl, slot, false));

@@ -9,7 +9,7 @@
 enum {
     AT_VERSION = 1,
     AT_KIND = 2,
-    AT_GOOD_BLOCKS = 3,
+    AT_IDLE_BLOCKS = 3,
     AT_INDEX = 4,
     AT_SEQUENCE = 8,
     AT_ERASES = 12,
@@ -54,26 +54,37 @@ static uint32_t first_slot(const fc_ftl_t *ftl, fc_ftl_kind_t kind)
     return kind == FC_FTL_BITMAP ? ftl->first_bitmap : 0;
 }
 
-/* Whatever the bytes, a tag that comes out valid names a slot inside the map. */
+static uint32_t index_limit(const fc_ftl_t *ftl, const fc_ftl_tag_t *tag)
+{
+    switch (tag->kind) {
+    case FC_FTL_TABLE:
+        return ftl->first_bitmap;
+    case FC_FTL_BITMAP:
+        return ftl->first_data - ftl->first_bitmap;
+    case FC_FTL_DROP:
+        return ftl->block_count;
+    default:
+        return tag->capacity;
+    }
+}
+
+/* Whatever the bytes, a tag that comes out valid names a slot or a block that exists. */
 static fc_ftl_tag_t decode(const fc_ftl_t *ftl, const uint8_t *raw)
 {
     fc_ftl_tag_t tag = {.kind = (fc_ftl_kind_t)(raw[AT_KIND] & ~FRESH),
                         .slot = FC_FTL_NONE,
                         .fresh = (raw[AT_KIND] & FRESH) != 0,
-                        .good_blocks = raw[AT_GOOD_BLOCKS],
+                        .idle_blocks = raw[AT_IDLE_BLOCKS],
                         .sequence = fc_load_le32(raw + AT_SEQUENCE),
                         .erases = fc_load_le32(raw + AT_ERASES),
                         .capacity = fc_load_le32(raw + AT_CAPACITY),
                         .zeros = fc_load_le32(raw + AT_ZEROS)};
     bool valid =
-        tag.kind != FC_FTL_INVALID && tag.kind <= FC_FTL_CLOSING && tag.sequence != 0 && tag.capacity != 0 &&
+        tag.kind != FC_FTL_INVALID && tag.kind <= FC_FTL_DROP && tag.sequence != 0 && tag.capacity != 0 &&
         (uint64_t)tag.capacity + ftl->first_data <= (uint64_t)ftl->block_count * ftl->pages_per_block;
-    if (valid && tag.kind < FC_FTL_MARKER) {
+    if (valid && tag.kind != FC_FTL_MARKER && tag.kind != FC_FTL_CLOSING) {
         const uint32_t index = fc_load_le32(raw + AT_INDEX);
-        const uint32_t end = tag.kind == FC_FTL_TABLE    ? ftl->first_bitmap
-                             : tag.kind == FC_FTL_BITMAP ? ftl->first_data
-                                                         : ftl->first_data + tag.capacity;
-        valid = index < end - first_slot(ftl, tag.kind);
+        valid = index < index_limit(ftl, &tag);
         tag.slot = first_slot(ftl, tag.kind) + index;
     }
     return valid ? tag : (fc_ftl_tag_t){.slot = FC_FTL_NONE};
@@ -116,7 +127,7 @@ esp_err_t fc_ftl_load(fc_ftl_t *ftl, uint32_t page, uint8_t *data, fc_ftl_page_t
 esp_err_t fc_ftl_program(fc_ftl_t *ftl, uint32_t page, const uint8_t *data, fc_ftl_tag_t tag)
 {
     uint8_t raw[FC_FTL_TAG_SIZE] = {0xFF, VERSION, (uint8_t)(tag.kind | (tag.fresh ? FRESH : 0)),
-                                    tag.good_blocks};
+                                    tag.idle_blocks};
     fc_store_le32(raw + AT_INDEX, tag.slot != FC_FTL_NONE ? tag.slot - first_slot(ftl, tag.kind) : 0);
     fc_store_le32(raw + AT_SEQUENCE, tag.sequence);
     fc_store_le32(raw + AT_ERASES, tag.erases);

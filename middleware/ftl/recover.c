@@ -157,19 +157,37 @@ static esp_err_t build_map(recovery_t *recovery, uint32_t dropped)
             fc_ftl_map(ftl, slot, FC_FTL_NONE);
         }
     }
-    /* It holds the highest sequence, which must not be forgotten before a higher one is on flash. */
-    ftl->blocks[ftl->head].pinned |= ftl->sequence != 0;
     return ESP_OK;
+}
+
+static bool is_full(const fc_ftl_t *ftl, uint32_t block)
+{
+    uint32_t page = ftl->blocks[block].end;
+    while (page < ftl->pages_per_block && fc_ftl_is_upper(ftl, page)) {
+        page++;
+    }
+    return page == ftl->pages_per_block;
+}
+
+/* See invariant 6. After a full block an erase may have begun, so a pinned block may not be whole. */
+static bool must_drop_newest(const recovery_t *recovery)
+{
+    const fc_ftl_t *const ftl = recovery->ftl;
+    if (!recovery->scan.only_copies || is_full(ftl, ftl->head) ||
+        fc_ftl_idle_blocks(ftl) != ftl->idle_at_open) {
+        return false;
+    }
+    return fc_ftl_is_short_of_blocks(ftl) || ftl->blocks[fc_ftl_next_free(ftl)].pinned;
 }
 
 esp_err_t fc_ftl_recover(fc_ftl_t *ftl, bool *closed)
 {
     recovery_t recovery = {.ftl = ftl};
     FC_TRY(build_map(&recovery, FC_FTL_NONE));
-    if (recovery.scan.only_copies && fc_ftl_least_worn_free(ftl) == FC_FTL_NONE) {
-        FC_TRY(build_map(&recovery, ftl->head));
-        recovery.scan.closed = false;
-    }
     *closed = recovery.scan.closed;
-    return ESP_OK;
+    ftl->dropped = recovery.scan.to_drop;
+    if (ftl->dropped == FC_FTL_NONE && !*closed && must_drop_newest(&recovery)) {
+        ftl->dropped = ftl->head;
+    }
+    return ftl->dropped != FC_FTL_NONE ? build_map(&recovery, ftl->dropped) : ESP_OK;
 }

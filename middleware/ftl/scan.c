@@ -43,7 +43,8 @@ static void note_first_tag(fc_ftl_t *ftl, uint32_t block, const fc_ftl_tag_t *ta
         ftl->sequence = tag->sequence;
         ftl->head = block;
         ftl->capacity = tag->capacity;
-        scan->only_copies = tag->good_blocks == (uint8_t)ftl->good_blocks;
+        ftl->idle_at_open = tag->idle_blocks;
+        scan->only_copies = true;
     }
 }
 
@@ -68,10 +69,11 @@ static esp_err_t scan_block(fc_ftl_t *ftl, uint32_t block, bool is_dropped, fc_f
             continue;
         }
         accept_inner(ftl, block, scan);
-        state->tail_slot = found.tag.slot;
+        state->tail_slot = found.tag.kind < FC_FTL_MARKER ? found.tag.slot : FC_FTL_NONE;
         state->end = (uint16_t)(i + 1);
         if (block == ftl->head) {
             scan->closed = found.tag.kind == FC_FTL_CLOSING;
+            scan->to_drop = found.tag.kind == FC_FTL_DROP ? found.tag.slot : FC_FTL_NONE;
             scan->only_copies &= !found.tag.fresh;
         }
     }
@@ -97,7 +99,7 @@ static void estimate_lost_erase_counts(fc_ftl_t *ftl)
 
 esp_err_t fc_ftl_scan(fc_ftl_t *ftl, uint32_t dropped, fc_ftl_scan_t *scan)
 {
-    *scan = (fc_ftl_scan_t){.newest_inner = FC_FTL_NONE};
+    *scan = (fc_ftl_scan_t){.newest_inner = FC_FTL_NONE, .to_drop = FC_FTL_NONE};
     ftl->sequence = 0;
     ftl->capacity = 0;
     ftl->good_blocks = 0;
@@ -108,13 +110,11 @@ esp_err_t fc_ftl_scan(fc_ftl_t *ftl, uint32_t dropped, fc_ftl_scan_t *scan)
         ftl->map[slot] = FC_FTL_NONE;
     }
     for (uint32_t block = 0; block < ftl->block_count; block++) {
-        fc_nand_page_t request = {.addr = (uint64_t)block * ftl->pages_per_block * ftl->page_size};
+        fc_nand_page_t request = {.addr = fc_ftl_address_of(ftl, block)};
         FC_TRY(fc_dev_ioctl(ftl->lower, FC_CMD_NAND_IS_BAD, &request));
         ftl->blocks[block] = (fc_ftl_block_t){.tail_slot = FC_FTL_NONE, .bad = request.bad};
         ftl->good_blocks += !request.bad;
-    }
-    for (uint32_t block = 0; block < ftl->block_count; block++) {
-        FC_TRY(ftl->blocks[block].bad ? ESP_OK : scan_block(ftl, block, block == dropped, scan));
+        FC_TRY(request.bad ? ESP_OK : scan_block(ftl, block, block == dropped, scan));
     }
     estimate_lost_erase_counts(ftl);
     return ESP_OK;

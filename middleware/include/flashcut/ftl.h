@@ -53,9 +53,11 @@ typedef struct {
     uint32_t trims;       /* that are not on flash yet */
     uint32_t trims_first; /* the range of slots that has them */
     uint32_t trims_end;
-    bool started;    /* this session has written its opening pages */
-    bool needs_care; /* free blocks may be short, or a failed block may wait */
-    bool any_weak;   /* a block may wait to be refreshed */
+    uint32_t dropped;     /* a block that the mount left out, until it is erased */
+    uint8_t idle_at_open; /* of the head */
+    bool started;         /* this session has written its opening pages */
+    bool needs_care;      /* free blocks may be short, or a failed block may wait */
+    bool any_weak;        /* a block may wait to be refreshed */
 } fc_ftl_t;
 
 /* FC_FTL_RAM_SIZE() for that device, or 0 if no FTL can have its shape. */

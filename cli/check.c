@@ -54,10 +54,13 @@ static int check_plugin(const fc_args_t *args)
     const bool is_bare = plugin.factory != NULL || plugin.driver != NULL;
     fc_sink_t *sink = NULL;
     if (!refuse_options(args, "stack set", "is for a scenario file, not for --plugin", &problem) ||
-        (plugin.driver != NULL && !refuse_options(args, "factory", "and --driver exclude each other", &problem)) ||
-        (is_bare && !refuse_options(args, "param", "is for flashcut_layer; a bare function takes none", &problem)) ||
+        (plugin.driver != NULL &&
+         !refuse_options(args, "factory", "and --driver exclude each other", &problem)) ||
+        (is_bare &&
+         !refuse_options(args, "param", "is for flashcut_layer; a bare function takes none", &problem)) ||
         !read_params(args, params, &problem) || !fc_read_seed(args, &plugin.seed, &problem) ||
-        !fc_load_sanitizer_for(args, plugin.path, &problem) || (sink = fc_sink_open(args, true, &problem)) == NULL) {
+        !fc_load_sanitizer_for(args, plugin.path, &problem) ||
+        (sink = fc_sink_open(args, true, &problem)) == NULL) {
         return fc_complain(&problem);
     }
     fc_result_t *const result =
@@ -126,7 +129,8 @@ static int run(const fc_args_t *args)
 const fc_command_t fc_command_check = {
     .name = "check",
     .summary = "test layers and drivers against the block device contract",
-    .usage = "check FILE|DIR... [--stack] [OPTIONS]\ncheck --plugin LIB [--factory SYMBOL | --driver SYMBOL] [OPTIONS]",
+    .usage = "check FILE|DIR... [--stack] [OPTIONS]\ncheck --plugin LIB [--factory SYMBOL | --driver SYMBOL] "
+             "[OPTIONS]",
     .options = {options, fc_load_options, fc_sink_options},
     .least_operands = 0,
     .most_operands = SIZE_MAX,

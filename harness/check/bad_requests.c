@@ -106,9 +106,11 @@ esp_err_t fc_misuse(fc_jig_t *jig, fc_call_t call)
     const esp_err_t status = fc_jig_call(jig, call);
     jig->misusing = false;
     const bool is_unsupported = status == ESP_ERR_NOT_SUPPORTED && !has_operation(jig, call.kind);
-    if (status != ESP_OK && status != ESP_ERR_INVALID_ARG && status != ESP_ERR_INVALID_STATE && !is_unsupported) {
-        fc_sheet_score(jig->sheet, FC_ERRORS_CODES, FC_CLAUSE_WARN, "%s returned %s, not INVALID_ARG or INVALID_STATE",
-                       fc_call_label(&call).text, fc_status_label(status).text);
+    if (status != ESP_OK && status != ESP_ERR_INVALID_ARG && status != ESP_ERR_INVALID_STATE &&
+        !is_unsupported) {
+        fc_sheet_score(jig->sheet, FC_ERRORS_CODES, FC_CLAUSE_WARN,
+                       "%s returned %s, not INVALID_ARG or INVALID_STATE", fc_call_label(&call).text,
+                       fc_status_label(status).text);
     }
     return status;
 }

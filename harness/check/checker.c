@@ -109,31 +109,33 @@ static void note_refusal(check_t *check, const fc_lower_t *lower, const char *re
 {
     fc_sheet_t *const sheet = check->sheet;
     if (check->target->driver != NULL) {
-        fc_sheet_score(sheet, FC_GEOMETRY_SANE, FC_CLAUSE_FAIL, "its creation returned %s, and gave no device",
-                       fc_status_label(sheet->created).text);
+        fc_sheet_score(sheet, FC_GEOMETRY_SANE, FC_CLAUSE_FAIL,
+                       "its creation returned %s, and gave no device", fc_status_label(sheet->created).text);
         return;
     }
     if (lower->missing != 0) {
         fc_sheet_score(sheet, FC_STACK_NULL_OPS, FC_CLAUSE_PASS, "%s", "");
     }
     if (!lower->only_for_null_ops) {
-        fc_result_add_line(check->result, &check->result->notes, "not checked over %s: %s", lower->name, refusal);
+        fc_result_add_line(check->result, &check->result->notes, "not checked over %s: %s", lower->name,
+                           refusal);
     }
     if (check->first_refusal[0] == '\0') {
         fc_format(check->first_refusal, sizeof check->first_refusal, "%s", refusal);
     }
 }
 
-/* Finds a size at which the layer takes this lower device. False if there is none, or if creating it failed. */
+/* Finds a size at which the layer takes this lower device. False if there is none, or if creating it failed.
+ */
 static bool survey(check_t *check, fc_lower_t *lower)
 {
     fc_sheet_t *const sheet = check->sheet;
     sheet->refusal[0] = '\0';
-    while (!is_accepted(check, lower)) {
+    for (size_t attempt = 0; !is_accepted(check, lower); attempt++) {
         if (!may_go_on(check) || (sheet->cut_short && (!lower->in_place || sheet->refusal[0] == '\0'))) {
             return false;
         }
-        if (!fc_lower_grow(lower, check->target)) {
+        if (!fc_lower_resize(lower, check->target, attempt)) {
             note_refusal(check, lower, sheet->refusal);
             return false;
         }
@@ -197,9 +199,11 @@ static void report(const check_t *check, const char *name)
         }
     }
     if (check->sheet->unable[0] != '\0') {
-        fc_result_add_line(result, &result->notes, "most clauses could not be tried: %s", check->sheet->unable);
+        fc_result_add_line(result, &result->notes, "most clauses could not be tried: %s",
+                           check->sheet->unable);
     }
-    if (result->verdict == FC_VERDICT_PASS && (is_stopped(check) || check->accepted == 0 || check->sheet->unable[0] != '\0')) {
+    if (result->verdict == FC_VERDICT_PASS &&
+        (is_stopped(check) || check->accepted == 0 || check->sheet->unable[0] != '\0')) {
         result->verdict = FC_VERDICT_PARTIAL;
     }
 }
@@ -209,8 +213,13 @@ static void check_all(check_t *check, const fc_contract_options_t *options)
     fc_lower_t lowers[FC_MAX_LOWERS];
     const size_t count = fc_lowers_list(check->target, lowers);
     bool left_out = false;
+    size_t standard = 0; /* that it accepted */
     for (fc_lower_t *lower = lowers; lower < lowers + count && may_go_on(check); lower++) {
-        if (lower->in_place && options->broken_below) {
+        standard = lower->in_place ? standard : check->accepted;
+        if (lower->is_fallback && (standard != 0 || check->accepted == 0)) {
+            break;
+        }
+        if (lower->in_place && options->broken_below && lower->name != NULL) {
             left_out = true;
             fc_result_add_line(check->result, &check->result->notes,
                                "not checked over %s: one of those breaks the contract", lower->name);
@@ -229,7 +238,8 @@ static void check_all(check_t *check, const fc_contract_options_t *options)
 bool fc_check_target(const fc_target_t *target, const char *name, const fc_contract_options_t *options,
                      fc_result_t *result, fc_problem_t *problem)
 {
-    fc_sheet_t *const sheet = mmap(NULL, sizeof *sheet, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    fc_sheet_t *const sheet =
+        mmap(NULL, sizeof *sheet, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     if (sheet == MAP_FAILED) {
         return fc_out_of_memory(problem);
     }
@@ -242,5 +252,6 @@ bool fc_check_target(const fc_target_t *target, const char *name, const fc_contr
         (void)close(sheet->pulse.capture);
     }
     (void)munmap(sheet, sizeof *sheet);
-    return problem->kind == FC_NO_PROBLEM && (!fc_arena_exhausted(result->arena) || fc_out_of_memory(problem));
+    return problem->kind == FC_NO_PROBLEM &&
+           (!fc_arena_exhausted(result->arena) || fc_out_of_memory(problem));
 }

@@ -38,7 +38,8 @@ bool fc_buffer_matches(const fc_jig_t *jig, fc_extent_t range, fc_mismatch_t *mi
 
 fc_label_t fc_mismatch_label(fc_mismatch_t mismatch)
 {
-    return fc_label("0x%" PRIx64 " reads 0x%02x, not 0x%02x", mismatch.addr, mismatch.found, mismatch.expected);
+    return fc_label("0x%" PRIx64 " reads 0x%02x, not 0x%02x", mismatch.addr, mismatch.found,
+                    mismatch.expected);
 }
 
 /* If the byte is right when read another way, the fault is the read's and not that of what came before. */
@@ -125,7 +126,8 @@ void fc_expect_intact(fc_jig_t *jig, const fc_call_t *call, esp_err_t status)
     if (matches_after(jig, call, status, &mismatch)) {
         return;
     }
-    const bool outside = mismatch.addr < call->range.addr || mismatch.addr - call->range.addr >= call->range.len;
+    const bool outside =
+        mismatch.addr < call->range.addr || mismatch.addr - call->range.addr >= call->range.len;
     fc_trial_fail(jig, call->blame, "%s returned %s, and then %s%s", fc_call_label(call).text,
                   fc_status_label(status).text, outside && call->range.len != 0 ? "outside that range " : "",
                   fc_mismatch_label(mismatch).text);

@@ -1,7 +1,7 @@
 /*
  * Whether a release freed its handle. Static memory cannot be freed, and AddressSanitizer can be asked.
- * Otherwise glibc is told to overwrite what is freed, after its cache of small blocks has been filled, since it
- * leaves those as they are. A block of our own then shows whether that works with this allocator.
+ * Otherwise glibc is told to overwrite what is freed, after its cache of small blocks has been filled, since
+ * it leaves those as they are. A block of our own then shows whether that works with this allocator.
  */
 #include "jig.h"
 
@@ -40,8 +40,8 @@ static bool is_mapped(const uint8_t *address)
 static bool looks_freed(const esp_blockdev_t *handle, is_poisoned_t is_poisoned)
 {
     const uint8_t *const middle = (const uint8_t *)&handle->geometry.erase_size;
-    return !is_mapped(middle) ||
-           (is_poisoned != NULL ? is_poisoned(middle) != 0 : fc_all_bytes_are(middle, sizeof(size_t), POISON));
+    return !is_mapped(middle) || (is_poisoned != NULL ? is_poisoned(middle) != 0
+                                                      : fc_all_bytes_are(middle, sizeof(size_t), POISON));
 }
 
 static bool can_see_frees(void)

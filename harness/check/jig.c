@@ -73,7 +73,8 @@ static esp_err_t open_layers(fc_jig_t *jig, size_t first, size_t end, esp_blockd
                                 .seed = scenario->seed + i,
                                 .may_format = true};
         jig->handles[i] = NULL;
-        const esp_err_t status = arena != NULL ? slot.spec->type->open(&slot, *dev, &jig->handles[i]) : ESP_OK;
+        const esp_err_t status =
+            arena != NULL ? slot.spec->type->open(&slot, *dev, &jig->handles[i]) : ESP_OK;
         if (arena == NULL || fc_arena_exhausted(arena)) {
             (void)fc_out_of_memory(&jig->sheet->problem);
             fc_trial_end(jig);
@@ -111,7 +112,8 @@ static void expect_sane(fc_jig_t *jig, const esp_blockdev_t *dev)
                       dev == NULL ? "no handle" : "a handle with no read operation");
     }
     const esp_blockdev_geometry_t *const sizes = &dev->geometry;
-    const bool writable = !dev->device_flags.read_only && (dev->ops->write != NULL || dev->ops->erase != NULL);
+    const bool writable =
+        !dev->device_flags.read_only && (dev->ops->write != NULL || dev->ops->erase != NULL);
     if (fc_lower_refusal(dev) != NULL || (writable && (sizes->write_size == 0 || sizes->erase_size == 0))) {
         fc_trial_fail(jig, FC_GEOMETRY_SANE,
                       "its creation gave a %s device with disk_size %" PRIu64
@@ -155,7 +157,10 @@ void fc_jig_open(fc_jig_t *jig, fc_clause_id_t blame)
 
 fc_label_t fc_geometry_change(const esp_blockdev_geometry_t *from, const esp_blockdev_geometry_t *to)
 {
-#define FIELD(name) {#name, from->name, to->name}
+#define FIELD(name)                                                                                          \
+    {                                                                                                        \
+#name, from->name, to->name                                                                          \
+    }
     const struct {
         const char *name;
         uint64_t from, to;
@@ -178,12 +183,13 @@ fc_label_t fc_geometry_change(const esp_blockdev_geometry_t *from, const esp_blo
 static void expect_unchanged(fc_jig_t *jig, const esp_blockdev_t *was, const esp_blockdev_t *is,
                              const char *whose)
 {
-    const fc_label_t change = was->device_flags.val != is->device_flags.val
-                                  ? fc_label("flags from 0x%x to 0x%x", was->device_flags.val, is->device_flags.val)
-                                  : fc_geometry_change(&was->geometry, &is->geometry);
+    const fc_label_t change =
+        was->device_flags.val != is->device_flags.val
+            ? fc_label("flags from 0x%x to 0x%x", was->device_flags.val, is->device_flags.val)
+            : fc_geometry_change(&was->geometry, &is->geometry);
     if (change.text[0] != '\0') {
-        fc_trial_fail(jig, FC_FLAGS_IMMUTABLE, "%s changed %s %s", fc_call_label(&jig->sheet->call).text, whose,
-                      change.text);
+        fc_trial_fail(jig, FC_FLAGS_IMMUTABLE, "%s changed %s %s", fc_call_label(&jig->sheet->call).text,
+                      whose, change.text);
     }
 }
 

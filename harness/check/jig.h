@@ -57,9 +57,9 @@ struct fc_jig {
     fc_model_t *model;
     uint8_t *buffer; /* for every read and write, between guard bytes */
     size_t buffer_size;
-    bool misusing;      /* the probe is breaking the rules itself, so the chip's complaints do not count */
-    bool starts_used;   /* the second trial of FC_GIVEN_FRESH_OR_USED */
-    bool hurried;       /* after most requests, compare only what lies near them */
+    bool misusing;    /* the probe is breaking the rules itself, so the chip's complaints do not count */
+    bool starts_used; /* the second trial of FC_GIVEN_FRESH_OR_USED */
+    bool hurried;     /* after most requests, compare only what lies near them */
     void *probe_state;
     void (*on_return)(fc_jig_t *jig, const fc_call_t *call, esp_err_t status);
 };

@@ -53,31 +53,43 @@ static size_t list_standard(fc_lower_t *lowers)
     return FC_COUNT(standard);
 }
 
+static size_t list_in_place(const fc_target_t *target, fc_lower_t *lowers)
+{
+    const fc_chip_config_t chip = flawless(target->scenario->chip);
+    const fc_lower_t own[] = {
+        {target->first > 0 ? "the scenario's chip and lower layers" : "the scenario's chip", chip, .thorough = true},
+        {"the scenario's flash, encrypted", chip, .encrypted = true, .is_fallback = true},
+        {"the scenario's flash, read-only", chip, .read_only = true, .is_fallback = true},
+        {"the scenario's flash, with no sync or release", chip, .missing = WITHOUT(FC_CALL_SYNC) | WITHOUT(FC_CALL_RELEASE), .is_fallback = true},
+    };
+    for (size_t i = 0; i < FC_COUNT(own); i++) {
+        lowers[i] = own[i];
+        lowers[i].in_place = true;
+    }
+    return FC_COUNT(own);
+}
+
 size_t fc_lowers_list(const fc_target_t *target, fc_lower_t lowers[FC_MAX_LOWERS])
 {
     if (target->driver != NULL) {
         lowers[0] = (fc_lower_t){.thorough = true};
         return 1;
     }
-    size_t count = fc_target_is_layer(target) ? list_standard(lowers) : 0;
-    if (target->has_place) {
-        const char *const name = target->first > 0 ? "the scenario's chip and lower layers" : "the scenario's chip";
-        lowers[count] = (fc_lower_t){count > 0 ? name : NULL, flawless(target->scenario->chip), .in_place = true,
-                                     .thorough = true};
-        count++;
+    if (!fc_target_is_layer(target)) {
+        lowers[0] = (fc_lower_t){.chip = flawless(target->scenario->chip), .in_place = true, .thorough = true};
+        return 1;
     }
-    return count;
+    const size_t count = list_standard(lowers);
+    return count + (target->has_place ? list_in_place(target, lowers + count) : 0);
 }
 
-bool fc_lower_grow(fc_lower_t *lower, const fc_target_t *target)
+bool fc_lower_resize(fc_lower_t *lower, const fc_target_t *target, size_t attempt)
 {
-    const uint64_t largest = fc_max_u64(LARGE, fc_divide_up(target->scenario->chip.part.size, SECTOR) * SECTOR);
-    fc_chip_config_t grown = lower->chip;
-    grown.part.size = grown.part.size < LARGE ? grown.part.size * 4 : largest;
-    if (lower->in_place || lower->name == NULL || grown.part.size == lower->chip.part.size ||
-        fc_chip_config_problem(&grown, NULL) != NULL) {
+    const uint64_t scenarios = fc_divide_up(target->scenario->chip.part.size, SECTOR) * SECTOR;
+    const uint64_t sizes[] = {2 * SMALL, SMALL, SMALL / 2, BEYOND_16_BITS, LARGE / 4, LARGE, scenarios};
+    if (lower->in_place || lower->name == NULL || attempt >= FC_COUNT(sizes)) {
         return false;
     }
-    lower->chip = grown;
-    return true;
+    lower->chip.part.size = sizes[attempt];
+    return fc_chip_config_problem(&lower->chip, NULL) == NULL;
 }

@@ -27,16 +27,17 @@ typedef struct {
     bool in_place; /* the scenario's own chip and lower layers */
     bool encrypted;
     bool read_only;
-    unsigned missing;  /* a bit for each fc_call_kind_t that it has no operation for */
-    bool thorough;     /* it gets the long runs */
-    bool holds_data;   /* from the start, since the layer cannot write any */
+    unsigned missing; /* a bit for each fc_call_kind_t that it has no operation for */
+    bool thorough;    /* it gets the long runs */
+    bool holds_data;  /* from the start, since the layer cannot write any */
     bool only_for_null_ops;
+    bool is_fallback; /* only for a layer that takes none of the standard ones, as one for NAND does */
 } fc_lower_t;
 
 /* Gives their number. A bottom device has one, which stands for itself. */
 size_t fc_lowers_list(const fc_target_t *target, fc_lower_t lowers[FC_MAX_LOWERS]);
 
-/* Makes it larger, for a layer that refused it. False if it is as large as it gets. */
-bool fc_lower_grow(fc_lower_t *lower, const fc_target_t *target);
+/* Gives it another size, for a layer that refused it. False once all have been tried. */
+bool fc_lower_resize(fc_lower_t *lower, const fc_target_t *target, size_t attempt);
 
 #endif

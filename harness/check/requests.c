@@ -100,13 +100,14 @@ static void expect_swept(fc_jig_t *jig, fc_call_kind_t kind)
 {
     fc_mismatch_t mismatch;
     if (!fc_all_matches(jig, (fc_extent_t){0}, FC_USUAL_CLAUSE, &mismatch)) {
-        const fc_call_t call = call_of(kind, fc_widen(jig, (fc_extent_t){mismatch.addr, 1}, 0, jig->model->block),
-                                       FC_USUAL_CLAUSE);
+        const fc_call_t call = call_of(
+            kind, fc_widen(jig, (fc_extent_t){mismatch.addr, 1}, 0, jig->model->block), FC_USUAL_CLAUSE);
         const fc_label_t seen = fc_mismatch_label(mismatch);
         /* Nothing shows which of the two is at fault when even the plainest read and write disagree. */
         if (kind == FC_CALL_WRITE && jig->sheet->clause == FC_READ_EXACT && !jig->sheet->used) {
-            fc_sheet_score(jig->sheet, FC_READ_EXACT, FC_CLAUSE_FAIL, "after %s, %s; the read or the write is wrong",
-                           fc_call_label(&call).text, seen.text);
+            fc_sheet_score(jig->sheet, FC_READ_EXACT, FC_CLAUSE_FAIL,
+                           "after %s, %s; the read or the write is wrong", fc_call_label(&call).text,
+                           seen.text);
         }
         fc_trial_fail(jig, call.blame, "%s and the same call for the other blocks returned OK, and then %s",
                       fc_call_label(&call).text, seen.text);
@@ -134,8 +135,8 @@ void fc_refill(fc_jig_t *jig, fc_extent_t range)
         /* Again in single steps, to name the call at fault. */
         fc_fill(jig);
         fc_make_room(jig, blocks);
-        fc_trial_fail(jig, FC_WRITE_STORED, "after erasing and writing %zu bytes at 0x%" PRIx64 ", %s", blocks.len,
-                      blocks.addr, fc_mismatch_label(mismatch).text);
+        fc_trial_fail(jig, FC_WRITE_STORED, "after erasing and writing %zu bytes at 0x%" PRIx64 ", %s",
+                      blocks.len, blocks.addr, fc_mismatch_label(mismatch).text);
     }
 }
 
@@ -168,8 +169,8 @@ static void learn_erased_value(fc_jig_t *jig)
     fc_read_guarded(jig, first, first.len, FC_USUAL_CLAUSE);
     if (jig->buffer[0] != model->erased && fc_all_bytes_are(jig->buffer, first.len, jig->buffer[0])) {
         fc_sheet_score(jig->sheet, FC_FLAGS_ERASED_VALUE, FC_CLAUSE_FAIL,
-                       "%s returned OK and left 0x%02x, where its flag says 0x%02x", fc_call_label(&erase).text,
-                       jig->buffer[0], model->erased);
+                       "%s returned OK and left 0x%02x, where its flag says 0x%02x",
+                       fc_call_label(&erase).text, jig->buffer[0], model->erased);
         model->erased = jig->buffer[0];
     }
 }

@@ -14,8 +14,9 @@ fc_label_t fc_call_label(const fc_call_t *call)
         if (call->no_buffer) {
             return fc_label("read(dst=NULL, %s)", range.text);
         }
-        return call->dst_size != call->range.len ? fc_label("read(dst_size=%zu, %s)", call->dst_size, range.text)
-                                                 : fc_label("read(%s)", range.text);
+        return call->dst_size != call->range.len
+                   ? fc_label("read(dst_size=%zu, %s)", call->dst_size, range.text)
+                   : fc_label("read(%s)", range.text);
     case FC_CALL_WRITE:
         return fc_label("write(%s%s)", call->no_buffer ? "src=NULL, " : "", range.text);
     case FC_CALL_ERASE:
@@ -36,7 +37,8 @@ fc_label_t fc_call_label(const fc_call_t *call)
     }
 }
 
-static void keep_worst(fc_sheet_t *sheet, fc_clause_id_t clause, fc_clause_verdict_t verdict, const char *text)
+static void keep_worst(fc_sheet_t *sheet, fc_clause_id_t clause, fc_clause_verdict_t verdict,
+                       const char *text)
 {
     fc_score_t *const score = &sheet->scores[clause];
     if (verdict < score->verdict || (verdict == score->verdict && score->message[0] != '\0')) {
@@ -82,13 +84,14 @@ void fc_sheet_death(fc_sheet_t *sheet, int status)
     const fc_death_t death = fc_death_of(&sheet->pulse, status);
     if (death.is_hosts_fault) {
         sheet->cut_short = true;
-        (void)fc_host_failed(&sheet->problem, "the process that checked %s %s", fc_clause_types[sheet->clause].id,
-                             death.what);
+        (void)fc_host_failed(&sheet->problem, "the process that checked %s %s",
+                             fc_clause_types[sheet->clause].id, death.what);
         return;
     }
     char message[sizeof sheet->scores[0].message];
     fc_format(message, sizeof message, "%s%s %s%s%s", sheet->pulse.call == NULL ? "the process, after " : "",
-              fc_call_label(&sheet->call).text, death.what, death.detail[0] != '\0' ? ": " : "", death.detail);
+              fc_call_label(&sheet->call).text, death.what, death.detail[0] != '\0' ? ": " : "",
+              death.detail);
     sheet->hung |= death.kind == FC_FINDING_HANG;
     fc_sheet_stop(sheet, sheet->call.blame, message);
 }

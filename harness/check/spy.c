@@ -27,8 +27,9 @@ static void report(const fc_spy_t *spy, const fc_call_t *below, fc_request_fault
     if (below->range.len == 0 || is_forwarded(&sheet->call, below)) {
         return;
     }
-    const bool is_callers_buffer = (fault == FC_REQUEST_NO_BUFFER && sheet->call.no_buffer) ||
-                                   (fault == FC_REQUEST_SMALL_BUFFER && sheet->call.dst_size < sheet->call.range.len);
+    const bool is_callers_buffer =
+        (fault == FC_REQUEST_NO_BUFFER && sheet->call.no_buffer) ||
+        (fault == FC_REQUEST_SMALL_BUFFER && sheet->call.dst_size < sheet->call.range.len);
     if (!is_callers_buffer) {
         fc_sheet_score(sheet, FC_STACK_LOWER_ACCESS, FC_CLAUSE_FAIL, "%s sent down %s, which is %s",
                        fc_call_label(&sheet->call).text, fc_call_label(below).text,
@@ -89,8 +90,9 @@ static esp_err_t spy_sync(esp_blockdev_handle_t dev)
     fc_spy_t *const spy = spy_of(dev, SITE());
     esp_err_t status = ESP_OK;
     spy->synced_changes = spy->changes;
-    return stops(spy, &(fc_call_t){.kind = FC_CALL_SYNC}, FC_REQUEST_VALID, &status) ? status
-                                                                                    : fc_dev_sync(spy->lower);
+    return stops(spy, &(fc_call_t){.kind = FC_CALL_SYNC}, FC_REQUEST_VALID, &status)
+               ? status
+               : fc_dev_sync(spy->lower);
 }
 
 /* The contract sets no alignment for range commands, so the device below is the judge of that. */
@@ -108,7 +110,8 @@ static fc_request_fault_t command_fault(fc_spy_t *spy, fc_call_t *below)
         return fault != FC_REQUEST_MISALIGNED ? fault : FC_REQUEST_VALID;
     }
     if (fc_nand_carries_address(below->cmd) && fc_part_is_nand(&spy->jig->lower.chip.part)) {
-        below->range = (fc_extent_t){((const fc_nand_page_t *)below->args)->addr, spy->as_made.geometry.write_size};
+        below->range =
+            (fc_extent_t){((const fc_nand_page_t *)below->args)->addr, spy->as_made.geometry.write_size};
         return fc_nand_mutates(below->cmd) && spy->as_made.device_flags.read_only
                    ? FC_REQUEST_READ_ONLY
                    : fc_range_fault(&spy->as_made, below->range.addr, below->range.len, below->range.len);
@@ -144,7 +147,8 @@ static bool lacks(const fc_jig_t *jig, fc_call_kind_t kind)
 esp_blockdev_handle_t fc_spy_open(fc_jig_t *jig, esp_blockdev_handle_t lower)
 {
     fc_spy_t *const spy = &jig->spy;
-    *spy = (fc_spy_t){.dev = {spy, lower->device_flags, lower->geometry, &spy->ops}, .jig = jig, .lower = lower};
+    *spy =
+        (fc_spy_t){.dev = {spy, lower->device_flags, lower->geometry, &spy->ops}, .jig = jig, .lower = lower};
     spy->ops = (esp_blockdev_ops_t){
         .read = spy_read,
         .write = lacks(jig, FC_CALL_WRITE) || lower->ops->write == NULL ? NULL : spy_write,

@@ -1,4 +1,5 @@
-/* The clauses of the contract. To add one, write its probe, a row in table.c and a row in docs/contract.md. */
+/* The clauses of the contract. To add one, write its probe, a row in table.c and a row in docs/contract.md.
+ */
 #ifndef FLASHCUT_CHECK_TABLE_H
 #define FLASHCUT_CHECK_TABLE_H
 

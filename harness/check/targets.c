@@ -61,12 +61,14 @@ static fc_result_t *check_layers(const fc_scenario_t *whole, size_t first, size_
     }
     char name[256] = "";
     for (size_t i = first; i < end; i++) {
-        fc_append(name, sizeof name, "%s%s", i > first ? " > " : "", fc_layer_name(&scenario.layers[i], &code.libraries[i]));
+        fc_append(name, sizeof name, "%s%s", i > first ? " > " : "",
+                  fc_layer_name(&scenario.layers[i], &code.libraries[i]));
     }
     fc_target_t target = {&scenario, &code, first, end, .has_place = true};
-    fc_result_t *const result = read_image(&scenario, &target.image, problem)
-                                    ? check(&target, first < end ? name : scenario.chip.part.name, options, problem)
-                                    : NULL;
+    fc_result_t *const result =
+        read_image(&scenario, &target.image, problem)
+            ? check(&target, first < end ? name : scenario.chip.part.name, options, problem)
+            : NULL;
     free((void *)target.image.bytes);
     fc_code_unload(&code);
     return result;
@@ -77,8 +79,8 @@ size_t fc_contract_layer_count(const fc_scenario_t *scenario)
     return scenario->layer_count;
 }
 
-fc_result_t *fc_contract_check_layer(const fc_scenario_t *scenario, size_t index, const fc_contract_options_t *options,
-                                     fc_problem_t *problem)
+fc_result_t *fc_contract_check_layer(const fc_scenario_t *scenario, size_t index,
+                                     const fc_contract_options_t *options, fc_problem_t *problem)
 {
     if (index >= scenario->layer_count) {
         (void)fc_bad_input(problem, "%s has no layer %zu; they count from 0", scenario->path, index);
@@ -93,8 +95,8 @@ fc_result_t *fc_contract_check_stack(const fc_scenario_t *scenario, const fc_con
     return check_layers(scenario, 0, scenario->layer_count, options, problem);
 }
 
-fc_result_t *fc_contract_check_plugin(const fc_contract_plugin_t *plugin, const fc_contract_options_t *options,
-                                      fc_problem_t *problem)
+fc_result_t *fc_contract_check_plugin(const fc_contract_plugin_t *plugin,
+                                      const fc_contract_options_t *options, fc_problem_t *problem)
 {
     static const char *const no_params[] = {NULL};
     const bool is_driver = plugin->driver != NULL || plugin->linked_driver != NULL;

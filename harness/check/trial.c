@@ -92,7 +92,7 @@ static void stock_chip(fc_jig_t *jig)
         return;
     }
     jig->lower.read_only = false;
-    jig->sheet->lower_name = "NOR flash";
+    jig->sheet->lower_name = jig->lower.in_place ? "the scenario's flash" : "NOR flash";
     jig->sheet->blames_lower = false;
     if (fc_jig_create(jig, fc_jig_open_lower(jig), FC_STACK_LOWER_CHECKED) == ESP_OK) {
         fc_start_using(jig);

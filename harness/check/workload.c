@@ -25,8 +25,12 @@ fc_extent_t fc_random_range(fc_jig_t *jig, size_t unit)
     const uint64_t longest[] = {1, 4, fc_max_u64(per_block / 8, 2), per_block, 3 * per_block};
     const uint64_t count = 1 + below(jig, fc_min_u64(longest[below(jig, FC_COUNT(longest))], units));
     const uint64_t boundary = below(jig, units / per_block + 1) * per_block;
-    const uint64_t starts[] = {
-        0, units, boundary, boundary - fc_min_u64(boundary, below(jig, count + 1)), below(jig, units), below(jig, units)};
+    const uint64_t starts[] = {0,
+                               units,
+                               boundary,
+                               boundary - fc_min_u64(boundary, below(jig, count + 1)),
+                               below(jig, units),
+                               below(jig, units)};
     const uint64_t start = fc_min_u64(starts[below(jig, FC_COUNT(starts))], units - count);
     return (fc_extent_t){zone.addr + start * unit, (size_t)count * unit};
 }
@@ -38,7 +42,8 @@ static fc_extent_t free_part(const fc_jig_t *jig, fc_extent_t range)
     const uint8_t *const used = zone->used + (range.addr - zone->range.addr);
     const size_t unit = jig->shape.geometry.write_size;
     const uint8_t *const first_free = memchr(used, 0, range.len);
-    const size_t start = first_free != NULL ? (size_t)fc_divide_up((uint64_t)(first_free - used), unit) * unit : range.len;
+    const size_t start =
+        first_free != NULL ? (size_t)fc_divide_up((uint64_t)(first_free - used), unit) * unit : range.len;
     const uint8_t *const next_used = memchr(used + start, 1, range.len - start);
     const size_t end = next_used != NULL ? (size_t)(next_used - used) / unit * unit : range.len;
     return (fc_extent_t){range.addr + start, end - start};
@@ -58,11 +63,42 @@ static void random_write(fc_jig_t *jig)
     fc_do_write(jig, range, FC_USUAL_CLAUSE);
 }
 
+/* With no read in between, which might flush what a device holds back. */
+static void blind_requests(fc_jig_t *jig)
+{
+    const esp_blockdev_geometry_t *const sizes = &jig->shape.geometry;
+    const fc_extent_t range = fc_random_range(jig, sizes->write_size);
+    const fc_extent_t units = fc_widen(jig, range, 0, sizes->erase_size);
+    const size_t head = (size_t)below(jig, range.len / sizes->write_size) * sizes->write_size;
+    const fc_extent_t halves[] = {{range.addr, head}, {range.addr + head, range.len - head}};
+    const bool backwards = !jig->model->in_order && below(jig, 2) == 0;
+    fc_call_t last = fc_range_call(FC_CALL_ERASE, units, FC_ERASE_RANGE);
+    for (uint64_t turn = 0, turns = 2 + below(jig, 3); turn < turns; turn++) {
+        for (size_t i = 0; turn % 2 == 1 && i < FC_COUNT(halves); i++) {
+            const fc_extent_t half = halves[backwards ? 1 - i : i];
+            fc_make_data(jig, half.len);
+            if (half.len != 0) {
+                fc_issue(jig, FC_CALL_WRITE, half, FC_USUAL_CLAUSE);
+            }
+        }
+        if (turn % 2 == 0) {
+            fc_issue(jig, FC_CALL_ERASE, units, FC_USUAL_CLAUSE);
+        }
+        last = jig->sheet->call;
+    }
+    if (below(jig, 2) == 0) {
+        fc_issue(jig, FC_CALL_SYNC, (fc_extent_t){0}, FC_USUAL_CLAUSE);
+    }
+    fc_expect_intact(jig, &last, ESP_OK);
+}
+
 static void random_request(fc_jig_t *jig)
 {
     const esp_blockdev_geometry_t *const sizes = &jig->shape.geometry;
     const uint64_t percent = below(jig, 100);
-    if (percent < 55 && jig->model->can_write) {
+    if (percent < 10 && jig->model->can_erase) {
+        blind_requests(jig);
+    } else if (percent < 55 && jig->model->can_write) {
         random_write(jig);
     } else if (percent < 75 && jig->model->can_erase) {
         fc_do_erase(jig, fc_random_range(jig, sizes->erase_size), FC_USUAL_CLAUSE);
@@ -83,8 +119,8 @@ void fc_run_workload(fc_jig_t *jig, size_t requests)
     jig->hurried = false;
     fc_mismatch_t mismatch;
     if (!fc_all_matches(jig, (fc_extent_t){0}, FC_USUAL_CLAUSE, &mismatch)) {
-        fc_trial_fail(jig, jig->model->can_write ? FC_WRITE_STORED : FC_READ_EXACT, "after %zu valid requests, %s",
-                      requests, fc_mismatch_label(mismatch).text);
+        fc_trial_fail(jig, jig->model->can_write ? FC_WRITE_STORED : FC_READ_EXACT,
+                      "after %zu valid requests, %s", requests, fc_mismatch_label(mismatch).text);
     }
 }
 

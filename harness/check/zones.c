@@ -27,7 +27,8 @@ static uint64_t common_multiple(uint64_t a, uint64_t b)
 static void add_zone(fc_jig_t *jig, uint64_t addr, uint64_t len)
 {
     fc_zone_t *const zone = &jig->model->zones[jig->model->zone_count++];
-    *zone = (fc_zone_t){{addr, (size_t)len}, fc_trial_alloc(jig, (size_t)len), fc_trial_alloc(jig, (size_t)len)};
+    *zone =
+        (fc_zone_t){{addr, (size_t)len}, fc_trial_alloc(jig, (size_t)len), fc_trial_alloc(jig, (size_t)len)};
     memset(zone->used, 1, (size_t)len);
 }
 
@@ -35,8 +36,8 @@ static void lay_out(fc_jig_t *jig)
 {
     const esp_blockdev_geometry_t *const sizes = &jig->shape.geometry;
     const uint64_t disk = sizes->disk_size;
-    const uint64_t unit =
-        common_multiple(common_multiple(common_multiple(1, sizes->read_size), sizes->write_size), sizes->erase_size);
+    const uint64_t unit = common_multiple(
+        common_multiple(common_multiple(1, sizes->read_size), sizes->write_size), sizes->erase_size);
     if (unit == 0) {
         fc_trial_give_up(jig, "its minimum sizes have no common multiple up to 16 MiB");
     }

@@ -1,6 +1,6 @@
 /*
- * A layer that hides the first erase unit below, and keeps the contract unless `fault=` names a way to break it.
- * With `heap=1` its handle frees itself.
+ * A layer that hides the first erase unit below, and keeps the contract unless `fault=` names a way to break
+ * it. With `heap=1` its handle frees itself.
  */
 #include "flashcut/plugin.h"
 #include "flashcut/request.h"
@@ -60,7 +60,8 @@ static uint64_t below(const layer_t *layer, uint64_t addr)
     return layer->offset + (has("bounds_32_bits") ? (uint32_t)addr : addr);
 }
 
-static esp_err_t layer_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_size, uint64_t addr, size_t len)
+static esp_err_t layer_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_size, uint64_t addr,
+                            size_t len)
 {
     layer_t *const layer = dev->ctx;
     if ((dst == NULL && !has("null_buffer")) || (len > dst_size && !has("small_buffer"))) {
@@ -87,7 +88,8 @@ static esp_err_t layer_write(esp_blockdev_handle_t dev, const uint8_t *src, uint
     if (dev->device_flags.read_only) {
         return has("read_only") ? ESP_OK : ESP_ERR_INVALID_STATE;
     }
-    if (has("refusal_dirty") && addr < disk && len > disk - addr && len < disk && addr % dev->geometry.write_size == 0) {
+    if (has("refusal_dirty") && addr < disk && len > disk - addr && len < disk &&
+        addr % dev->geometry.write_size == 0) {
         (void)fc_dev_write(layer->lower, src, below(layer, addr), (size_t)(disk - addr));
     }
     FC_TRY(admit(layer, addr, len, dev->geometry.write_size));
@@ -126,7 +128,8 @@ static esp_err_t layer_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t le
     if (dev->device_flags.read_only) {
         return ESP_ERR_INVALID_STATE;
     }
-    FC_TRY(admit(layer, addr, has("rounds_down") && len < dev->geometry.disk_size ? len -= len % unit : len, unit));
+    FC_TRY(admit(layer, addr, has("rounds_down") &&len < dev->geometry.disk_size ? len -= len % unit : len,
+                 unit));
     if (++layer->erases % 50 == 0) {
         FC_TRY(keep_house(layer));
     }
@@ -134,7 +137,8 @@ static esp_err_t layer_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t le
     if (has("null_erase")) {
         return layer->lower->ops->erase(layer->lower, below(layer, addr), len);
     }
-    return fc_dev_erase(layer->lower, below(layer, addr), has("erase_short") && len > 4 * unit ? len - unit : len);
+    return fc_dev_erase(layer->lower, below(layer, addr),
+                        has("erase_short") && len > 4 * unit ? len - unit : len);
 }
 
 static esp_err_t layer_sync(esp_blockdev_handle_t dev)
@@ -157,14 +161,19 @@ static esp_err_t range_command(layer_t *layer, uint8_t cmd, esp_blockdev_cmd_arg
     if (layer->dev.device_flags.read_only) {
         return ESP_ERR_INVALID_STATE;
     }
-    FC_TRY(admit(layer, range.start_addr, range.erase_len, unit));
+    const bool escapes = has("command_escapes") && range.start_addr == layer->dev.geometry.disk_size;
+    FC_TRY(escapes ? ESP_OK : admit(layer, range.start_addr, range.erase_len, unit));
     if (erases && has("contents_kept")) {
         return ESP_OK;
     }
     if (!erases && has("deletes_more")) {
         return fc_dev_erase(layer->lower, range.start_addr, unit + range.erase_len);
     }
-    range.start_addr += has("untranslated") ? 0 : layer->offset;
+    if (escapes) {
+        range.start_addr = 0; /* the hidden unit */
+    } else if (!has("untranslated")) {
+        range.start_addr += layer->offset;
+    }
     return fc_dev_ioctl(layer->lower, cmd, &range);
 }
 
@@ -198,7 +207,8 @@ static esp_err_t layer_release(esp_blockdev_handle_t dev)
     return status;
 }
 
-static const esp_blockdev_ops_t ops = {layer_read, layer_write, layer_erase, layer_sync, layer_ioctl, layer_release};
+static const esp_blockdev_ops_t ops = {layer_read, layer_write, layer_erase,
+                                       layer_sync, layer_ioctl, layer_release};
 
 static void misdescribe(esp_blockdev_t *dev)
 {
@@ -212,7 +222,8 @@ static void misdescribe(esp_blockdev_t *dev)
     }
 }
 
-static esp_err_t open_layer(esp_blockdev_handle_t lower, const char *const *params, esp_blockdev_handle_t *out)
+static esp_err_t open_layer(esp_blockdev_handle_t lower, const char *const *params,
+                            esp_blockdev_handle_t *out)
 {
     static layer_t only;
     fault = fc_param(params, "fault") != NULL ? fc_param(params, "fault") : "";

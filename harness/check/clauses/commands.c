@@ -1,6 +1,6 @@
 /*
- * The clauses ioctl.forwarded and ioctl.unknown. Nothing says which commands a device knows, so all are tried,
- * and a few may be its own.
+ * The clauses ioctl.forwarded and ioctl.unknown. Nothing says which commands a device knows, so all are
+ * tried, and a few may be its own.
  */
 #include "check/model.h"
 
@@ -11,7 +11,7 @@
 
 typedef struct {
     unsigned count;
-    char first[200]; /* what happened to the first of them */
+    char last[200]; /* what happened to the highest, which is the least likely to be the device's own */
 } exceptions_t;
 
 static bool is_unassigned(unsigned cmd)
@@ -19,23 +19,22 @@ static bool is_unassigned(unsigned cmd)
     return !fc_is_range_command((uint8_t)cmd) && (cmd < FC_CMD_NAND_INFO || cmd > FC_CMD_NAND_MARK_BAD);
 }
 
-static void note_exception(exceptions_t *exceptions, const fc_call_t *call, esp_err_t status, const char *remark)
+static void note_exception(exceptions_t *exceptions, const fc_call_t *call, esp_err_t status,
+                           const char *remark)
 {
-    if (exceptions->count++ == 0) {
-        fc_format(exceptions->first, sizeof exceptions->first, "%s returned %s%s", fc_call_label(call).text,
-                  fc_status_label(status).text, remark);
-    }
+    exceptions->count++;
+    fc_format(exceptions->last, sizeof exceptions->last, "%s returned %s%s", fc_call_label(call).text, fc_status_label(status).text, remark);
 }
 
 static void judge_exceptions(fc_jig_t *jig, const exceptions_t *exceptions)
 {
     if (exceptions->count > MOST_OWN_COMMANDS) {
-        fc_trial_fail(jig, jig->sheet->clause, "%s; so did %u other commands", exceptions->first,
+        fc_trial_fail(jig, jig->sheet->clause, "%s; so did %u other commands", exceptions->last,
                       exceptions->count - 1);
     }
     if (exceptions->count > 0) {
         fc_sheet_score(jig->sheet, jig->sheet->clause, FC_CLAUSE_PASS, "%u command%s taken to be its own: %s",
-                       exceptions->count, exceptions->count == 1 ? " is" : "s are", exceptions->first);
+                       exceptions->count, exceptions->count == 1 ? " is" : "s are", exceptions->last);
     }
 }
 
@@ -110,7 +109,8 @@ void fc_probe_forwarded(fc_jig_t *jig)
     }
     judge_exceptions(jig, &kept);
     if (blocked.count > 0) {
-        fc_trial_leave(jig, FC_CLAUSE_WARN, "%s, which is right only if it carries an address", blocked.first);
+        fc_trial_leave(jig, FC_CLAUSE_WARN, "%s, which is right only if it carries an address",
+                       blocked.last);
     }
 }
 

@@ -73,9 +73,12 @@ void fc_probe_erase_range(fc_jig_t *jig)
     }
     const size_t unit = jig->shape.geometry.erase_size;
     const fc_extent_t zone = jig->model->zones[0].range;
-    const fc_extent_t edges[] = {{0, unit}, {jig->shape.geometry.disk_size - unit, unit}, zone,
-                                 {0, (size_t)fc_divide_up(zone.len / unit, 2) * unit},
-                                 {zone.len > unit ? unit : 0, zone.len > 2 * unit ? zone.len - 2 * unit : unit}};
+    const fc_extent_t edges[] = {
+        {0, unit},
+        {jig->shape.geometry.disk_size - unit, unit},
+        zone,
+        {0, (size_t)fc_divide_up(zone.len / unit, 2) * unit},
+        {zone.len > unit ? unit : 0, zone.len > 2 * unit ? zone.len - 2 * unit : unit}};
     try_empty(jig, FC_CALL_ERASE);
     for (size_t i = 0; i < FC_COUNT(edges) + fc_effort(jig, 32); i++) {
         const fc_extent_t range = i < FC_COUNT(edges) ? edges[i] : fc_random_range(jig, unit);

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 
 #define MOST_FORKS 400U
-#define SEEN_SLOTS 1024U /* well over MOST_FORKS */
+#define SEEN_SLOTS 1024U  /* well over MOST_FORKS */
 #define WHOLE_REQUESTS 2U /* of each kind, in which every call fails in turn */
 
 /* None that a layer may act on, as on NOT_SUPPORTED or on NAND's two. */
@@ -50,7 +50,8 @@ static uint64_t key_of(const fc_jig_t *jig, const search_t *search, const fc_cal
         search->previous_site,
         whole ? search->requests[above->kind] : WHOLE_REQUESTS,
         whole ? fc_min_u64(search->calls, 32) : 0,
-        jig->lower.thorough ? fc_min_u64(fc_divide_up(above->range.addr % block + above->range.len, block), 3) : 0,
+        jig->lower.thorough ? fc_min_u64(fc_divide_up(above->range.addr % block + above->range.len, block), 3)
+                            : 0,
     };
     return fc_hash(0, parts, sizeof parts) | 1U;
 }
@@ -66,7 +67,8 @@ static bool fail_in_a_fork(fc_jig_t *jig, const fc_call_t *below, esp_err_t *sta
     }
     const fc_call_t above = jig->sheet->call;
     const bool is_enquiry = above.kind == FC_CALL_CREATE && below->kind == FC_CALL_IOCTL;
-    const bool wanted = !is_enquiry && search->forks < search->most_forks && is_new(search, key_of(jig, search, below));
+    const bool wanted =
+        !is_enquiry && search->forks < search->most_forks && is_new(search, key_of(jig, search, below));
     const bool is_first = jig->lower.thorough && search->requests[above.kind] == 0 && search->calls == 0;
     search->calls++;
     search->previous_site = jig->spy.site;
@@ -96,10 +98,11 @@ static void judge(fc_jig_t *jig, const fc_call_t *call, esp_err_t status)
         return;
     }
     if (status != search->error) {
-        fc_sheet_score(jig->sheet, FC_ERRORS_PROPAGATED, call->kind == FC_CALL_CREATE ? FC_CLAUSE_WARN : FC_CLAUSE_FAIL,
-                       "%s returned %s after its call %" PRIu64 " below, %s, had returned %s", fc_call_label(call).text,
-                       fc_status_label(status).text, search->calls, fc_call_label(&search->failed).text,
-                       fc_status_label(search->error).text);
+        fc_sheet_score(jig->sheet, FC_ERRORS_PROPAGATED,
+                       call->kind == FC_CALL_CREATE ? FC_CLAUSE_WARN : FC_CLAUSE_FAIL,
+                       "%s returned %s after its call %" PRIu64 " below, %s, had returned %s",
+                       fc_call_label(call).text, fc_status_label(status).text, search->calls,
+                       fc_call_label(&search->failed).text, fc_status_label(search->error).text);
     }
     if (fc_sheet_failed(jig->sheet, FC_ERRORS_PROPAGATED)) {
         fc_trial_end(jig);
@@ -131,7 +134,8 @@ static void try_commands(fc_jig_t *jig)
     (void)fc_jig_call(jig, (fc_call_t){FC_CALL_IOCTL, .blame = FC_IOCTL_UNKNOWN, .cmd = 0xF7, .args = args});
     if (jig->model->can_write) {
         (void)fc_jig_call(jig, fc_range_command(ESP_BLOCKDEV_CMD_MARK_DELETED, range, FC_IOCTL_MARK_DELETED));
-        (void)fc_jig_call(jig, fc_range_command(ESP_BLOCKDEV_CMD_ERASE_CONTENTS, range, FC_IOCTL_ERASE_CONTENTS));
+        (void)fc_jig_call(jig,
+                          fc_range_command(ESP_BLOCKDEV_CMD_ERASE_CONTENTS, range, FC_IOCTL_ERASE_CONTENTS));
         fc_fill(jig);
     }
 }

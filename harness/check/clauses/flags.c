@@ -33,16 +33,19 @@ void fc_probe_everything(fc_jig_t *jig)
         const fc_clause_id_t blame = i == 0 ? FC_IOCTL_MARK_DELETED : FC_IOCTL_ERASE_CONTENTS;
         const size_t block = jig->model->block;
         (void)fc_jig_call(jig, fc_range_command(commands[i], (fc_extent_t){0, block}, blame));
-        (void)fc_misuse(jig, fc_range_command(commands[i], (fc_extent_t){jig->shape.geometry.disk_size, block}, blame));
+        (void)fc_misuse(
+            jig, fc_range_command(commands[i], (fc_extent_t){jig->shape.geometry.disk_size, block}, blame));
     }
     fc_call_t calls[FC_MAX_BAD_REQUESTS];
     size_t count = fc_list_bad_requests(jig, calls);
     count += read_only ? list_changes(jig, calls + count) : 0;
+    bool accepted = false;
     for (size_t i = 0; i < count; i++) {
-        if (fc_misuse(jig, calls[i]) == ESP_OK) {
-            /* The data is in doubt now, and the clause that was broken has a trial of its own. */
-            fc_trial_leave(jig, FC_CLAUSE_PASS, "%s", "");
-        }
+        accepted |= fc_misuse(jig, calls[i]) == ESP_OK;
+    }
+    if (accepted) {
+        /* The data is in doubt now, and the clause that was broken has a trial of its own. */
+        fc_trial_leave(jig, FC_CLAUSE_PASS, "%s", "");
     }
     if (jig->sheet->used) {
         jig->misusing = true;
@@ -57,7 +60,8 @@ static void expect_flag_kept(fc_jig_t *jig)
         fc_range_call(FC_CALL_WRITE, first_unit(jig, jig->shape.geometry.write_size), FC_FLAGS_READ_ONLY);
     const esp_err_t status = fc_misuse(jig, write);
     if (status != ESP_OK) {
-        fc_trial_fail(jig, FC_FLAGS_READ_ONLY, "it does not have the flag of the device below, yet %s returned %s",
+        fc_trial_fail(jig, FC_FLAGS_READ_ONLY,
+                      "it does not have the flag of the device below, yet %s returned %s",
                       fc_call_label(&write).text, fc_status_label(status).text);
     }
 }
@@ -101,12 +105,16 @@ void fc_probe_encrypted(fc_jig_t *jig)
         fc_trial_leave(jig, FC_CLAUSE_SKIP, "it accepts no encrypted device");
     }
     if (!jig->shape.device_flags.encrypted) {
-        fc_trial_leave(jig, FC_CLAUSE_WARN, "its creation cleared the flag, which is right only if it decrypts");
+        fc_trial_leave(jig, FC_CLAUSE_WARN,
+                       "its creation cleared the flag, which is right only if it decrypts");
     }
 }
 
 void fc_probe_erase_before_write(fc_jig_t *jig)
 {
+    if (jig->chip == NULL && jig->shape.device_flags.erase_before_write) {
+        fc_trial_leave(jig, FC_CLAUSE_SKIP, "it has the flag, and the checker cannot see a driver's own medium");
+    }
     fc_run_workload(jig, fc_effort(jig, 200));
     for (size_t i = 0; i < fc_effort(jig, 64) && !jig->shape.device_flags.erase_before_write; i++) {
         const fc_extent_t range = fc_random_range(jig, jig->shape.geometry.write_size);
@@ -121,7 +129,8 @@ static void write_twice(fc_jig_t *jig, fc_extent_t range, bool syncs_between, bo
 {
     uint8_t *const expected = fc_model_bytes(jig, range.addr);
     fc_make_room(jig, range);
-    fc_do_write(jig, range, FC_USUAL_CLAUSE);
+    fc_random_fill(&jig->random, jig->buffer, range.len);
+    fc_issue(jig, FC_CALL_WRITE, range, FC_USUAL_CLAUSE);
     if (syncs_between) {
         fc_issue(jig, FC_CALL_SYNC, (fc_extent_t){0}, FC_USUAL_CLAUSE);
     }
@@ -137,19 +146,22 @@ static void write_twice(fc_jig_t *jig, fc_extent_t range, bool syncs_between, bo
         expected[i] &= jig->buffer[i];
     }
     fc_issue(jig, FC_CALL_SYNC, (fc_extent_t){0}, FC_USUAL_CLAUSE);
+    fc_mismatch_t mismatch;
+    const bool matches = fc_all_matches(jig, (fc_extent_t){0}, FC_USUAL_CLAUSE, &mismatch);
     jig->misusing = false;
     if (!sets_bits && status != ESP_OK) {
         fc_trial_fail(jig, FC_FLAGS_AND_WRITE, "a second %s, which only clears bits, returned %s",
                       fc_call_label(&second).text, fc_status_label(status).text);
     }
     if (!sets_bits && jig->chip != NULL && fc_chip_stats(jig->chip)->violations != violations) {
-        fc_trial_fail(jig, FC_FLAGS_AND_WRITE, "it has the flag, yet after a second %s that only clears bits, %s",
+        fc_trial_fail(jig, FC_FLAGS_AND_WRITE,
+                      "it has the flag, yet after a second %s that only clears bits, %s",
                       fc_call_label(&second).text, fc_chip_last_violation(jig->chip));
     }
-    fc_mismatch_t mismatch;
-    if (!fc_all_matches(jig, (fc_extent_t){0}, FC_USUAL_CLAUSE, &mismatch)) {
-        fc_trial_fail(jig, FC_FLAGS_AND_WRITE, "a second %s returned %s, and after a sync %s, the AND of both",
-                      fc_call_label(&second).text, fc_status_label(status).text, fc_mismatch_label(mismatch).text);
+    if (!matches) {
+        fc_trial_fail(
+            jig, FC_FLAGS_AND_WRITE, "a second %s returned %s, and after a sync %s, the AND of both",
+            fc_call_label(&second).text, fc_status_label(status).text, fc_mismatch_label(mismatch).text);
     }
 }
 
@@ -181,8 +193,8 @@ void fc_probe_erased_value(fc_jig_t *jig)
         fc_issue(jig, FC_CALL_ERASE, range, FC_USUAL_CLAUSE);
         fc_read_guarded(jig, around, around.len, FC_USUAL_CLAUSE);
         if (!fc_buffer_matches(jig, around, &mismatch)) {
-            fc_trial_fail(jig, FC_FLAGS_ERASED_VALUE, "%s returned OK, and then %s", fc_call_label(&erase).text,
-                          fc_mismatch_label(mismatch).text);
+            fc_trial_fail(jig, FC_FLAGS_ERASED_VALUE, "%s returned OK, and then %s",
+                          fc_call_label(&erase).text, fc_mismatch_label(mismatch).text);
         }
     }
 }

@@ -120,7 +120,8 @@ static void expect_same_geometry(fc_jig_t *jig, const esp_blockdev_geometry_t *w
 {
     const fc_label_t change = fc_geometry_change(writable, &jig->shape.geometry);
     if (change.text[0] != '\0') {
-        fc_trial_fail(jig, FC_GEOMETRY_READ_ONLY_TWIN, "its creation as a read-only view changed %s", change.text);
+        fc_trial_fail(jig, FC_GEOMETRY_READ_ONLY_TWIN, "its creation as a read-only view changed %s",
+                      change.text);
     }
 }
 

@@ -32,11 +32,14 @@ static esp_err_t try_command(fc_jig_t *jig, uint8_t cmd, fc_extent_t range)
         fc_model_note_erase(jig, range);
     }
     fc_mismatch_t mismatch;
-    if (!fc_all_matches(jig, status == ESP_OK && !erased ? range : (fc_extent_t){0}, FC_USUAL_CLAUSE, &mismatch)) {
+    if (!fc_all_matches(jig, status == ESP_OK && !erased ? range : (fc_extent_t){0}, FC_USUAL_CLAUSE,
+                        &mismatch)) {
         const bool went_down = jig->spy.range_commands != sent;
         const bool outside = mismatch.addr < range.addr || mismatch.addr - range.addr >= range.len;
-        fc_trial_fail(jig, went_down && jig->sheet->clause == FC_IOCTL_ADDRESSES ? FC_IOCTL_ADDRESSES : call.blame,
-                      "%s%s%s returned %s, and then %s%s", fc_call_label(&call).text, went_down ? ", sent down as " : "",
+        fc_trial_fail(jig,
+                      went_down && jig->sheet->clause == FC_IOCTL_ADDRESSES ? FC_IOCTL_ADDRESSES : call.blame,
+                      "%s%s%s returned %s, and then %s%s", fc_call_label(&call).text,
+                      went_down ? ", sent down as " : "",
                       went_down ? fc_label("%s,", fc_call_label(&jig->spy.last_range_command).text).text : "",
                       fc_status_label(status).text, outside ? "outside that range " : "",
                       fc_mismatch_label(mismatch).text);
@@ -53,12 +56,15 @@ static esp_err_t try_ranges(fc_jig_t *jig, uint8_t cmd)
     const size_t unit = jig->shape.geometry.erase_size;
     const fc_extent_t zone = jig->model->zones[0].range;
     const fc_extent_t edges[] = {
-        {0, unit}, {jig->shape.geometry.disk_size - unit, unit}, {0, (size_t)fc_divide_up(zone.len / unit, 2) * unit},
+        {0, unit},
+        {jig->shape.geometry.disk_size - unit, unit},
+        {0, (size_t)fc_divide_up(zone.len / unit, 2) * unit},
         {zone.len > unit ? unit : 0, zone.len > 2 * unit ? zone.len - 2 * unit : unit}};
     jig->spy.intercept = drop_deleted;
     esp_err_t best = ESP_ERR_NOT_SUPPORTED;
     for (size_t i = 0; i < FC_COUNT(edges) + fc_effort(jig, 12); i++) {
-        const esp_err_t status = try_command(jig, cmd, i < FC_COUNT(edges) ? edges[i] : fc_random_range(jig, unit));
+        const esp_err_t status =
+            try_command(jig, cmd, i < FC_COUNT(edges) ? edges[i] : fc_random_range(jig, unit));
         best = best == ESP_OK ? best : status;
     }
     return best;
@@ -69,7 +75,8 @@ static void try_past_the_end(fc_jig_t *jig, uint8_t cmd)
 {
     const uint64_t disk = jig->shape.geometry.disk_size;
     const size_t block = jig->model->block;
-    const fc_extent_t ranges[] = {{disk, block}, {disk - block, 2 * block}, {UINT64_MAX / block * block, 2 * block}};
+    const fc_extent_t ranges[] = {
+        {disk, block}, {disk - block, 2 * block}, {UINT64_MAX / block * block, 2 * block}};
     for (size_t i = 0; i < FC_COUNT(ranges); i++) {
         const fc_call_t call = fc_range_command(cmd, ranges[i], jig->sheet->clause);
         const uint64_t sent = jig->spy.range_commands;
@@ -77,12 +84,18 @@ static void try_past_the_end(fc_jig_t *jig, uint8_t cmd)
         if (fc_misuse(jig, call) != ESP_OK) {
             continue;
         }
-        if (jig->spy.range_commands != sent && jig->spy.changes != changes) {
-            fc_trial_fail(jig, FC_IOCTL_ADDRESSES, "%s ends past the disk, yet went down as %s and returned OK",
+        const bool escaped = jig->spy.range_commands != sent && jig->spy.changes != changes;
+        if (escaped && jig->sheet->clause != FC_IOCTL_ADDRESSES) {
+            break;
+        }
+        if (escaped) {
+            fc_trial_fail(jig, FC_IOCTL_ADDRESSES,
+                          "%s ends past the disk, yet went down as %s and returned OK",
                           fc_call_label(&call).text, fc_call_label(&jig->spy.last_range_command).text);
         }
         if (cmd == ESP_BLOCKDEV_CMD_ERASE_CONTENTS) {
-            fc_trial_fail(jig, FC_GEOMETRY_BOUNDS, "%s returned OK and must be refused, as the disk ends at 0x%" PRIx64,
+            fc_trial_fail(jig, FC_GEOMETRY_BOUNDS,
+                          "%s returned OK and must be refused, as the disk ends at 0x%" PRIx64,
                           fc_call_label(&call).text, disk);
         }
     }

@@ -18,15 +18,19 @@ void fc_probe_idempotent(fc_jig_t *jig)
                       fc_status_label(status).text);
     }
     if (fate == FC_HANDLE_FREED) {
-        fc_trial_leave(jig, FC_CLAUSE_WARN, "release() frees or wipes the handle, so it was not called again");
+        fc_trial_leave(jig, FC_CLAUSE_WARN,
+                       "release() frees or wipes the handle, so it was not called again");
     }
     if (fate == FC_HANDLE_IN_DOUBT) {
-        fc_trial_leave(jig, FC_CLAUSE_SKIP, "with this allocator, nothing shows whether release() frees the handle");
+        fc_trial_leave(jig, FC_CLAUSE_SKIP,
+                       "with this allocator, nothing shows whether release() frees the handle");
     }
     const uint64_t changes = jig->spy.changes;
-    status = fc_jig_call(jig, (fc_call_t){.kind = FC_CALL_RELEASE, .blame = FC_RELEASE_IDEMPOTENT, .again = true});
+    status =
+        fc_jig_call(jig, (fc_call_t){.kind = FC_CALL_RELEASE, .blame = FC_RELEASE_IDEMPOTENT, .again = true});
     if (jig->spy.changes != changes) {
-        fc_trial_fail(jig, FC_RELEASE_IDEMPOTENT, "a second release() returned %s and changed the device below",
+        fc_trial_fail(jig, FC_RELEASE_IDEMPOTENT,
+                      "a second release() returned %s and changed the device below",
                       fc_status_label(status).text);
     }
     if (status != ESP_OK && status != ESP_ERR_INVALID_ARG && status != ESP_ERR_INVALID_STATE) {
@@ -44,9 +48,11 @@ void fc_probe_lifetime(fc_jig_t *jig)
     const esp_blockdev_ops_t ops = spy->ops;
     const esp_err_t status = fc_jig_release(jig, FC_RELEASE_LIFETIME);
     if (spy->dev.ctx != spy->as_made.ctx || spy->dev.ops != spy->as_made.ops ||
-        memcmp(&ops, &spy->ops, sizeof ops) != 0 || spy->dev.device_flags.val != spy->as_made.device_flags.val ||
+        memcmp(&ops, &spy->ops, sizeof ops) != 0 ||
+        spy->dev.device_flags.val != spy->as_made.device_flags.val ||
         fc_geometry_change(&spy->as_made.geometry, &spy->dev.geometry).text[0] != '\0') {
-        fc_trial_fail(jig, FC_RELEASE_LIFETIME, "release() returned %s and altered the handle of the device below",
+        fc_trial_fail(jig, FC_RELEASE_LIFETIME,
+                      "release() returned %s and altered the handle of the device below",
                       fc_status_label(status).text);
     }
 }

@@ -14,13 +14,14 @@ static void try_without_write_or_erase(fc_jig_t *jig)
     const fc_call_kind_t kinds[] = {FC_CALL_WRITE, FC_CALL_ERASE};
     jig->misusing = true;
     (void)try_call(jig, FC_CALL_ERASE, first);
+    const bool can_judge = jig->sheet->blames_lower && !fc_sheet_failed(jig->sheet, FC_FLAGS_ERASED_VALUE);
     for (size_t i = 0; i < FC_COUNT(kinds) && jig->model->can_write; i++) {
         fc_random_fill(&jig->random, jig->buffer, first.len);
         (kinds[i] == FC_CALL_WRITE ? fc_model_note_write : fc_model_note_erase)(jig, first);
         const fc_call_t call = fc_range_call(kinds[i], first, FC_STACK_NULL_OPS);
         fc_mismatch_t mismatch;
         if (fc_jig_call(jig, call) == ESP_OK && try_call(jig, FC_CALL_SYNC, first) == ESP_OK &&
-            try_call(jig, FC_CALL_READ, first) == ESP_OK && !fc_buffer_matches(jig, first, &mismatch)) {
+            try_call(jig, FC_CALL_READ, first) == ESP_OK && can_judge && !fc_buffer_matches(jig, first, &mismatch)) {
             fc_trial_fail(jig, FC_STACK_NULL_OPS, "%s returned OK, and then %s", fc_call_label(&call).text,
                           fc_mismatch_label(mismatch).text);
         }
@@ -38,8 +39,8 @@ static void try_without_sync_or_ioctl(fc_jig_t *jig)
     const fc_call_t unknown = {FC_CALL_IOCTL, .blame = FC_STACK_NULL_OPS, .cmd = 0xF7, .args = args};
     const esp_err_t status = fc_jig_call(jig, unknown);
     if (status != ESP_ERR_NOT_SUPPORTED && !fc_sheet_failed(jig->sheet, FC_IOCTL_UNKNOWN)) {
-        fc_trial_fail(jig, FC_STACK_NULL_OPS, "%s returned %s, not NOT_SUPPORTED", fc_call_label(&unknown).text,
-                      fc_status_label(status).text);
+        fc_trial_fail(jig, FC_STACK_NULL_OPS, "%s returned %s, not NOT_SUPPORTED",
+                      fc_call_label(&unknown).text, fc_status_label(status).text);
     }
     const fc_extent_t first = {0, jig->model->block};
     const fc_call_t erase = fc_range_command(ESP_BLOCKDEV_CMD_ERASE_CONTENTS, first, FC_STACK_NULL_OPS);

@@ -34,15 +34,18 @@ void fc_probe_reaches_bottom(fc_jig_t *jig)
         const fc_call_t change = jig->sheet->call;
         const uint64_t syncs = spy->calls[FC_CALL_SYNC];
         fc_issue(jig, FC_CALL_SYNC, (fc_extent_t){0}, FC_SYNC_REACHES_BOTTOM);
-        if (spy->calls[FC_CALL_SYNC] != syncs || (jig->model->can_write && spy->changes == spy->synced_changes)) {
+        if (spy->calls[FC_CALL_SYNC] != syncs ||
+            (jig->model->can_write && spy->changes == spy->synced_changes)) {
             continue;
         }
         if (jig->ops.sync == NULL) {
-            fc_trial_leave(jig, FC_CLAUSE_WARN,
-                           "it has no sync, and %s did not sync the device below, so it is unsafe over a cache",
-                           fc_call_label(&change).text);
+            fc_trial_leave(
+                jig, FC_CLAUSE_WARN,
+                "it has no sync, and %s did not sync the device below, so it is unsafe over a cache",
+                fc_call_label(&change).text);
         }
-        fc_trial_fail(jig, FC_SYNC_REACHES_BOTTOM, "sync() after %s returned OK, and the device below saw no sync",
+        fc_trial_fail(jig, FC_SYNC_REACHES_BOTTOM,
+                      "sync() after %s returned OK, and the device below saw no sync",
                       fc_call_label(&change).text);
     }
 }

@@ -16,7 +16,7 @@ FC_BEGIN_DECLS
 /* All zeros, or NULL, checks everything. */
 typedef struct {
     const volatile sig_atomic_t *stop; /* once this is not 0, the check ends with what it has found */
-    bool broken_below; /* a layer below has failed, so do not check this one on top of it */
+    bool broken_below;                 /* a layer below has failed, so do not check this one on top of it */
 } fc_contract_options_t;
 
 size_t fc_contract_layer_count(const fc_scenario_t *scenario);
@@ -40,8 +40,8 @@ typedef struct {
 } fc_contract_plugin_t;
 
 /* A driver's contents are overwritten. */
-fc_result_t *fc_contract_check_plugin(const fc_contract_plugin_t *plugin, const fc_contract_options_t *options,
-                                      fc_problem_t *problem);
+fc_result_t *fc_contract_check_plugin(const fc_contract_plugin_t *plugin,
+                                      const fc_contract_options_t *options, fc_problem_t *problem);
 
 FC_END_DECLS
 #endif

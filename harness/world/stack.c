@@ -22,8 +22,9 @@ static void on_bad_request(const fc_monitor_t *monitor, const char *request, fc_
     }
     fc_note(world, FC_FINDING_CONTRACT,
             fc_label("%.40s %s %s", monitor->caller, request, fc_request_fault_text(fault)).text,
-            "%s sent down a %s of %zu bytes at 0x%" PRIx64 " that is %s%s, {when}", monitor->caller, request,
-            len, addr, fc_request_fault_text(fault), limit.text);
+            "%s sent down %s %s of %zu byte%s at 0x%" PRIx64 " that is %s%s, {when}", monitor->caller,
+            request[0] == 'e' || request[0] == 'E' ? "an" : "a", request, len, fc_plural(len), addr,
+            fc_request_fault_text(fault), limit.text);
 }
 
 size_t fc_stack_reorderer(const fc_scenario_t *scenario)

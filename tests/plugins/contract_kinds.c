@@ -18,7 +18,8 @@ typedef struct {
 
 static device_t device;
 
-static esp_err_t pass_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_size, uint64_t addr, size_t len)
+static esp_err_t pass_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_size, uint64_t addr,
+                           size_t len)
 {
     FC_TRY(fc_check_read(dev, dst, dst_size, addr, len));
     return fc_dev_read(device.lower, dst, addr, len);
@@ -53,7 +54,9 @@ static esp_err_t rewrite_sectors(esp_blockdev_handle_t dev, const uint8_t *src, 
     return fc_dev_sync(device.lower);
 }
 
-#define EXPORT(name, ...) esp_err_t name(__VA_ARGS__); esp_err_t name(__VA_ARGS__)
+#define EXPORT(name, ...)                                                                                    \
+    esp_err_t name(__VA_ARGS__);                                                                             \
+    esp_err_t name(__VA_ARGS__)
 
 /* It overwrites, has no sync and no release, and knows no command. */
 EXPORT(overwriting_layer, esp_blockdev_handle_t lower, esp_blockdev_handle_t *out)
@@ -70,7 +73,8 @@ EXPORT(overwriting_layer, esp_blockdev_handle_t lower, esp_blockdev_handle_t *ou
     return ESP_OK;
 }
 
-static esp_err_t memory_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_size, uint64_t addr, size_t len)
+static esp_err_t memory_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_size, uint64_t addr,
+                             size_t len)
 {
     FC_TRY(fc_check_read(dev, dst, dst_size, addr, len));
     memcpy(dst, device.bytes + (addr & device.address_mask), len);
@@ -93,7 +97,8 @@ static esp_err_t memory_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t l
 
 static esp_err_t open_memory(esp_blockdev_geometry_t geometry, esp_blockdev_handle_t *out)
 {
-    device.bytes = mmap(NULL, geometry.disk_size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    device.bytes = mmap(NULL, geometry.disk_size, PROT_READ | PROT_WRITE,
+                        MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     device.address_mask = UINT64_MAX;
     device.ops = (esp_blockdev_ops_t){memory_read, memory_write, memory_erase, NULL, NULL, NULL};
     device.dev = (esp_blockdev_t){&device, {.val = 0}, geometry, &device.ops};
@@ -147,4 +152,22 @@ EXPORT(absent_driver, esp_blockdev_handle_t *out)
 {
     (void)out;
     return ESP_ERR_NOT_FOUND;
+}
+
+static esp_err_t free_handle(esp_blockdev_handle_t dev)
+{
+    free(dev);
+    return ESP_OK;
+}
+
+EXPORT(heap_driver, esp_blockdev_handle_t *out)
+{
+    FC_TRY(one_sector_driver(out));
+    device.ops.release = free_handle;
+    *out = malloc(sizeof **out);
+    if (*out == NULL) {
+        return ESP_ERR_NO_MEM;
+    }
+    **out = device.dev;
+    return ESP_OK;
 }

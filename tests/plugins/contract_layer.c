@@ -117,7 +117,7 @@ static esp_err_t keep_house(layer_t *layer)
         const esp_err_t status = fc_dev_erase(layer->lower, 0, layer->dev.geometry.erase_size);
         FC_TRY(has("rare_error_lost") ? ESP_OK : status);
     }
-    const size_t word = has("assumes_bytes") ? 1 : layer->dev.geometry.write_size;
+    const size_t word = has("fails_on_words") ? 1 : layer->dev.geometry.write_size;
     return word <= sizeof count ? fc_dev_write(layer->lower, count, 0, word) : ESP_OK;
 }
 
@@ -215,7 +215,7 @@ static void misdescribe(esp_blockdev_t *dev)
     dev->device_flags.encrypted &= !has("encrypted");
     dev->device_flags.erase_before_write &= !has("claims_overwrite");
     dev->device_flags.and_type_write |= has("claims_and");
-    dev->device_flags.default_val_after_erase |= has("claims_0xff");
+    dev->device_flags.default_val_after_erase &= !has("wrong_erased_value");
     dev->geometry.disk_size -= has("odd_size");
     if (has("twin") && dev->device_flags.read_only) {
         dev->geometry.write_size = 0;
@@ -227,7 +227,7 @@ static esp_err_t open_layer(esp_blockdev_handle_t lower, const char *const *para
 {
     static layer_t only;
     fault = fc_param(params, "fault") != NULL ? fc_param(params, "fault") : "";
-    puts("what a layer prints spoils no report");
+
     if (has("refuses_all") || lower->geometry.erase_size > LARGEST_UNIT) {
         return ESP_ERR_NOT_SUPPORTED;
     }
@@ -252,5 +252,6 @@ const fc_layer_plugin_t flashcut_layer = {FC_PLUGIN_ABI, "offset", open_layer};
 esp_err_t offset_get_blockdev(esp_blockdev_handle_t lower, esp_blockdev_handle_t *out);
 esp_err_t offset_get_blockdev(esp_blockdev_handle_t lower, esp_blockdev_handle_t *out)
 {
+    puts("what a layer prints spoils no report");
     return open_layer(lower, (const char *const[]){"heap=1", NULL}, out);
 }

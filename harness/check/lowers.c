@@ -57,10 +57,12 @@ static size_t list_in_place(const fc_target_t *target, fc_lower_t *lowers)
 {
     const fc_chip_config_t chip = flawless(target->scenario->chip);
     const fc_lower_t own[] = {
-        {target->first > 0 ? "the scenario's chip and lower layers" : "the scenario's chip", chip, .thorough = true},
+        {target->first > 0 ? "the scenario's chip and lower layers" : "the scenario's chip", chip,
+         .thorough = true},
         {"the scenario's flash, encrypted", chip, .encrypted = true, .is_fallback = true},
         {"the scenario's flash, read-only", chip, .read_only = true, .is_fallback = true},
-        {"the scenario's flash, with no sync or release", chip, .missing = WITHOUT(FC_CALL_SYNC) | WITHOUT(FC_CALL_RELEASE), .is_fallback = true},
+        {"the scenario's flash, with no sync or release", chip,
+         .missing = WITHOUT(FC_CALL_SYNC) | WITHOUT(FC_CALL_RELEASE), .is_fallback = true},
     };
     for (size_t i = 0; i < FC_COUNT(own); i++) {
         lowers[i] = own[i];
@@ -76,7 +78,8 @@ size_t fc_lowers_list(const fc_target_t *target, fc_lower_t lowers[FC_MAX_LOWERS
         return 1;
     }
     if (!fc_target_is_layer(target)) {
-        lowers[0] = (fc_lower_t){.chip = flawless(target->scenario->chip), .in_place = true, .thorough = true};
+        lowers[0] =
+            (fc_lower_t){.chip = flawless(target->scenario->chip), .in_place = true, .thorough = true};
         return 1;
     }
     const size_t count = list_standard(lowers);

@@ -23,7 +23,8 @@ static void note_exception(exceptions_t *exceptions, const fc_call_t *call, esp_
                            const char *remark)
 {
     exceptions->count++;
-    fc_format(exceptions->last, sizeof exceptions->last, "%s returned %s%s", fc_call_label(call).text, fc_status_label(status).text, remark);
+    fc_format(exceptions->last, sizeof exceptions->last, "%s returned %s%s", fc_call_label(call).text,
+              fc_status_label(status).text, remark);
 }
 
 static void judge_exceptions(fc_jig_t *jig, const exceptions_t *exceptions)
@@ -109,8 +110,7 @@ void fc_probe_forwarded(fc_jig_t *jig)
     }
     judge_exceptions(jig, &kept);
     if (blocked.count > 0) {
-        fc_trial_leave(jig, FC_CLAUSE_WARN, "%s, which is right only if it carries an address",
-                       blocked.last);
+        fc_trial_leave(jig, FC_CLAUSE_WARN, "%s, which is right only if it carries an address", blocked.last);
     }
 }
 

@@ -113,7 +113,8 @@ void fc_probe_encrypted(fc_jig_t *jig)
 void fc_probe_erase_before_write(fc_jig_t *jig)
 {
     if (jig->chip == NULL && jig->shape.device_flags.erase_before_write) {
-        fc_trial_leave(jig, FC_CLAUSE_SKIP, "it has the flag, and the checker cannot see a driver's own medium");
+        fc_trial_leave(jig, FC_CLAUSE_SKIP,
+                       "it has the flag, and the checker cannot see a driver's own medium");
     }
     fc_run_workload(jig, fc_effort(jig, 200));
     for (size_t i = 0; i < fc_effort(jig, 64) && !jig->shape.device_flags.erase_before_write; i++) {
@@ -159,6 +160,9 @@ static void write_twice(fc_jig_t *jig, fc_extent_t range, bool syncs_between, bo
                       fc_call_label(&second).text, fc_chip_last_violation(jig->chip));
     }
     if (!matches) {
+        /* If a single write there is wrong as well, that is the fault. */
+        fc_make_room(jig, range);
+        fc_do_write(jig, range, FC_USUAL_CLAUSE);
         fc_trial_fail(
             jig, FC_FLAGS_AND_WRITE, "a second %s returned %s, and after a sync %s, the AND of both",
             fc_call_label(&second).text, fc_status_label(status).text, fc_mismatch_label(mismatch).text);

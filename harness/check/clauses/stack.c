@@ -21,7 +21,8 @@ static void try_without_write_or_erase(fc_jig_t *jig)
         const fc_call_t call = fc_range_call(kinds[i], first, FC_STACK_NULL_OPS);
         fc_mismatch_t mismatch;
         if (fc_jig_call(jig, call) == ESP_OK && try_call(jig, FC_CALL_SYNC, first) == ESP_OK &&
-            try_call(jig, FC_CALL_READ, first) == ESP_OK && can_judge && !fc_buffer_matches(jig, first, &mismatch)) {
+            try_call(jig, FC_CALL_READ, first) == ESP_OK && can_judge &&
+            !fc_buffer_matches(jig, first, &mismatch)) {
             fc_trial_fail(jig, FC_STACK_NULL_OPS, "%s returned OK, and then %s", fc_call_label(&call).text,
                           fc_mismatch_label(mismatch).text);
         }

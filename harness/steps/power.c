@@ -1,6 +1,11 @@
 /* The steps that end a boot. */
 #include "step.h"
 
+struct fc_cut_chain {
+    fc_planned_cut_t cut;
+    const fc_cut_chain_t *then;
+};
+
 static void read_power_cycle(const fc_value_t *value, fc_step_t *step)
 {
     (void)step;
@@ -23,27 +28,43 @@ fc_planned_cut_t fc_read_cut(const fc_value_t *value)
     return cut;
 }
 
+static const fc_cut_chain_t *read_chain(const fc_value_t *value)
+{
+    const fc_value_t then = fc_get(value, "then");
+    fc_allow_keys(&then, fc_step_cut.keys);
+    const fc_cut_chain_t chain = {fc_read_cut(value), then.node != NULL ? read_chain(&then) : NULL};
+    return fc_load_copy(value->loader, &chain, sizeof chain);
+}
+
 static void read_cut(const fc_value_t *value, fc_step_t *step)
 {
-    const fc_planned_cut_t cut = fc_read_cut(value);
     value->loader->scenario->steps_lose_power = true;
-    step->settings = fc_load_copy(value->loader, &cut, sizeof cut);
+    step->settings = read_chain(value);
+}
+
+void fc_run_arm_next_cut(fc_run_t *run)
+{
+    if (run->next_cut != NULL) {
+        fc_planned_cut_t cut = run->next_cut->cut;
+        cut.tear.seed = fc_run_draw(run);
+        fc_chip_arm_cut(run->world->chip, cut.after_ops, cut.tear);
+        run->next_cut = run->next_cut->then;
+    }
 }
 
 static void run_cut(fc_run_t *run, const fc_step_t *step)
 {
-    fc_planned_cut_t cut = *(const fc_planned_cut_t *)step->settings;
     if (fc_chip_cut_is_armed(run->world->chip)) {
         fc_note(run->world, FC_FINDING_EXPECTATION, "idle cut",
                 "the cut armed at line %u had not come when the next was armed, {when}",
                 run->armed_cut->line);
     }
-    cut.tear.seed = fc_run_draw(run);
     run->armed_cut = step;
-    fc_chip_arm_cut(run->world->chip, cut.after_ops, cut.tear);
+    run->next_cut = step->settings;
+    fc_run_arm_next_cut(run);
 }
 
 const fc_step_type_t fc_step_remount = {"remount", "returns", FC_ON_ALL, NULL, run_reboot, true};
 const fc_step_type_t fc_step_power_cycle = {"power_cycle",    "returns",  FC_ON_ALL,
                                             read_power_cycle, run_reboot, true};
-const fc_step_type_t fc_step_cut = {"cut", FC_CUT_KEYS, FC_ON_ALL, read_cut, run_cut, false};
+const fc_step_type_t fc_step_cut = {"cut", FC_CUT_KEYS " then", FC_ON_ALL, read_cut, run_cut, false};

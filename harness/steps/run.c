@@ -164,6 +164,9 @@ static void come_up(fc_run_t *run)
     fc_chip_power_on(world->chip,
                      fc_mix(world->scenario->seed, STREAM_BOOTS) / 2 + run->steps + run->setup_steps);
     fc_chip_set_quiet(world->chip, false);
+    if (was_cut) {
+        fc_run_arm_next_cut(run);
+    }
     world->deliberate = false;
     if (world->meter != NULL) {
         world->meter->last_ns = fc_chip_time_ns(world->chip);

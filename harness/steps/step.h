@@ -31,6 +31,7 @@ typedef struct {
 } fc_frame_t;
 
 typedef struct fc_schedule fc_schedule_t;
+typedef struct fc_cut_chain fc_cut_chain_t;
 
 typedef enum { FC_REBOOT_NONE, FC_REBOOT_CLEAN, FC_REBOOT_POWER_LOST } fc_reboot_t;
 
@@ -51,6 +52,7 @@ typedef struct {
     fc_check_scope_t check_after_reboot;
     esp_err_t mount_returns;
     const fc_step_t *armed_cut;
+    const fc_cut_chain_t *next_cut; /* to arm when the power is back, or NULL */
     bool finished;
     bool has_totals; /* the next three are as they were after the last step */
     fc_chip_stats_t stats;
@@ -77,6 +79,9 @@ extern const fc_step_type_t fc_step_erase, fc_step_write, fc_step_read, fc_step_
 fc_run_t *fc_run_create(fc_world_t *world, bool measured);
 /* Makes the boots that the steps need. With `recorded` they go into the world's log. */
 bool fc_run_steps(fc_run_t *run, const fc_plan_t *plan, fc_trace_t *recorded);
+
+/* power.c. Arms run->next_cut, if there is one. */
+void fc_run_arm_next_cut(fc_run_t *run);
 
 /* For step types. */
 /* Takes the next number. False if this op is to be left out. */

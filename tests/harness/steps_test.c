@@ -75,6 +75,21 @@ Test(steps, the_harness_own_checks_are_not_counted)
     cr_assert(result->chip.reads == 0 && result->chip.erases == 4 && result->chip.programs == 4 * 16);
 }
 
+/* The first cut tears a put. The store then repairs its only bank in place, and is cut after the erase. */
+Test(steps, a_cut_can_be_followed_by_one_in_its_recovery)
+{
+    const char *const yaml =
+        "chip: {part: w25q128jv, size: 16KiB}\n"
+        "store: {path: '" PLUGIN("slot_store") "', params: {fault: %s}}\n"
+                                               "steps: [cut: {tear: scatter%s}, put: {key: 1, text: one}]";
+    assert_passes(run_yaml(text_of(yaml, "repairs_in_place", "")));
+    assert_passes(run_yaml(text_of(yaml, "none", ", then: {after_ops: 1, then: {tear: prefix}}")));
+    assert_contains(findings_of(run_yaml(text_of(yaml, "repairs_in_place", ", then: {after_ops: 1}"))),
+                    "mount returned NOT_FOUND");
+    assert_contains(findings_of(run_yaml(text_of(yaml, "none", ", then: {after_ops: 99}"))), "never came");
+    assert_contains(refusal_of(text_of(yaml, "none", ", then: {then: {after: 1}}")), "after_ops");
+}
+
 Test(steps, an_armed_cut_tears_one_operation)
 {
     assert_passes(

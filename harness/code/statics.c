@@ -34,8 +34,8 @@ static const char stateless[] =
     "pause sleep usleep nanosleep esp_err_to_name __assert_fail __stack_chk_fail __stack_chk_guard "
     "__errno_location "
     "__cxa_finalize __gmon_start__";
-static const char *const stateless_prefixes[] = {"__asan_", "__ubsan_", "__sanitizer_",
-                                                 "_ITM_",   "__ctype_", "__isoc"};
+static const char *const stateless_prefixes[] = {"__asan_", "__ubsan_", "__sanitizer_", "__sancov_",
+                                                 "__afl_",  "_ITM_",    "__ctype_",     "__isoc"};
 
 typedef struct {
     fc_library_t *library;

@@ -16,6 +16,9 @@ static void boot_here(fc_world_t *world, fc_session_t session, void *ctx)
         session(world, ctx);
     }
     world->pulse.call = NULL;
+    if (world->boot_ended != NULL) {
+        world->boot_ended();
+    }
 }
 
 static void boot_forked(fc_world_t *world, fc_session_t session, void *ctx)

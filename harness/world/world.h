@@ -95,6 +95,7 @@ struct fc_world {
     bool in_process;      /* fc_world_execute() does not fork */
     bool careful;         /* fork each boot for now, because the code under test crashed */
     bool leaked;          /* the same, because this process has grown */
+    void (*boot_ended)(void); /* may be NULL; called in the process that made the boot */
     uint64_t boots_here;
     fc_footprint_t footprint; /* before this process's first boot */
 };

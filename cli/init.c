@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 /* The assembler reads each file as this is compiled; mk/examples.mk lists them as dependencies. */
 #define EMBED(name, path)                                                                                    \
@@ -15,6 +16,7 @@
 
 EMBED(starter_store, "examples/kvlog/kvlog.c");
 EMBED(starter_makefile, "examples/starter/Makefile");
+EMBED(starter_fuzz, "examples/starter/fuzz.sh");
 EMBED(starter_scenario, "examples/starter/scenario.yaml");
 EMBED(starter_plugin_h, "harness/include/flashcut/plugin.h");
 EMBED(starter_blockdev_h, "core/include/flashcut/blockdev.h");
@@ -23,11 +25,13 @@ EMBED(starter_esp_err_h, "core/esp/esp_err.h");
 
 static const struct {
     const char *name;
-    const char *text;
+    const char *text; /* NULL for the path of this program */
 } files[] = {
     {"store.c", starter_store},
     {"Makefile", starter_makefile},
     {"scenario.yaml", starter_scenario},
+    {"fuzz.sh", starter_fuzz},
+    {".flashcut", NULL},
     {"include/flashcut/plugin.h", starter_plugin_h},
     {"include/flashcut/blockdev.h", starter_blockdev_h},
     {"include/flashcut/esp/esp_blockdev.h", starter_esp_blockdev_h},
@@ -61,10 +65,13 @@ static bool write_files(const char *folder, fc_problem_t *problem)
                                 path);
         }
     }
+    /* Left empty if it is not known; the Makefile then looks on the PATH. */
+    char program[FC_PATH_MAX] = "";
+    (void)!readlink("/proc/self/exe", program, sizeof program - 1);
     for (size_t i = 0; i < FC_COUNT(files); i++) {
+        const char *const text = files[i].text != NULL ? files[i].text : program;
         fc_format(path, sizeof path, "%s/%s", folder, files[i].name);
-        if (!make_folders_for(path, problem) ||
-            !fc_file_write(path, files[i].text, strlen(files[i].text), problem)) {
+        if (!make_folders_for(path, problem) || !fc_file_write(path, text, strlen(text), problem)) {
             return false;
         }
     }
@@ -81,7 +88,8 @@ static int run(const fc_args_t *args)
             "Wrote a key-value store (store.c), its Makefile and its scenario to %s. In that folder:\n\n"
             "    make\n"
             "    flashcut run scenario.yaml\n\n"
-            "Then put your own code behind the six functions at the end of store.c.\n",
+            "Then put your own code behind the six functions at the end of store.c. With clang installed,\n"
+            "`make fuzz` looks for steps and cuts that your scenario does not have.\n",
             args->operands[0]);
     return FC_EXIT_PASS;
 }

@@ -13,7 +13,7 @@ install: all
 	install -D -m 644 $(BUILD)/libflashcut.a '$(ROOT)/lib/libflashcut.a'
 	install -m 644 $(BUILD)/libflashcut.so '$(ROOT)/lib/$(SONAME)'
 	ln -sf $(SONAME) '$(ROOT)/lib/libflashcut.so'
-	install -D -m 644 -t '$(ROOT)/lib/flashcut' $(EXAMPLES)
+	install -D -m 644 -t '$(ROOT)/lib/flashcut' $(EXAMPLES) $(BUILD)/libflashcut-fuzz.so
 	install -D -m 644 -t '$(ROOT)/include/flashcut' $(PUBLIC_HEADERS)
 	install -D -m 644 -t '$(ROOT)/include/flashcut/esp' core/esp/*.h
 	install -D -m 644 -t '$(ROOT)/share/doc/flashcut' README.md
@@ -28,7 +28,8 @@ install: all
 deb: all
 	$(RM) -r '$(STAGE)'
 	umask 022 && $(MAKE) install PREFIX=/usr DESTDIR='$(STAGE)/root'
-	strip --strip-unneeded '$(STAGE)/root/usr/bin/flashcut' '$(STAGE)/root/usr/lib/$(SONAME)'
+	strip --strip-unneeded '$(STAGE)/root/usr/bin/flashcut' '$(STAGE)/root/usr/lib/$(SONAME)' \
+	    '$(STAGE)/root/usr/lib/flashcut/libflashcut-fuzz.so'
 	gzip -9n '$(STAGE)/root/usr/share/man/man1/flashcut.1'
 	install -D -m 644 /dev/null '$(STAGE)/debian/control'
 	echo 'activate-noawait ldconfig' | install -D -m 644 /dev/stdin '$(STAGE)/root/DEBIAN/triggers'

@@ -1,19 +1,10 @@
 /* What a user does after installing, in a folder that knows nothing of the checkout. */
-#include "tests/support/support.h"
+#include "tests/support/toolchain.h"
 
 #include "flashcut/program.h"
 
 #include <glob.h>
 #include <stdlib.h>
-
-static void forget_the_outer_make(void)
-{
-    static const char *const names[] = {"MAKEFLAGS", "MFLAGS",  "MAKELEVEL", "BUILD",
-                                        "CFLAGS",    "VARIANT", "PLAIN"};
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        unsetenv(names[i]);
-    }
-}
 
 TestSuite(install, .init = forget_the_outer_make);
 
@@ -27,6 +18,11 @@ static void assert_a_new_user_gets_going(const char *prefix)
     assert_status(run_program(program, "run", "my store/scenario.yaml"), 0);
     assert_status(run_program(program, "run", text_of("%s/share/flashcut/scenarios/ab-update.yaml", prefix)),
                   0);
+    if (has_libfuzzer()) {
+        const ran_t fuzzed = run_program("make", "-C", "my store", "fuzz", "FUZZ_ARGS=-runs=20");
+        assert_status(fuzzed, 0);
+        assert_contains(fuzzed.out, "Nothing found in 20 inputs");
+    }
 }
 
 Test(install, from_a_prefix_with_the_library_static_and_shared)

@@ -12,8 +12,9 @@ void fc_read_guarded(fc_jig_t *jig, fc_extent_t range, size_t dst_size, fc_claus
     memset(jig->buffer - FC_GUARD_BYTES, guard, dst_size + 2 * FC_GUARD_BYTES);
     const esp_err_t status = fc_jig_call(jig, call);
     if (status != ESP_OK && range.len != 0) {
-        fc_trial_fail(jig, blame != FC_USUAL_CLAUSE ? blame : FC_GEOMETRY_MINIMUM_ACCEPTED,
-                      "%s returned %s, not OK", fc_call_label(&call).text, fc_status_label(status).text);
+        const bool is_refusal = blame == FC_USUAL_CLAUSE && dst_size == range.len;
+        fc_trial_fail(jig, is_refusal ? FC_GEOMETRY_MINIMUM_ACCEPTED : call.blame, "%s returned %s, not OK",
+                      fc_call_label(&call).text, fc_status_label(status).text);
     }
     const bool before = !fc_all_bytes_are(jig->buffer - FC_GUARD_BYTES, FC_GUARD_BYTES, guard);
     if (before || !fc_all_bytes_are(jig->buffer + range.len, dst_size - range.len + FC_GUARD_BYTES, guard)) {
@@ -42,21 +43,23 @@ fc_label_t fc_mismatch_label(fc_mismatch_t mismatch)
                     mismatch.expected);
 }
 
-/* If the byte is right when read another way, the fault is the read's and not that of what came before. */
-static void clear_the_read(fc_jig_t *jig, fc_extent_t range, fc_mismatch_t mismatch)
+/* If the byte is different when read again, the fault is the read's and not that of what came before. */
+static void suspect_the_read(fc_jig_t *jig, fc_extent_t range, fc_mismatch_t mismatch)
 {
     const fc_call_t call = fc_range_call(FC_CALL_READ, range, FC_READ_EXACT);
-    const size_t units[] = {jig->shape.geometry.read_size, jig->model->block};
-    for (size_t i = 0; i < FC_COUNT(units); i++) {
-        const fc_extent_t other = fc_widen(jig, (fc_extent_t){mismatch.addr, 1}, 0, units[i]);
-        if (other.addr == range.addr && other.len == range.len) {
-            continue;
-        }
-        memset(jig->buffer, ~mismatch.expected, other.len);
-        if (fc_jig_call(jig, fc_range_call(FC_CALL_READ, other, FC_READ_EXACT)) == ESP_OK &&
-            jig->buffer[mismatch.addr - other.addr] == mismatch.expected) {
-            fc_trial_fail(jig, FC_READ_EXACT, "%s returned OK, and in it %s as in another read",
-                          fc_call_label(&call).text, fc_mismatch_label(mismatch).text);
+    const fc_extent_t byte = {mismatch.addr, 1};
+    const size_t unit = jig->shape.geometry.read_size;
+    const fc_extent_t others[] = {range, fc_widen(jig, byte, 0, unit), fc_widen(jig, byte, 3 * unit, unit),
+                                  fc_widen(jig, byte, 0, jig->model->block)};
+    for (const fc_extent_t *other = others; other < others + FC_COUNT(others); other++) {
+        const fc_call_t again = fc_range_call(FC_CALL_READ, *other, FC_READ_EXACT);
+        const uint8_t *const seen = jig->buffer + (mismatch.addr - other->addr);
+        memset(jig->buffer, ~mismatch.found, other->len);
+        if (fc_jig_call(jig, again) == ESP_OK && *seen != mismatch.found) {
+            fc_trial_fail(jig, FC_READ_EXACT,
+                          "%s returned OK, and in it %s; then %s left 0x%02x for that byte",
+                          fc_call_label(&call).text, fc_mismatch_label(mismatch).text,
+                          fc_call_label(&again).text, *seen);
         }
     }
 }
@@ -67,7 +70,7 @@ static bool piece_matches(fc_jig_t *jig, fc_extent_t piece, fc_clause_id_t blame
     if (fc_buffer_matches(jig, piece, mismatch)) {
         return true;
     }
-    clear_the_read(jig, piece, *mismatch);
+    suspect_the_read(jig, piece, *mismatch);
     return false;
 }
 
@@ -84,6 +87,12 @@ static bool range_matches(fc_jig_t *jig, uint64_t start, uint64_t end, fc_clause
         at += piece.len;
     }
     return true;
+}
+
+bool fc_range_matches(fc_jig_t *jig, fc_extent_t range, fc_mismatch_t *mismatch)
+{
+    const fc_extent_t whole = fc_widen(jig, range, 0, jig->shape.geometry.read_size);
+    return range_matches(jig, whole.addr, whole.addr + whole.len, FC_USUAL_CLAUSE, mismatch);
 }
 
 bool fc_all_matches(fc_jig_t *jig, fc_extent_t except, fc_clause_id_t blame, fc_mismatch_t *mismatch)
@@ -109,7 +118,7 @@ static bool matches_after(fc_jig_t *jig, const fc_call_t *call, esp_err_t status
         const size_t unit = jig->shape.geometry.read_size;
         const fc_extent_t own = fc_widen(jig, call->range, 0, unit);
         const fc_extent_t near = fc_widen(jig, call->range, jig->model->block, unit);
-        if (!range_matches(jig, own.addr, own.addr + own.len, FC_USUAL_CLAUSE, mismatch)) {
+        if (!fc_range_matches(jig, own, mismatch)) {
             return false;
         }
         if (jig->hurried && fc_random_below(&jig->random, WHOLE_LOOK_EVERY) != 0) {

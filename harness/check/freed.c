@@ -44,6 +44,14 @@ static bool looks_freed(const esp_blockdev_t *handle, is_poisoned_t is_poisoned)
                                                       : fc_all_bytes_are(middle, sizeof(size_t), POISON));
 }
 
+/* By the layer, or by whoever was given the freed memory next. */
+static bool is_wiped(const fc_jig_t *jig)
+{
+    const esp_blockdev_t *const now = jig->dev;
+    return now->ops == NULL ||
+           (now->ops != jig->shape.ops && now->geometry.erase_size != jig->shape.geometry.erase_size);
+}
+
 static bool can_see_frees(void)
 {
     esp_blockdev_t *volatile sample = calloc(1, sizeof *sample);
@@ -69,7 +77,7 @@ fc_handle_fate_t fc_release_and_watch(fc_jig_t *jig, esp_err_t *status)
         fill_allocator_cache();
     }
     *status = fc_jig_call(jig, call);
-    if (looks_freed(jig->dev, is_poisoned) || jig->dev->ops == NULL) {
+    if (looks_freed(jig->dev, is_poisoned) || is_wiped(jig)) {
         return FC_HANDLE_FREED;
     }
     const bool certain = !poisons || can_see_frees();

@@ -50,11 +50,28 @@ static void begin_call(fc_jig_t *jig, const fc_call_t *call)
     jig->sheet->pulse.call = "a call";
 }
 
+static void expect_unchanged(fc_jig_t *jig, const esp_blockdev_t *was, const esp_blockdev_t *is,
+                             const char *whose)
+{
+    const fc_label_t change =
+        was->device_flags.val != is->device_flags.val
+            ? fc_label("flags from 0x%x to 0x%x", was->device_flags.val, is->device_flags.val)
+            : fc_geometry_change(&was->geometry, &is->geometry);
+    if (change.text[0] != '\0') {
+        fc_trial_fail(jig, FC_FLAGS_IMMUTABLE, "%s changed %s %s", fc_call_label(&jig->sheet->call).text,
+                      whose, change.text);
+    }
+}
+
 static void end_call(fc_jig_t *jig, const fc_call_t *call, esp_err_t status)
 {
     jig->sheet->pulse.call = NULL;
     if (fc_arena_exhausted(jig->arena)) {
         fc_trial_end(jig);
+    }
+    if (call->kind != FC_CALL_RELEASE && call->kind != FC_CALL_CREATE) {
+        expect_unchanged(jig, &jig->shape, jig->dev, "its");
+        expect_unchanged(jig, &jig->spy.as_made, &jig->spy.dev, "the lower device's");
     }
     if (jig->on_return != NULL) {
         jig->on_return(jig, call, status);
@@ -180,19 +197,6 @@ fc_label_t fc_geometry_change(const esp_blockdev_geometry_t *from, const esp_blo
     return (fc_label_t){""};
 }
 
-static void expect_unchanged(fc_jig_t *jig, const esp_blockdev_t *was, const esp_blockdev_t *is,
-                             const char *whose)
-{
-    const fc_label_t change =
-        was->device_flags.val != is->device_flags.val
-            ? fc_label("flags from 0x%x to 0x%x", was->device_flags.val, is->device_flags.val)
-            : fc_geometry_change(&was->geometry, &is->geometry);
-    if (change.text[0] != '\0') {
-        fc_trial_fail(jig, FC_FLAGS_IMMUTABLE, "%s changed %s %s", fc_call_label(&jig->sheet->call).text,
-                      whose, change.text);
-    }
-}
-
 static esp_err_t dispatch(fc_jig_t *jig, const fc_call_t *call)
 {
     uint8_t *const buffer = call->no_buffer ? NULL : jig->buffer;
@@ -218,10 +222,7 @@ esp_err_t fc_jig_call(fc_jig_t *jig, fc_call_t call)
     begin_call(jig, &call);
     const esp_err_t status = dispatch(jig, &call);
     end_call(jig, &call, status);
-    if (call.kind != FC_CALL_RELEASE) {
-        expect_unchanged(jig, &jig->shape, jig->dev, "its");
-        expect_unchanged(jig, &jig->spy.as_made, &jig->spy.dev, "the lower device's");
-    }
+
     return status;
 }
 

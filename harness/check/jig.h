@@ -35,6 +35,7 @@ typedef struct {
     uint64_t calls[FC_CALL_KINDS];
     uint64_t changes;        /* calls that may have changed flash */
     uint64_t synced_changes; /* as of the last sync */
+    uint64_t overruns;       /* calls that were out of range */
     uint64_t range_commands;
     fc_call_t last_range_command;
     uint64_t site; /* tells apart the places in the layer's code that call */

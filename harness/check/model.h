@@ -49,6 +49,7 @@ fc_extent_t fc_widen(const fc_jig_t *jig, fc_extent_t range, size_t margin, size
 void fc_read_guarded(fc_jig_t *jig, fc_extent_t range, size_t dst_size, fc_clause_id_t blame);
 /* False if the jig's buffer is not what the model has for that range. */
 bool fc_buffer_matches(const fc_jig_t *jig, fc_extent_t range, fc_mismatch_t *mismatch);
+bool fc_range_matches(fc_jig_t *jig, fc_extent_t range, fc_mismatch_t *mismatch);
 /* Whether all zones read as they should, leaving `except` out. */
 bool fc_all_matches(fc_jig_t *jig, fc_extent_t except, fc_clause_id_t blame, fc_mismatch_t *mismatch);
 /* "0x1000 reads 0x12, not 0xff" */
@@ -67,6 +68,8 @@ void fc_do_sync(fc_jig_t *jig, fc_clause_id_t blame);
 void fc_make_room(fc_jig_t *jig, fc_extent_t range);
 /* Rewrites the blocks around the range with fresh data, in the plainest requests. */
 void fc_refill(fc_jig_t *jig, fc_extent_t range);
+/* Leaves a device that caches with part of the range in its cache: written if `turn` is odd, else read. */
+void fc_warm_up(fc_jig_t *jig, fc_extent_t range, size_t turn);
 void fc_fill(fc_jig_t *jig);
 /* Attaches the model, reads what the device holds, and fills it if it can be written. */
 void fc_start_using(fc_jig_t *jig);

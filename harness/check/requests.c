@@ -22,9 +22,12 @@ void fc_issue(fc_jig_t *jig, fc_call_kind_t kind, fc_extent_t range, fc_clause_i
     } else if (kind == FC_CALL_ERASE) {
         fc_model_note_erase(jig, range);
     }
+    const uint64_t overruns = jig->spy.overruns;
     const esp_err_t status = fc_jig_call(jig, call);
     if (status != ESP_OK) {
-        const bool is_refusal = blame == FC_USUAL_CLAUSE && kind != FC_CALL_SYNC;
+        /* One that ran off the device below was not refused: it reached for the wrong range. */
+        const bool is_refusal =
+            blame == FC_USUAL_CLAUSE && kind != FC_CALL_SYNC && jig->spy.overruns == overruns;
         fc_trial_fail(jig, is_refusal ? FC_GEOMETRY_MINIMUM_ACCEPTED : call.blame, "%s returned %s, not OK",
                       fc_call_label(&call).text, fc_status_label(status).text);
     }
@@ -96,6 +99,18 @@ static void sweep(fc_jig_t *jig, fc_call_kind_t kind, fc_extent_t range)
     }
 }
 
+/* As it is when either the write or the read went to the wrong place, and nothing shows which. */
+static bool is_mostly_wrong(fc_jig_t *jig, fc_extent_t range)
+{
+    const uint8_t *const expected = fc_model_bytes(jig, range.addr);
+    size_t wrong = 0;
+    fc_read_guarded(jig, range, range.len, FC_USUAL_CLAUSE);
+    for (size_t i = 0; i < range.len; i++) {
+        wrong += jig->buffer[i] != expected[i];
+    }
+    return wrong > range.len / 4 * 3;
+}
+
 static void expect_swept(fc_jig_t *jig, fc_call_kind_t kind)
 {
     fc_mismatch_t mismatch;
@@ -103,8 +118,8 @@ static void expect_swept(fc_jig_t *jig, fc_call_kind_t kind)
         const fc_call_t call = call_of(
             kind, fc_widen(jig, (fc_extent_t){mismatch.addr, 1}, 0, jig->model->block), FC_USUAL_CLAUSE);
         const fc_label_t seen = fc_mismatch_label(mismatch);
-        /* Nothing shows which of the two is at fault when even the plainest read and write disagree. */
-        if (kind == FC_CALL_WRITE && jig->sheet->clause == FC_READ_EXACT && !jig->sheet->used) {
+        if (kind == FC_CALL_WRITE && jig->sheet->clause == FC_READ_EXACT &&
+            is_mostly_wrong(jig, call.range)) {
             fc_sheet_score(jig->sheet, FC_READ_EXACT, FC_CLAUSE_FAIL,
                            "after %s, %s; the read or the write is wrong", fc_call_label(&call).text,
                            seen.text);
@@ -138,6 +153,20 @@ void fc_refill(fc_jig_t *jig, fc_extent_t range)
         fc_trial_fail(jig, FC_WRITE_STORED, "after erasing and writing %zu bytes at 0x%" PRIx64 ", %s",
                       blocks.len, blocks.addr, fc_mismatch_label(mismatch).text);
     }
+}
+
+void fc_warm_up(fc_jig_t *jig, fc_extent_t range, size_t turn)
+{
+    const fc_extent_t start = {range.addr, 1};
+    if (turn % 2 == 0) {
+        const fc_extent_t unit = fc_widen(jig, start, 0, jig->shape.geometry.read_size);
+        fc_do_read(jig, unit, unit.len, FC_USUAL_CLAUSE);
+        return;
+    }
+    const fc_extent_t unit = fc_widen(jig, start, 0, jig->shape.geometry.write_size);
+    fc_make_room(jig, unit);
+    fc_random_fill(&jig->random, jig->buffer, unit.len);
+    fc_issue(jig, FC_CALL_WRITE, unit, FC_USUAL_CLAUSE);
 }
 
 void fc_fill(fc_jig_t *jig)

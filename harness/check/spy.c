@@ -41,6 +41,7 @@ static void report(const fc_spy_t *spy, const fc_call_t *below, fc_request_fault
 static bool stops(fc_spy_t *spy, const fc_call_t *below, fc_request_fault_t fault, esp_err_t *status)
 {
     spy->calls[below->kind]++;
+    spy->overruns += fault == FC_REQUEST_OUT_OF_RANGE;
     if (fault != FC_REQUEST_VALID) {
         report(spy, below, fault);
         *status = fc_request_status(fault);

@@ -9,6 +9,7 @@ static const struct {
     const char *detail; /* in the message of the first */
 } faults[] = {
     {"hint_changes", "flags.immutable", "recommended_erase_size from 4096 to 8192"},
+    {"locks_on_error", "flags.immutable", "its flags"},
     {"read_only", "flags.read_only", "write(addr=0x0, len=1) returned OK"},
     {"encrypted", "flags.encrypted?", "decrypts"},
     {"claims_overwrite", "flags.erase_before_write", "needs an erase first"},
@@ -22,10 +23,12 @@ static const struct {
     {"no_crossing", "geometry.minimum_accepted", "returned INVALID_ARG"},
     {"twin", "geometry.read_only_twin", "write_size from 1 to 0"},
     {"read_overrun", "read.exact", "beyond len"},
+    {"read_short", "read.exact", "for that byte"},
     {"read_wrong", "geometry.minimum_accepted read.exact", "returned OK"},
     {"small_buffer", "read.buffer", "dst_size=4095"},
     {"null_buffer", "read.buffer", "crashed with SIGSEGV"},
     {"write_late", "write.stored", "after use"},
+    {"write_short", "write.stored", "0xfff reads 0xff"},
     {"refusal_dirty", "write.refusal_clean", "returned INVALID_ARG, and then"},
     {"erase_short", "erase.range", "not 0xff"},
     {"sync_stops", "sync.reaches_bottom", "saw no sync"},
@@ -36,6 +39,7 @@ static const struct {
     {"command_escapes", "ioctl.addresses", "ends past the disk"},
     {"untranslated", "ioctl.addresses ioctl.erase_contents ioctl.mark_deleted", "sent down as"},
     {"contents_kept", "ioctl.erase_contents", "not 0xff"},
+    {"write_outlives_command", "ioctl.addresses ioctl.erase_contents", "not 0xff"},
     {"deletes_more", "ioctl.mark_deleted", "outside that range"},
     {"double_free", "release.idempotent", "a second release() crashed"},
     {"releases_lower", "release.lifetime", "released the device below"},

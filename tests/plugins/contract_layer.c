@@ -71,7 +71,8 @@ static esp_err_t layer_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_
     if (has("null_buffer")) {
         memset(dst, 0, len); /* NOLINT */
     }
-    FC_TRY(fc_dev_read(layer->lower, dst, below(layer, addr), len));
+    const size_t copied = has("read_fills_buffer") ? dst_size : len - (has("read_short") && len != 0);
+    FC_TRY(fc_dev_read(layer->lower, dst, below(layer, addr), copied));
     if (has("read_overrun") && dst_size > len) {
         dst[len] = 0;
     }
@@ -96,16 +97,19 @@ static esp_err_t layer_write(esp_blockdev_handle_t dev, const uint8_t *src, uint
     if (has("no_crossing") && len != 0 && addr / LARGEST_UNIT != (addr + len - 1) / LARGEST_UNIT) {
         return ESP_ERR_INVALID_ARG;
     }
-    if ((has("not_flushed") || has("flushed_late")) && len <= sizeof layer->held) {
+    if ((has("not_flushed") || has("flushed_late") || has("write_outlives_command")) &&
+        len <= sizeof layer->held) {
         memcpy(layer->held, src, len);
         layer->held_addr = below(layer, addr);
         layer->held_len = len;
         return ESP_OK;
     }
-    if (has("write_late") && layer->erases > MANY_ERASES && len == 3) {
+    if ((has("write_late") && layer->erases > MANY_ERASES && len == 3) ||
+        (has("write_short") && len > 1 && dev->geometry.write_size == 1)) {
         len--;
     }
     const esp_err_t status = fc_dev_write(layer->lower, src, below(layer, addr), len);
+    dev->device_flags.read_only |= has("locks_on_error") && status != ESP_OK;
     return has("timeout_renamed") && status == ESP_ERR_TIMEOUT ? ESP_FAIL : status;
 }
 
@@ -134,6 +138,7 @@ static esp_err_t layer_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t le
         FC_TRY(keep_house(layer));
     }
     dev->geometry.recommended_erase_size += has("hint_changes") && layer->erases == MANY_ERASES ? unit : 0;
+    len += has("erase_long") ? unit : 0;
     if (has("null_erase")) {
         return layer->lower->ops->erase(layer->lower, below(layer, addr), len);
     }
@@ -150,6 +155,7 @@ static esp_err_t layer_sync(esp_blockdev_handle_t dev)
     if (has("null_sync")) {
         return layer->lower->ops->sync(layer->lower);
     }
+    FC_TRY(has("write_outlives_command") ? flush(layer) : ESP_OK);
     FC_TRY(fc_dev_sync(layer->lower));
     return has("flushed_late") ? flush(layer) : ESP_OK;
 }
@@ -162,7 +168,11 @@ static esp_err_t range_command(layer_t *layer, uint8_t cmd, esp_blockdev_cmd_arg
         return ESP_ERR_INVALID_STATE;
     }
     const bool escapes = has("command_escapes") && range.start_addr == layer->dev.geometry.disk_size;
-    FC_TRY(escapes ? ESP_OK : admit(layer, range.start_addr, range.erase_len, unit));
+    const size_t held = erases && has("write_outlives_command") ? layer->held_len : 0;
+    layer->held_len -= held;
+    const esp_err_t admitted = escapes ? ESP_OK : admit(layer, range.start_addr, range.erase_len, unit);
+    layer->held_len += held;
+    FC_TRY(admitted);
     if (erases && has("contents_kept")) {
         return ESP_OK;
     }

@@ -82,6 +82,7 @@ void fc_probe_erase_range(fc_jig_t *jig)
     try_empty(jig, FC_CALL_ERASE);
     for (size_t i = 0; i < FC_COUNT(edges) + fc_effort(jig, 32); i++) {
         const fc_extent_t range = i < FC_COUNT(edges) ? edges[i] : fc_random_range(jig, unit);
+        fc_warm_up(jig, range, i < FC_COUNT(edges) ? 0 : i);
         fc_do_erase(jig, range, FC_USUAL_CLAUSE);
         fc_refill(jig, range);
     }

@@ -19,6 +19,7 @@ typedef struct {
     size_t most_forks;
     uint64_t requests[FC_CALL_KINDS];
     uint64_t calls; /* below, in this request */
+    uint64_t bytes; /* in those of them that are of its own kind */
     uint64_t previous_site;
     bool in_fork;
     fc_call_t failed;
@@ -42,6 +43,8 @@ static uint64_t key_of(const fc_jig_t *jig, const search_t *search, const fc_cal
     const fc_call_t *const above = &jig->sheet->call;
     const size_t block = jig->model->block != 0 ? jig->model->block : 1;
     const bool whole = jig->lower.thorough && search->requests[above->kind] < WHOLE_REQUESTS;
+    const bool is_last_piece =
+        below->kind == above->kind && search->bytes + below->range.len == above->range.len;
     const uint64_t parts[] = {
         above->kind,
         above->cmd,
@@ -49,7 +52,8 @@ static uint64_t key_of(const fc_jig_t *jig, const search_t *search, const fc_cal
         jig->spy.site,
         search->previous_site,
         whole ? search->requests[above->kind] : WHOLE_REQUESTS,
-        whole ? fc_min_u64(search->calls, 32) : 0,
+        fc_min_u64(search->calls, whole ? 32 : 3),
+        is_last_piece,
         jig->lower.thorough ? fc_min_u64(fc_divide_up(above->range.addr % block + above->range.len, block), 3)
                             : 0,
     };
@@ -71,6 +75,7 @@ static bool fail_in_a_fork(fc_jig_t *jig, const fc_call_t *below, esp_err_t *sta
         !is_enquiry && search->forks < search->most_forks && is_new(search, key_of(jig, search, below));
     const bool is_first = jig->lower.thorough && search->requests[above.kind] == 0 && search->calls == 0;
     search->calls++;
+    search->bytes += below->kind == above.kind ? below->range.len : 0;
     search->previous_site = jig->spy.site;
     for (size_t i = 0; wanted && i < (is_first ? FC_COUNT(errors) : 1); i++) {
         const fc_mark_t mark = fc_journal_mark(jig->journal);
@@ -94,7 +99,7 @@ static void judge(fc_jig_t *jig, const fc_call_t *call, esp_err_t status)
     search_t *const search = jig->probe_state;
     if (!search->in_fork) {
         search->requests[call->kind] += search->calls != 0;
-        search->calls = search->previous_site = 0;
+        search->calls = search->bytes = search->previous_site = 0;
         return;
     }
     if (status != search->error) {

@@ -32,7 +32,8 @@ static esp_err_t try_command(fc_jig_t *jig, uint8_t cmd, fc_extent_t range)
         fc_model_note_erase(jig, range);
     }
     fc_mismatch_t mismatch;
-    if (!fc_all_matches(jig, status == ESP_OK && !erased ? range : (fc_extent_t){0}, FC_USUAL_CLAUSE,
+    if ((erased && !fc_range_matches(jig, range, &mismatch)) ||
+        !fc_all_matches(jig, status == ESP_OK && !erased ? range : (fc_extent_t){0}, FC_USUAL_CLAUSE,
                         &mismatch)) {
         const bool went_down = jig->spy.range_commands != sent;
         const bool outside = mismatch.addr < range.addr || mismatch.addr - range.addr >= range.len;
@@ -63,8 +64,9 @@ static esp_err_t try_ranges(fc_jig_t *jig, uint8_t cmd)
     jig->spy.intercept = drop_deleted;
     esp_err_t best = ESP_ERR_NOT_SUPPORTED;
     for (size_t i = 0; i < FC_COUNT(edges) + fc_effort(jig, 12); i++) {
-        const esp_err_t status =
-            try_command(jig, cmd, i < FC_COUNT(edges) ? edges[i] : fc_random_range(jig, unit));
+        const fc_extent_t range = i < FC_COUNT(edges) ? edges[i] : fc_random_range(jig, unit);
+        fc_warm_up(jig, range, i < FC_COUNT(edges) ? 0 : i);
+        const esp_err_t status = try_command(jig, cmd, range);
         best = best == ESP_OK ? best : status;
     }
     return best;

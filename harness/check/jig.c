@@ -7,10 +7,11 @@
 
 #define LOWER_DATA_SIZE ((size_t)256 << 10)
 
+/* Writing over what a broken erase has left is that fault again. */
 static void on_violation(void *ctx, const char *message)
 {
     fc_jig_t *const jig = ctx;
-    if (!jig->misusing) {
+    if (!jig->misusing && !fc_sheet_failed(jig->sheet, FC_ERASE_RANGE)) {
         fc_sheet_score(jig->sheet, FC_FLAGS_ERASE_BEFORE_WRITE, FC_CLAUSE_FAIL, "during %s, on the chip, %s",
                        fc_call_label(&jig->sheet->call).text, message);
     }

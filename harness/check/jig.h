@@ -56,8 +56,8 @@ struct fc_jig {
     esp_blockdev_t shape;      /* as it was created */
     esp_blockdev_ops_t ops;
     fc_model_t *model;
-    uint8_t *buffer; /* for every read and write, between guard bytes */
-    size_t buffer_size;
+    uint8_t *buffer; /* for every read and write: a zone and four blocks, between guard bytes */
+
     bool misusing;    /* the probe is breaking the rules itself, so the chip's complaints do not count */
     bool starts_used; /* the second trial of FC_GIVEN_FRESH_OR_USED */
     bool hurried;     /* after most requests, compare only what lies near them */

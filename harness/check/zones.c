@@ -63,8 +63,8 @@ static void lay_out(fc_jig_t *jig)
 /* Far beyond the guard bytes is a fence that cannot be touched, so that no overrun reaches the checker. */
 static void map_buffer(fc_jig_t *jig)
 {
-    jig->buffer_size = jig->model->zones[0].range.len + 4 * jig->model->block;
-    const size_t open = (size_t)fc_divide_up(jig->buffer_size + 2 * FC_GUARD_BYTES, FENCE) * FENCE;
+    const size_t size = jig->model->zones[0].range.len + 4 * jig->model->block;
+    const size_t open = (size_t)fc_divide_up(size + 2 * FC_GUARD_BYTES, FENCE) * FENCE;
     uint8_t *const start = mmap(NULL, open + 2 * FENCE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (start == MAP_FAILED || mprotect(start + FENCE, open, PROT_READ | PROT_WRITE) != 0) {
         (void)fc_out_of_memory(&jig->sheet->problem);

@@ -61,8 +61,8 @@ Test(check, a_layer_may_overwrite_and_lack_operations)
 
 Test(check, drivers_of_every_shape_pass_and_skip_what_lies_below)
 {
-    const char *const drivers[] = {"card_driver", "odd_page_driver", "eeprom_driver", "one_sector_driver",
-                                   "rom_driver"};
+    const char *const drivers[] = {"card_driver",   "odd_page_driver",   "large_page_driver",
+                                   "eeprom_driver", "one_sector_driver", "rom_driver"};
     for (size_t i = 0; i < COUNT_OF(drivers); i++) {
         json_t *const result = check_json(0, "--plugin", KINDS, "--driver", drivers[i]);
         assert_contains(clauses_that(result, 0, "pass"), "geometry.minimum_accepted read.exact read.buffer");

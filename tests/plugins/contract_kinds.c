@@ -123,6 +123,11 @@ EXPORT(odd_page_driver, esp_blockdev_handle_t *out)
     return open_memory((esp_blockdev_geometry_t){528 * 4000, 3, 264, 528, 0, 0, 0}, out);
 }
 
+EXPORT(large_page_driver, esp_blockdev_handle_t *out)
+{
+    return open_memory((esp_blockdev_geometry_t){4 << 20, 16384, 16384, 16384, 0, 0, 0}, out);
+}
+
 EXPORT(eeprom_driver, esp_blockdev_handle_t *out)
 {
     FC_TRY(open_memory((esp_blockdev_geometry_t){250, 1, 1, 1, 0, 0, 0}, out));

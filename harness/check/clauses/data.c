@@ -20,7 +20,7 @@ void fc_probe_read_exact(fc_jig_t *jig)
     const size_t block = jig->model->block;
     for (size_t i = 0; i < fc_effort(jig, 800); i++) {
         const fc_extent_t range = fc_random_range(jig, unit);
-        const size_t room[] = {0, 1, unit, 3 + unit * 16, block};
+        const size_t room[] = {0, 1, unit, fc_min_size(3 + unit * 16, 2 * block), block};
         fc_do_read(jig, range, range.len + room[i % FC_COUNT(room)], FC_USUAL_CLAUSE);
     }
     const fc_extent_t whole = jig->model->zones[0].range;

@@ -166,16 +166,22 @@ json_t *fc_outcome_json(const fc_outcome_t *outcome)
                   {"scenarios", list(outcome->results, outcome->count, sizeof(void *), scenario_json)});
 }
 
+/*
+ * Whole in memory first, so that running out of it leaves no half of a document. Not with json_dumps(), which
+ * drops a key without a word if its buffer cannot grow.
+ */
 bool fc_write_json(FILE *out, const fc_outcome_t *outcome, fc_problem_t *problem)
 {
-    /* Whole in memory first, so that running out of it leaves no half of a document. */
+    const size_t flags = JSON_INDENT(2) | JSON_REAL_PRECISION(15);
     json_t *const root = fc_outcome_json(outcome);
-    char *const document = root != NULL ? json_dumps(root, JSON_INDENT(2) | JSON_REAL_PRECISION(15)) : NULL;
-    json_decref(root);
-    if (document == NULL) {
-        return fc_out_of_memory(problem);
+    const size_t len = root != NULL ? json_dumpb(root, NULL, 0, flags) : 0;
+    char *const document = len != 0 ? malloc(len) : NULL;
+    const bool whole = document != NULL && json_dumpb(root, document, len, flags) == len;
+    if (whole) {
+        (void)fwrite(document, 1, len, out);
+        fputc('\n', out);
     }
-    fprintf(out, "%s\n", document);
+    json_decref(root);
     free(document);
-    return true;
+    return whole || fc_out_of_memory(problem);
 }

@@ -3,6 +3,8 @@
 
 #include "flashcut/program.h"
 
+#include <stdlib.h>
+
 static json_t *json_of(const fc_outcome_t *outcome)
 {
     FILE *const out = begin_capture();
@@ -76,6 +78,33 @@ Test(json, an_error_is_never_a_pass)
     outcome->error = "disk full";
     cr_assert_str_eq(string_at(json_of(outcome), "verdict"), "partial");
     cr_assert_str_eq(string_at(json_of(outcome), "error"), "disk full");
+}
+
+static long until_failure;
+
+static void *failing_malloc(size_t size)
+{
+    return --until_failure == 0 ? NULL : malloc(size);
+}
+
+Test(json, is_whole_or_absent_whichever_allocation_fails)
+{
+    const fc_outcome_t *const outcome = OUTCOME(failing_result("settings"));
+    FILE *out = begin_capture();
+    cr_assert(fc_write_json(out, outcome, &(fc_problem_t){0}));
+    const char *const whole = captured(out);
+    json_set_alloc_funcs(failing_malloc, free);
+    long at = 0;
+    do {
+        until_failure = ++at;
+        fc_problem_t problem = {0};
+        out = begin_capture();
+        const bool written = fc_write_json(out, outcome, &problem);
+        const char *const text = captured(out);
+        cr_assert_str_eq(text, written ? whole : "", "allocation %ld", at);
+        cr_assert_eq(problem.kind, written ? FC_NO_PROBLEM : FC_HOST_FAILED);
+    } while (until_failure <= 0);
+    cr_assert_gt(at, 100);
 }
 
 static void write_junit(const fc_outcome_t *outcome)

@@ -80,7 +80,8 @@ Test(host_faults, a_write_protected_database_can_only_be_read)
     cr_assert(chmod(scratch("flashcut.db"), 0444) == 0 && chmod(scratch(""), 0755) == 0);
     const char *const path = scratch("flashcut.db");
     const bool was_root = geteuid() == 0;
-    if (was_root && (seteuid(65534) != 0 || access(path, R_OK) != 0)) {
+    if (was_root && (seteuid(65534) != 0 || eaccess(path, R_OK) != 0)) {
+        cr_assert_eq(seteuid(0), 0);
         cr_skip_test("root cannot become another user here");
     }
     fc_problem_t writing = {0};

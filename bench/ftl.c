@@ -69,8 +69,9 @@ static esp_err_t measure_amplification(rig_t *rig)
         FC_TRY(write_page(rig, fc_random_below(&random, USED_PAGES)));
     }
     const uint64_t programs = fc_chip_stats(rig->chip)->programs - programs_before;
+    const uint32_t writes = MEASURED_PASSES * USED_PAGES;
     print_figure("ftl, uniform random writes: write amplification",
-                 (double)programs / (MEASURED_PASSES * USED_PAGES), MOST_AMPLIFICATION, "");
+                 (double)programs / writes, MOST_AMPLIFICATION, "");
     return ESP_OK;
 }
 

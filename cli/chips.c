@@ -65,13 +65,13 @@ static void print_count(FILE *out, const char *key, uint64_t count, const char *
 
 static void print_geometry(FILE *out, const fc_part_t *part)
 {
-    char sizes[64] = "";
-    for (size_t i = 0; i < FC_ERASE_SIZES && part->erase_size[i] != 0; i++) {
-        fc_append(sizes, sizeof sizes, "%s%s", i != 0 ? ", " : "", fc_size_label(part->erase_size[i]).text);
+    fc_label_t sizes = fc_size_label(part->erase_size[0]);
+    for (size_t i = 1; i < FC_ERASE_SIZES && part->erase_size[i] != 0; i++) {
+        fc_append(sizes.text, sizeof sizes.text, ", %s", fc_size_label(part->erase_size[i]).text);
     }
     print_figure(out, "kind", kind_keys[part->kind]);
     print_figure(out, "size", fc_size_label(part->size).text);
-    print_figure(out, "erase_size", sizes);
+    print_figure(out, "erase_size", sizes.text);
     if (fc_part_is_nand(part)) {
         print_count(out, "blocks", part->size / part->erase_size[0], "");
         print_count(out, "pages_per_block", part->erase_size[0] / part->page_size, "");

@@ -6,10 +6,10 @@ setup:
   - workload: {pattern: uniform, ops: 400}     # fills the chip, uncut
   - sync
 steps:
-  - workload: {pattern: uniform, ops: 4, sync_every: 2}
+  - workload: {pattern: uniform, ops: 10, sync_every: 4}
   - ioctl: {cmd: mark_deleted, at: 0, len: 512}
   - sync
-power_cuts: {depth: 2, variants: 2, continue: 4, in_flight: old_or_new}
+power_cuts: {depth: 2, variants: 1, continue: 4, in_flight: old_or_new}
 matrix: {chip.part: [mt29f2g08, mt29f16g08]}    # SLC, and MLC with its paired pages
 ---
 name: ftl retires blocks that go bad

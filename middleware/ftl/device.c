@@ -130,7 +130,7 @@ static esp_err_t refuse(fc_ftl_t *ftl, esp_err_t status, const char *why)
 
 static esp_err_t attach(fc_ftl_t *ftl, const fc_ftl_config_t *config)
 {
-    const esp_blockdev_handle_t lower = ftl->lower;
+    esp_blockdev_t *const lower = ftl->lower;
     FC_TRY(refuse(ftl, ESP_ERR_NOT_SUPPORTED, fc_lower_refusal(lower)));
     const esp_err_t status = fc_dev_ioctl(lower, FC_CMD_NAND_INFO, &ftl->nand);
     if (status == ESP_ERR_NOT_SUPPORTED) {

@@ -8,8 +8,8 @@
 
 #define LOGICAL_PAGES 4U
 #define MOST_PAGE_SIZE 2048U
-#define COMMIT LOGICAL_PAGES /* in place of a logical page: the block has all pages, and counts from now on  \
-                              */
+/* In place of a logical page: the block has all pages, and counts from now on. */
+#define COMMIT LOGICAL_PAGES
 #define NOTHING UINT32_MAX
 
 typedef struct {

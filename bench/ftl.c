@@ -70,8 +70,8 @@ static esp_err_t measure_amplification(rig_t *rig)
     }
     const uint64_t programs = fc_chip_stats(rig->chip)->programs - programs_before;
     const uint32_t writes = MEASURED_PASSES * USED_PAGES;
-    print_figure("ftl, uniform random writes: write amplification",
-                 (double)programs / writes, MOST_AMPLIFICATION, "");
+    print_figure("ftl, uniform random writes: write amplification", (double)programs / writes,
+                 MOST_AMPLIFICATION, "");
     return ESP_OK;
 }
 

@@ -1,6 +1,8 @@
 /* Free blocks: which one comes next, erasing it, and retiring it if that fails. */
 #include "internal.h"
 
+#define FEW_TAGLESS 3U
+
 uint8_t fc_ftl_idle_blocks(const fc_ftl_t *ftl)
 {
     uint32_t count = 0;
@@ -10,8 +12,26 @@ uint8_t fc_ftl_idle_blocks(const fc_ftl_t *ftl)
     return (uint8_t)count;
 }
 
-/* The least worn, or the next in turn. Last resorts are the head, for its sequence, and then a pinned block.
- */
+static bool is_tagless(const fc_ftl_t *ftl, uint32_t block)
+{
+    return ftl->blocks[block].sequence == 0 && !ftl->blocks[block].bad;
+}
+
+/* The best first. The old head is spared for its sequence, which must not be forgotten. */
+typedef enum { TAGLESS, STALE, OLD_HEAD, PINNED } rank_t;
+
+static rank_t rank_of(const fc_ftl_t *ftl, uint32_t block)
+{
+    if (ftl->blocks[block].pinned) {
+        return PINNED;
+    }
+    if (block == ftl->head) {
+        return OLD_HEAD;
+    }
+    return is_tagless(ftl, block) ? TAGLESS : STALE;
+}
+
+/* By rank, then the least worn, then the next in turn. */
 uint32_t fc_ftl_next_free(const fc_ftl_t *ftl)
 {
     uint32_t best = FC_FTL_NONE;
@@ -19,8 +39,7 @@ uint32_t fc_ftl_next_free(const fc_ftl_t *ftl)
     uint32_t block = ftl->head;
     for (uint32_t i = 0; i < ftl->block_count; i++) {
         block = block + 1 < ftl->block_count ? block + 1 : 0;
-        const uint64_t reluctance = ftl->blocks[block].pinned ? 2 : block == ftl->head;
-        const uint64_t cost = reluctance << 32 | ftl->blocks[block].erases;
+        const uint64_t cost = (uint64_t)rank_of(ftl, block) << 32 | ftl->blocks[block].erases;
         if (cost < least && fc_ftl_is_free(ftl, block)) {
             best = block;
             least = cost;
@@ -50,5 +69,18 @@ esp_err_t fc_ftl_erase_block(fc_ftl_t *ftl, uint32_t block)
     }
     const uint32_t erases = ftl->blocks[block].erases;
     ftl->blocks[block] = (fc_ftl_block_t){.erases = erases + (erases < UINT32_MAX)};
+    return ESP_OK;
+}
+
+/* See invariant 8. Where there are many, the chip is too empty for a block to have been dropped. */
+esp_err_t fc_ftl_erase_tagless(fc_ftl_t *ftl)
+{
+    uint32_t count = 0;
+    for (uint32_t block = 0; block < ftl->block_count; block++) {
+        count += is_tagless(ftl, block);
+    }
+    for (uint32_t block = 0; block < ftl->block_count && count <= FEW_TAGLESS; block++) {
+        FC_TRY(is_tagless(ftl, block) ? fc_ftl_erase_block(ftl, block) : ESP_OK);
+    }
     return ESP_OK;
 }

@@ -15,6 +15,8 @@
  *    cuts cannot use up the free blocks.
  * 7. Half erased, a dropped block may look like anything, and its pages would be the newest. So a notice in
  *    another block names it first, and it is erased before any other.
+ * 8. A torn notice may read as blank now and as the newest page later. So a session erases the blocks without
+ *    tags before it writes anything of use.
  */
 #ifndef FLASHCUT_FTL_INTERNAL_H
 #define FLASHCUT_FTL_INTERNAL_H
@@ -143,6 +145,7 @@ uint32_t fc_ftl_next_free(const fc_ftl_t *ftl);
 /* These two take an empty block. One that fails its erase is retired, which is no error. */
 esp_err_t fc_ftl_retire(fc_ftl_t *ftl, uint32_t block);
 esp_err_t fc_ftl_erase_block(fc_ftl_t *ftl, uint32_t block);
+esp_err_t fc_ftl_erase_tagless(fc_ftl_t *ftl);
 
 /* log.c */
 /* If the block turns out bad, the head stays closed. */

@@ -132,6 +132,7 @@ esp_err_t fc_ftl_start_session(fc_ftl_t *ftl)
     skip_sequences(ftl);
     FC_TRY(ftl->dropped != FC_FTL_NONE ? reopen_dropped(ftl) : ESP_OK);
     FC_TRY(append_marker(ftl));
+    FC_TRY(fc_ftl_erase_tagless(ftl));
     for (uint32_t slot = 0; slot < ftl->first_bitmap; slot++) {
         FC_TRY(fc_ftl_write_record(ftl, slot, false));
     }

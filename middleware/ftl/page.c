@@ -3,6 +3,7 @@
 
 #define VERSION 1U
 #define FRESH 0x80U
+#define RUN_WORDS 16U /* whose counts can be summed byte by byte without a carry */
 #define READS_PER_REFRESH 100000U
 
 /* Byte 0 is the place of the bad-block mark, and stays erased. */
@@ -18,25 +19,31 @@ enum {
     AT_CRC = 24,
 };
 
-static uint32_t count_ones(uint64_t bits)
+/* Each byte of the result counts the ones in that byte. */
+static uint32_t ones_by_byte(uint32_t bits)
 {
-    bits -= bits >> 1 & 0x5555555555555555U;
-    bits = (bits & 0x3333333333333333U) + (bits >> 2 & 0x3333333333333333U);
-    return (uint32_t)(((bits + (bits >> 4)) & 0x0F0F0F0F0F0F0F0FU) * 0x0101010101010101U >> 56);
+    bits -= bits >> 1 & 0x55555555U;
+    bits = (bits & 0x33333333U) + (bits >> 2 & 0x33333333U);
+    return (bits + (bits >> 4)) & 0x0F0F0F0FU;
 }
 
 /* A torn program or erase only ever leaves too few zeros, so their count misses none, which a CRC could. */
 static uint32_t count_zeros(const uint8_t *data, uint32_t len)
 {
     uint32_t ones = 0;
-    uint32_t i = 0;
-    for (; len - i >= sizeof(uint64_t); i += sizeof(uint64_t)) {
-        uint64_t word = 0;
-        memcpy(&word, data + i, sizeof word);
-        ones += count_ones(word);
+    size_t done = 0;
+    for (; len - done >= RUN_WORDS * sizeof(uint32_t); done += RUN_WORDS * sizeof(uint32_t)) {
+        uint32_t sums = 0;
+        for (size_t i = 0; i < RUN_WORDS; i++) {
+            uint32_t word = 0;
+            memcpy(&word, data + done + i * sizeof word, sizeof word);
+            sums += ones_by_byte(word);
+        }
+        sums = (sums & 0x00FF00FFU) + (sums >> 8 & 0x00FF00FFU);
+        ones += (sums & 0xFFFFU) + (sums >> 16);
     }
-    for (; i < len; i++) {
-        ones += count_ones(data[i]);
+    for (; done < len; done++) {
+        ones += ones_by_byte(data[done]);
     }
     return len * 8 - ones;
 }

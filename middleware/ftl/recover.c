@@ -169,7 +169,20 @@ static bool is_full(const fc_ftl_t *ftl, uint32_t block)
     return page == ftl->pages_per_block;
 }
 
-/* See invariant 6. After a full block an erase may have begun, so a pinned block may not be whole. */
+static bool is_any_free_block_pinned(const fc_ftl_t *ftl)
+{
+    for (uint32_t block = 0; block < ftl->block_count; block++) {
+        if (ftl->blocks[block].pinned && fc_ftl_is_free(ftl, block)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/*
+ * See invariant 6. A free block that is pinned may not be whole: its erase may have begun after the newest
+ * block filled up, or in a boot that read one more page of that block than this one does.
+ */
 static bool must_drop_newest(const recovery_t *recovery)
 {
     const fc_ftl_t *const ftl = recovery->ftl;
@@ -177,7 +190,9 @@ static bool must_drop_newest(const recovery_t *recovery)
         fc_ftl_idle_blocks(ftl) != ftl->idle_at_open) {
         return false;
     }
-    return fc_ftl_is_short_of_blocks(ftl) || ftl->blocks[fc_ftl_next_free(ftl)].pinned;
+    const uint32_t next = fc_ftl_next_free(ftl);
+    return next == FC_FTL_NONE || ftl->blocks[next].pinned ||
+           (fc_ftl_is_short_of_blocks(ftl) && !is_any_free_block_pinned(ftl));
 }
 
 esp_err_t fc_ftl_recover(fc_ftl_t *ftl, bool *closed)

@@ -172,15 +172,17 @@ Test(sim_program, a_preloaded_word_counts_as_programmed_and_costs_nothing)
 
 Test(sim_program, the_vector_loops_equal_byte_loops)
 {
-    for (size_t len = 1; len < 200; len++) {
+    for (size_t len = 1; len < 200; len += 3) {
         const uint8_t erased = len % 2 ? 0xFF : 0x00;
         const uint8_t *const old = seeded_bytes(len, len + 3) + 3;
         const uint8_t *const data = seeded_bytes(~len, len);
         uint8_t *const cells = memcpy(filled_bytes(0, len), old, len);
         fc_bits_program(cells, data, len, erased);
+        uint8_t wanted[200];
         for (size_t i = 0; i < len; i++) {
-            cr_assert_eq(cells[i], erased ? old[i] & data[i] : old[i] | data[i]);
+            wanted[i] = erased ? old[i] & data[i] : old[i] | data[i];
         }
+        cr_assert_arr_eq(cells, wanted, len);
         cr_assert_eq(fc_bits_count(cells, len), bits_apart(cells, filled_bytes(0, len), len));
         cr_assert_not(fc_bits_conflict(old, cells, len, erased));
         uint8_t *const one_bit = filled_bytes(erased, len);

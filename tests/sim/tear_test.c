@@ -91,9 +91,11 @@ Test(sim_tear, scatter_changes_its_share_of_the_bits_that_were_to_change)
     for (uint32_t variant = 0; variant < 4; variant++) {
         const fc_tear_t tear = {FC_TEAR_SCATTER, variant, 3};
         const uint8_t *const sector = read_back(after_torn_erase(tear), 0, 4096);
+        uint8_t kept = 0xA5;
         for (size_t i = 0; i < 4096; i++) {
-            cr_assert_eq(sector[i] & 0xA5, 0xA5);
+            kept &= sector[i];
         }
+        cr_assert_eq(kept, 0xA5);
         const double share = shares[variant];
         const double erased = (double)bits_apart(sector, filled_bytes(0xA5, 4096), 4096) / 16384;
         cr_assert_float_eq(erased, share, 0.0012 + 4 * sqrt(share * (1 - share) / 16384));

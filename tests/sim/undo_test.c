@@ -201,7 +201,9 @@ Test(sim_undo, an_operation_on_cells_that_a_run_did_not_rely_on_cannot_change_th
                 fc_chip_apply(flash.chip, &op);
             }
             const bool differs = exercise(flash, ~seed, 8, false) != seen;
-            cr_assert(relied || !differs, "%s, seed %d", young_chips[kind], (int)seed);
+            if (differs && !relied) {
+                cr_assert_fail("%s, seed %d", young_chips[kind], (int)seed);
+            }
             skipped += !relied;
             mattered += differs;
             fc_journal_rollback(flash.journal, start);

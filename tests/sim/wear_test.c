@@ -53,9 +53,11 @@ Test(sim_wear, errors_grow_with_the_time_since_writing_and_never_heal)
     fc_chip_age(flash.chip, 0, 730 * DAY_NS);
     assert_error_rate(flash, 9e-3);
     const uint8_t *const later = read_back(flash, 0, 2048);
+    int healed = 0;
     for (size_t i = 0; i < 2048; i++) {
-        cr_assert_eq(earlier[i] & ~later[i], 0);
+        healed |= earlier[i] & ~later[i];
     }
+    cr_assert_eq(healed, 0);
     assert_succeeds(fc_dev_erase(flash.dev, 0, flash.sector));
     assert_succeeds(write_filled(flash, 0, 0, flash.sector));
     assert_error_rate(flash, 0);

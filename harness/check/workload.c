@@ -89,6 +89,14 @@ static void blind_requests(fc_jig_t *jig)
     if (below(jig, 2) == 0) {
         fc_issue(jig, FC_CALL_SYNC, (fc_extent_t){0}, FC_USUAL_CLAUSE);
     }
+    fc_mismatch_t mismatch;
+    if (!fc_range_matches(jig, units, &mismatch)) {
+        /* If the erase is wrong by itself, that is the fault. */
+        fc_refill(jig, units);
+        fc_do_erase(jig, units, FC_USUAL_CLAUSE);
+        fc_trial_fail(jig, last.blame, "%s returned OK, right after other changes there, and then %s",
+                      fc_call_label(&last).text, fc_mismatch_label(mismatch).text);
+    }
     fc_expect_intact(jig, &last, ESP_OK);
 }
 

@@ -47,31 +47,38 @@ On Debian or Ubuntu: apt-get install libclang-rt-dev g++"
 }
 
 # Each sets `input` to one that failed, or leaves it empty, and adds to `runs`.
-# shellcheck disable=SC2086 # FUZZ_ARGS is a list of words
+# shellcheck disable=SC2086 # the argument is a list of the fuzzer's options
 run_libfuzzer() {
     end=$(($(date +%s) + FUZZ_TIME))
     status=$restart
-    while left=$((end - $(date +%s))) && [ $status = $restart ] && { [ $left -gt 0 ] || [ "$runs" = 0 ]; }; do
-        status=0
-        fuzz/bin/libfuzzer -max_total_time=$((left > 0 ? left : 1)) -max_len=512 -len_control=20 -timeout=10 \
-            -rss_limit_mb=4096 -detect_leaks=0 -artifact_prefix=fuzz/findings/ $FUZZ_ARGS fuzz/corpus \
+    while [ $status = $restart ]; do
+        left=$((end - $(date +%s))) status=0
+        ASAN_OPTIONS=quarantine_size_mb=16:${ASAN_OPTIONS-} \
+            fuzz/bin/libfuzzer -max_total_time=$((left > 0 ? left : 1)) -max_len=512 -len_control=20 -timeout=10 \
+            -rss_limit_mb=4096 -detect_leaks=0 -artifact_prefix=fuzz/findings/ $1 fuzz/corpus \
             >fuzz/log 2>&1 || status=$?
         count=$(sed -n 's/^#\([0-9][0-9]*\)\t.*/\1/p' fuzz/log | tail -n 1)
         runs=$((runs + ${count:-0}))
+        # Code that leaks this quickly would spend its time on the corpus, so its boots get a process each.
+        if [ $status = $restart ] && [ "${count:-0}" -lt 1000 ]; then
+            [ "${FLASHCUT_FORK-}" != 1 ] || break
+            export FLASHCUT_FORK=1
+        elif [ $status = $restart ] && [ $left -le 0 ]; then
+            status=0
+        fi
     done
     input=$(sed -n 's/^artifact_prefix=.*Test unit written to //p' fuzz/log | tail -n 1)
-    [ $status != $restart ] || status=0
 }
 
 # shellcheck disable=SC2086
 run_afl() {
     # AFL++ wants an input to start from, and will not start from one that fails.
     printf '\0\0' >fuzz/corpus/start
-    FUZZ_ARGS=-runs=0 run_libfuzzer
+    run_libfuzzer -runs=0
     [ $status = 0 ] || return 0
     rm -rf fuzz/afl
     AFL_NO_UI=1 AFL_SKIP_CPUFREQ=1 AFL_NO_AFFINITY=1 AFL_I_DONT_CARE_ABOUT_MISSING_CRASHES=1 AFL_BENCH_UNTIL_CRASH=1 \
-        afl-fuzz -V "$FUZZ_TIME" -t 5000 -G 512 -i fuzz/corpus -o fuzz/afl $FUZZ_ARGS -- fuzz/bin/afl >fuzz/log 2>&1 ||
+        afl-fuzz -V "$FUZZ_TIME" -t 5000 -G 512 -i fuzz/corpus -o fuzz/afl $1 -- fuzz/bin/afl >fuzz/log 2>&1 ||
         { status=3 && return; }
     runs=$(sed -n 's/^execs_done *: //p' fuzz/afl/default/fuzzer_stats)
     for file in fuzz/afl/default/queue/id* fuzz/afl/default/hangs/id* fuzz/afl/default/crashes/id*; do
@@ -88,8 +95,8 @@ explain() {
     finding=${finding#./}
     echo "The input $input fails. Making a scenario of it."
     fuzz/bin/libfuzzer --convert "$input" "$finding" ||
-        give_up 4 "no scenario was written. The input may only be slow, or your code may not act the same each \
-time; fuzz/log has what the fuzzer saw"
+        give_up 4 "no scenario was written. If the input is only slow, use a smaller chip or \
+FUZZ_ARGS=-timeout=60; or your code may not act the same each time. fuzz/log has what the fuzzer saw"
     # Later runs try it first, so that they fail until the fault is fixed.
     cp "$input" fuzz/corpus/
     status=0
@@ -102,9 +109,9 @@ fuzz() {
     export FLASHCUT_SCENARIO="$SCENARIO"
     input='' runs=0
     echo "Fuzzing for $FUZZ_TIME s. The fuzzer's output is in fuzz/log."
-    "run_$ENGINE"
+    "run_$ENGINE" "$FUZZ_ARGS"
     [ -z "$input" ] || explain
-    if [ $status != 0 ]; then
+    if [ "$status" != 0 ]; then
         tail -n 5 fuzz/log >&2
         give_up $((status == 2 ? 2 : 3)) "the fuzzer did not run to its end"
     fi

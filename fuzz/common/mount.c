@@ -94,6 +94,7 @@ static bool write_bursts(const session_t *session, fc_input_t *input)
 
 static void use(session_t *session, fc_input_t *input)
 {
+    FC_REQUIRE(session->unit_count != 0, "it mounted with no room");
     for (size_t unit = 0; unit < session->unit_count; unit++) {
         session->digests[unit] = read_unit(session, unit);
     }

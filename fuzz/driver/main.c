@@ -10,8 +10,7 @@
 #include <unistd.h>
 
 /* A cut runs no clean-up, so even sound code that allocates makes this process grow. */
-#define MOST_GROWTH ((uint64_t)768 << 20)
-#define INPUTS_WORTH_A_RESTART 5000U
+#define MOST_GROWTH ((uint64_t)512 << 20)
 #define EXIT_TO_RESTART 75
 
 enum { PLAIN, INSTRUMENTED, BUILDS };
@@ -19,7 +18,6 @@ enum { PLAIN, INSTRUMENTED, BUILDS };
 static fc_target_t targets[BUILDS];
 static fc_code_t codes[BUILDS];
 static fc_footprint_t first_footprint;
-static uint64_t inputs;
 
 static bool is_afl(void)
 {
@@ -111,32 +109,26 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
         fprintf(stderr, "flashcut: each boot is a new process, which is slower, because %s\n",
                 codes[INSTRUMENTED].fork_reason);
     }
+    const char *const forks = getenv("FLASHCUT_FORK");
+    targets[INSTRUMENTED].forks_boots = forks != NULL && strcmp(forks, "1") == 0;
     targets[INSTRUMENTED].in_worker = false;
     targets[INSTRUMENTED].boot_ended = fc_counters_collect;
     first_footprint = fc_footprint_of(getpid());
     return 0;
 }
 
-/* Where a new process would soon be as large, the boots are forked instead, and their leaks end with them. */
-static void mind_growth(fc_target_t *target)
+static void mind_growth(void)
 {
-    inputs++;
-    if (target->forks_boots ||
-        fc_footprint_of(getpid()).private_bytes < first_footprint.private_bytes + MOST_GROWTH) {
-        return;
-    }
-    if (inputs >= INPUTS_WORTH_A_RESTART) {
-        fprintf(stderr,
-                "flashcut: what the cuts leaked has added up after %s inputs; start the fuzzer again\n",
-                fc_count_label(inputs).text);
+    if (fc_footprint_of(getpid()).private_bytes > first_footprint.private_bytes + MOST_GROWTH) {
+        fputs("flashcut: what the cuts leaked has added up; start the fuzzer again, and if that came soon, "
+              "with FLASHCUT_FORK=1\n", stderr);
         _exit(EXIT_TO_RESTART);
     }
-    target->forks_boots = true;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t len)
 {
-    mind_growth(&targets[INSTRUMENTED]);
+    mind_growth();
     fc_attempt_fuzz(&targets[INSTRUMENTED], (fc_input_t){bytes, len});
     fc_counters_publish();
     return 0;

@@ -142,6 +142,13 @@ Test(fuzz_starter, the_same_where_boots_are_forked)
     assert_coverage_outlives_boots();
 }
 
+Test(fuzz_starter, code_that_leaks_much_at_each_boot_is_fuzzed_to_the_end)
+{
+    start_with(PICKY, NULL);
+    assert_nothing_found(make_fuzz(100, "CPPFLAGS=-DLEAK=8000000"), "1");
+    assert_contains(read_whole(scratch("fuzz/log"), NULL), "Done 100 runs");
+}
+
 Test(fuzz_starter, under_afl_a_finding_becomes_a_scenario_too)
 {
     if (!fc_program_exists("afl-fuzz")) {

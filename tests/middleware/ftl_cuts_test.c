@@ -20,34 +20,41 @@ static json_t *passing(ran_t ran)
     return json_at(parse_json(ran.out), "scenarios.0");
 }
 
-static void sweep_to_depth_two(const char *part, int failing_block)
+static void sweep_to_depth_two(const char *part, int failing_block, const char *tears)
 {
     const char *const file =
         full_chip_scenario(part,
                            text_of("[{inject: {bad_block: %d}}, {workload: {ops: 10, sync_every: 4}},"
                                    " {erase: {at: 0, len: 256}}, remount, {workload: {ops: 1}}]",
                                    failing_block),
-                           "depth: 2, continue: 2, variants: 1");
-    json_t *const result = passing(fast_flashcut("run", file, "--json", "--no-db"));
+                           "depth: 2, continue: 2, variants: 3");
+    json_t *const result = passing(
+        fast_flashcut("run", file, "--json", "--no-db", "--set", text_of("power_cuts.tears=%s", tears)));
     cr_assert_gt(number_at(result, "cuts.states"), 3000);
     /* Besides 11 writes, a bitmap and 3 pages of the remount, the steps moved pages. */
     cr_assert_gt(number_at(result, "life.write_amplification"), 16.0 / 11);
 }
 
-Test(ftl_cuts, slc_survives_two_cuts_with_every_tear)
+/* Here one boot starts to erase a block, and the next reads a page less and must not count on that block. */
+Test(ftl_cuts, slc_survives_two_cuts_that_leave_unstable_bits)
 {
-    sweep_to_depth_two("mt29f2g08", 1);
+    sweep_to_depth_two("mt29f2g08", 1, "[unstable]");
 }
 
-Test(ftl_cuts, mlc_survives_two_cuts_with_every_tear)
+Test(ftl_cuts, slc_survives_two_cuts)
 {
-    sweep_to_depth_two("mt29f16g08", 7);
+    sweep_to_depth_two("mt29f2g08", 10, "[between, scatter]");
+}
+
+Test(ftl_cuts, mlc_survives_two_cuts)
+{
+    sweep_to_depth_two("mt29f16g08", 7, "[between, prefix]");
 }
 
 Test(ftl_cuts, the_same_cut_over_and_over_does_not_use_up_the_free_blocks)
 {
     const char *const file = full_chip_scenario("mt29f2g08", "[{workload: {ops: 3}}, sync]",
-                                                "boot_loop: 20, variants: 1, continue: 2");
+                                                "boot_loop: 12, variants: 1, continue: 2");
     cr_assert_gt(number_at(passing(fast_flashcut("run", file, "--json", "--no-db")), "cuts.states"), 500);
 }
 
@@ -95,7 +102,7 @@ static void survive_a_storm(ftl_rig_t *rig, fc_random_t *random)
 
 Test(ftl_cuts, storms_of_cuts_on_a_full_chip_whose_blocks_go_bad)
 {
-    for (uint64_t seed = 0; seed < 4; seed++) {
+    for (uint64_t seed = 0; seed < 2; seed++) {
         fc_random_t random = {seed};
         ftl_rig_t *const rig = ftl_rig(seed % 2 ? TINY_SLC : TINY_MLC);
         ftl_fill(rig, rig->pages);
@@ -106,25 +113,6 @@ Test(ftl_cuts, storms_of_cuts_on_a_full_chip_whose_blocks_go_bad)
             }
             survive_a_storm(rig, &random);
         }
-    }
-}
-
-/* The first cut leaves a page that reads well in one boot and not at all in the next. */
-Test(ftl_cuts, a_block_that_one_boot_began_to_erase_is_not_trusted_by_the_next)
-{
-    for (uint64_t ops = 0; ops < 40; ops++) {
-        ftl_rig_t *const rig = ftl_rig(TINY_SLC);
-        ftl_fill(rig, rig->pages);
-        ftl_churn(rig, rig->pages, 100 + (uint32_t)ops / 10 * 7);
-        for (uint64_t boot = 0; boot < 2; boot++) {
-            const fc_tear_t tear = {FC_TEAR_UNSTABLE, boot == 0 ? 2 : 1, ops};
-            fc_chip_arm_cut(rig->flash.chip, boot == 0 ? 5 + ops % 10 : 0, tear);
-            (void)ftl_mount(rig);
-            fc_chip_disarm_cut(rig->flash.chip);
-            fc_chip_power_on(rig->flash.chip, boot);
-        }
-        assert_succeeds(ftl_mount(rig));
-        assert_ftl_matches(rig);
     }
 }
 

@@ -12,6 +12,10 @@
 #define NOR "chip: {part: w25q128jv, size: 64K}\n"
 #define check_json(status, ...) scenarios_of(fast_flashcut("check", __VA_ARGS__, "--json", "--no-db"), status)
 
+/* The same under the sanitizers, which is several times slower. */
+#define careful_check_json(status, ...)                                                                      \
+    scenarios_of(flashcut("check", __VA_ARGS__, "--json", "--no-db"), status)
+
 static json_t *scenarios_of(ran_t ran, int status)
 {
     assert_status(ran, status);
@@ -36,7 +40,7 @@ static const char *clauses_that(json_t *scenarios, size_t entry, const char *ver
 
 Test(check, a_sound_layer_passes_with_nothing_skipped)
 {
-    json_t *const result = check_json(0, "--plugin", LAYER);
+    json_t *const result = careful_check_json(0, "--plugin", LAYER);
     cr_assert_str_empty(clauses_that(result, 0, "skip"));
     cr_assert_str_empty(clauses_that(result, 0, "warn"));
 }
@@ -74,12 +78,15 @@ Test(check, drivers_of_every_shape_pass_and_skip_what_lies_below)
 Test(check, a_driver_that_is_wrong_or_cannot_be_checked_does_not_pass)
 {
     assert_contains(
-        clauses_that(check_json(1, "--plugin", KINDS, "--driver", "card_driver_with_32_bits"), 0, "fail"),
+        clauses_that(careful_check_json(1, "--plugin", KINDS, "--driver", "card_driver_with_32_bits"), 0,
+                     "fail"),
         "write.stored");
-    cr_assert_str_eq(clauses_that(check_json(1, "--plugin", KINDS, "--driver", "absent_driver"), 0, "fail"),
-                     "geometry.sane");
-    cr_assert_str_eq(string_at(check_json(4, "--plugin", KINDS, "--driver", "huge_unit_driver"), "0.verdict"),
-                     "partial");
+    cr_assert_str_eq(
+        clauses_that(careful_check_json(1, "--plugin", KINDS, "--driver", "absent_driver"), 0, "fail"),
+        "geometry.sane");
+    cr_assert_str_eq(
+        string_at(careful_check_json(4, "--plugin", KINDS, "--driver", "huge_unit_driver"), "0.verdict"),
+        "partial");
 }
 
 static esp_blockdev_flags_t ram_flags;
@@ -145,16 +152,17 @@ Test(check, small_sectors_and_the_read_only_view_pass)
 {
     json_t *const results =
         check_json(0, write_text("small.yaml", NOR "stack:\n- {type: wl, sector_size: 512, mode: safe}\n"
-                                                   "- readonly\n---\n" NOR
-                                                   "stack: [{type: wl, sector_size: 512, mode: perf}]\n"));
+                                                   "- readonly\n"));
     cr_assert_str_empty(clauses_that(results, 0, "skip"));
     assert_contains(clauses_that(results, 1, "pass"), "flags.read_only");
-    cr_assert_str_empty(clauses_that(results, 2, "skip"));
+    const char *const perf =
+        write_text("perf.yaml", NOR "stack: [partition, {type: wl, sector_size: 512, mode: perf}, cache]\n");
+    cr_assert_str_empty(clauses_that(careful_check_json(0, perf, "--stack"), 0, "skip"));
 }
 
 Test(check, ftl_passes_over_nand)
 {
-    json_t *const results = check_json(0, SCENARIO("contract-nand.yaml"), "--stack");
+    json_t *const results = careful_check_json(0, SCENARIO("contract-nand.yaml"), "--stack");
     cr_assert_str_eq(clauses_that(results, 0, "skip"), "flags.and_write");
 }
 
@@ -182,10 +190,24 @@ Test(check, a_hang_fails_its_clause_and_a_broken_layer_is_not_held_against_the_n
     const char *const path = write_text("hang.yaml", NOR "power_cuts: {timeout: 300ms}\nstack:\n"
                                                          "- {type: plugin, path: " LAYER
                                                          ", params: {fault: hangs}}\n- readonly\n");
-    json_t *const results = check_json(1, path);
+    json_t *const results = careful_check_json(1, path);
     cr_assert_str_eq(clauses_that(results, 0, "fail"), "ioctl.forwarded ioctl.unknown");
     assert_contains(string_at(results, "0.findings.0.message"), "ioctl(0x42) did not return within 300 ms");
     cr_assert_str_eq(string_at(results, "1.verdict"), "pass");
+}
+
+Test(check, several_faults_in_one_layer_are_all_named)
+{
+    json_t *const result = careful_check_json(
+        1, "--plugin", LAYER, "--param",
+        "fault=read_only,claims_and,rounds_down,twin,read_overrun,null_buffer,sync_stops,not_flushed,args_"
+        "lost,"
+        "unknown_is_ok,untranslated,double_free,releases_lower,timeout_renamed,null_erase");
+    cr_assert_str_eq(
+        clauses_that(result, 0, "fail"),
+        "flags.read_only flags.and_write geometry.alignment geometry.read_only_twin read.exact read.buffer "
+        "sync.reaches_bottom sync.durable ioctl.forwarded ioctl.unknown ioctl.addresses ioctl.erase_contents "
+        "ioctl.mark_deleted release.idempotent release.lifetime errors.propagated stack.null_ops");
 }
 
 Test(check, bad_arguments_are_named)

@@ -1,5 +1,5 @@
 /*
- * A layer that hides the first erase unit below, and keeps the contract unless `fault=` names a way to break
+ * A layer that hides the first erase unit below, and keeps the contract unless `fault=` names ways to break
  * it. With `heap=1` its handle frees itself.
  */
 #include "flashcut/plugin.h"
@@ -28,7 +28,7 @@ static const char *fault = "";
 
 static bool has(const char *name)
 {
-    return fault[0] == name[0] && strcmp(fault, name) == 0;
+    return strstr(fault, name) != NULL;
 }
 
 static esp_err_t flush(layer_t *layer)

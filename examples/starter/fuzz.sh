@@ -26,7 +26,8 @@ copy_driver() {
 
 link_with() {
     # shellcheck disable=SC2016 # $ORIGIN is for the loader
-    AFL_QUIET=1 $1 -fsanitize=fuzzer,address,undefined -rdynamic "fuzz/bin/$driver" -Wl,-rpath,'$ORIGIN' -o "$2"
+    AFL_QUIET=1 $1 -fsanitize=fuzzer,address,undefined -fsanitize-link-c++-runtime -rdynamic \
+        "fuzz/bin/$driver" -Wl,-rpath,'$ORIGIN' -lstdc++ -o "$2"
 }
 
 link_fuzzers() {

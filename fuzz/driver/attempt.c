@@ -82,7 +82,9 @@ static void guard_steps(attempt_t *attempt)
         attempt->types[i] = *attempt->unguarded[i].type;
         attempt->types[i].run = run_if_fair;
         attempt->steps[i] = attempt->unguarded[i];
-        attempt->steps[i].type = &attempt->types[i];
+        if (attempt->steps[i].type != &fc_step_repeat) {
+            attempt->steps[i].type = &attempt->types[i];
+        }
     }
 }
 
@@ -133,7 +135,7 @@ static void run_scenario(const fc_target_t *target, const fc_scenario_t *scenari
     run_in_world(target, &attempt, world);
     *outcome = (fc_outcome_t){first_failure(world), world->problem, world->shape};
     for (size_t i = 0; attempt.left_out != NULL && i < script->count; i++) {
-        script->steps[i].action = attempt.left_out[i] ? FC_DO_NOTHING : script->steps[i].action;
+        script->steps[i] = attempt.left_out[i] ? fc_script_nothing(1) : script->steps[i];
     }
     fc_world_destroy(world);
 }
@@ -167,7 +169,7 @@ bool fc_attempt_survey(fc_target_t *target, fc_problem_t *problem)
 {
     fc_script_rules_t *const rules = &target->rules;
     fc_outcome_t outcome;
-    if (!try_step(target, (fc_script_step_t){.action = FC_DO_NOTHING}, &outcome, problem)) {
+    if (!try_step(target, fc_script_nothing(1), &outcome, problem)) {
         return false;
     }
     /* A stack that does not mount has no shape, and fails before its first step. */

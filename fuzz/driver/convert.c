@@ -42,6 +42,24 @@ static bool drop_steps(shrinker_t *shrinker, size_t run)
     return improved;
 }
 
+/* For a step that matters only by the numbers that it takes. It joins a neighbour of the same kind. */
+static bool blank_step(shrinker_t *shrinker, size_t index)
+{
+    fc_script_t candidate = shrinker->script;
+    fc_script_step_t *const step = &candidate.steps[index];
+    const bool joins = index > 0 && step[-1].action == FC_DO_NOTHING;
+    if (step->action == FC_DO_NOTHING && !joins) {
+        return false;
+    }
+    *step =
+        fc_script_nothing(step->action == FC_DO_WORKLOAD || step->action == FC_DO_NOTHING ? step->count : 1);
+    if (joins) {
+        step[-1].count += step->count;
+        memmove(step, step + 1, (--candidate.count - index) * sizeof *step);
+    }
+    return improves(shrinker, &candidate);
+}
+
 /* Fewer ops in a workload, or fewer cuts in a row. */
 static bool lower_count(shrinker_t *shrinker, size_t index)
 {
@@ -49,7 +67,7 @@ static bool lower_count(shrinker_t *shrinker, size_t index)
     for (uint32_t less = shrinker->script.steps[index].count / 2; less > 0;) {
         fc_script_t candidate = shrinker->script;
         fc_script_step_t *const step = &candidate.steps[index];
-        const bool can_be_lower = step->action != FC_DO_NOTHING && step->count > less;
+        const bool can_be_lower = step->count > less;
         step->count -= can_be_lower ? less : 0;
         if (can_be_lower && improves(shrinker, &candidate)) {
             improved = true;
@@ -84,6 +102,9 @@ static void shrink(shrinker_t *shrinker)
         improved = false;
         for (size_t run = shrinker->script.count / 2; run > 0; run /= 2) {
             improved |= drop_steps(shrinker, run);
+        }
+        for (size_t i = shrinker->script.count; i > 0; i--) {
+            improved |= blank_step(shrinker, i - 1);
         }
         for (size_t i = 0; i < shrinker->script.count; i++) {
             improved |= lower_count(shrinker, i);

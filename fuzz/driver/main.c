@@ -121,7 +121,8 @@ static void mind_growth(void)
 {
     if (fc_footprint_of(getpid()).private_bytes > first_footprint.private_bytes + MOST_GROWTH) {
         fputs("flashcut: what the cuts leaked has added up; start the fuzzer again, and if that came soon, "
-              "with FLASHCUT_FORK=1\n", stderr);
+              "with FLASHCUT_FORK=1\n",
+              stderr);
         _exit(EXIT_TO_RESTART);
     }
 }

@@ -58,7 +58,6 @@ static void print_cuts(const fc_script_step_t *step, FILE *out)
 static void print_step(const fc_script_step_t *step, const fc_script_rules_t *rules, FILE *out)
 {
     static const char *const openings[] = {
-        [FC_DO_NOTHING] = "age: {time: 0s}   # does nothing, but later steps draw from their numbers",
         [FC_DO_POWER_CYCLE] = "power_cycle",
         [FC_DO_REMOUNT] = "remount",
         [FC_DO_SYNC] = "sync",
@@ -67,6 +66,10 @@ static void print_step(const fc_script_step_t *step, const fc_script_rules_t *ru
         [FC_DO_TRIM] = "ioctl: {cmd: mark_deleted, ",
     };
     switch (step->action) {
+    case FC_DO_NOTHING:
+        fprintf(out, "repeat: {times: %u, steps: [age: {time: 0s}]}   # only keeps the later steps' numbers",
+                step->count);
+        break;
     case FC_DO_WORKLOAD:
         print_workload(step, rules, out);
         break;

@@ -38,7 +38,7 @@ typedef struct {
     uint64_t at; /* an address, or a key */
     size_t len;
     fc_bytes_t pattern; /* in the input; repeated to make the data */
-    uint32_t count;     /* a workload's ops, or the cuts */
+    uint32_t count;     /* a workload's ops, the cuts, or the numbers that doing nothing takes */
     fc_pattern_t order; /* a workload's */
     fc_script_cut_t cuts[FC_SCRIPT_MAX_CHAIN];
 } fc_script_step_t;
@@ -47,6 +47,11 @@ typedef struct {
     fc_script_step_t steps[FC_SCRIPT_MAX_STEPS];
     size_t count;
 } fc_script_t;
+
+static inline fc_script_step_t fc_script_nothing(uint32_t numbers)
+{
+    return (fc_script_step_t){.action = FC_DO_NOTHING, .count = numbers};
+}
 
 /* What the code under test may fairly be asked to do. */
 typedef struct {

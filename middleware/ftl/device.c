@@ -178,6 +178,8 @@ static esp_err_t repair(fc_ftl_t *ftl, bool closed)
     }
     const esp_err_t status = fc_ftl_make_room(ftl);
     FC_TRY(ftl->worn_out ? ESP_OK : status);
+    /* The blocks it freed must stay free, or the next mount could drop what this one decided. */
+    fc_ftl_seal(ftl);
     return fc_dev_sync(ftl->lower);
 }
 

@@ -116,6 +116,24 @@ Test(ftl_cuts, storms_of_cuts_on_a_full_chip_whose_blocks_go_bad)
     }
 }
 
+Test(ftl_cuts, what_a_mount_moved_is_out_of_reach_of_the_next_cut)
+{
+    for (uint32_t writes = 200; writes < 212; writes++) {
+        ftl_rig_t *const rig = ftl_rig(TINY_MLC);
+        ftl_fill(rig, rig->pages);
+        ftl_churn(rig, rig->pages, writes);
+        assert_succeeds(ftl_mount(rig));
+        fc_chip_arm_cut(rig->flash.chip, 0, (fc_tear_t){FC_TEAR_PREFIX});
+        assert_returns(ftl_write_page(rig, 0), ESP_ERR_INVALID_STATE);
+        fc_chip_power_on(rig->flash.chip, 0);
+        size_t unreadable = 0;
+        for (uint32_t page = 0; page < rig->ftl.next_page && page < 16; page++) {
+            unreadable += status_of_read(rig->flash, (rig->ftl.head * 16 + page) * 64, 1) != ESP_OK;
+        }
+        cr_assert_leq(unreadable, 1, "only the torn page");
+    }
+}
+
 /* Each cut mount takes a block, so this fails if what they took is not given back. */
 Test(ftl_cuts, after_many_cuts_in_collection_any_block_can_still_fail)
 {

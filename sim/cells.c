@@ -89,8 +89,8 @@ static esp_err_t erase_sector(fc_chip_t *chip, uint32_t sector)
 static esp_err_t apply_erase(fc_chip_t *chip, const fc_op_t *op)
 {
     const uint32_t raw_sector = chip->leaf_size * chip->leaves_per_sector;
-    const uint32_t first = (uint32_t)(op->offset / raw_sector);
-    const uint32_t count = op->len == raw_sector ? 1 : op->len / raw_sector;
+    const uint32_t first = (uint32_t)fc_quotient(op->offset, raw_sector);
+    const uint32_t count = (uint32_t)fc_quotient(op->len, raw_sector);
     fc_time_erase(chip, first, (uint64_t)count * chip->config.part.erase_size[0]);
     for (uint32_t sector = first; sector < first + count; sector++) {
         FC_TRY(erase_sector(chip, sector));
@@ -102,7 +102,8 @@ static esp_err_t apply_program(fc_chip_t *chip, const fc_op_t *op)
 {
     const fc_span_t span = fc_first_span(chip, op->offset, op->len);
     const uint32_t page = chip->config.part.page_size;
-    fc_time_program(chip, span.len, chip->is_nand ? 1 : (span.start % page + span.len - 1) / page + 1);
+    const uint64_t pages = fc_quotient(span.start + span.len - 1, page) - fc_quotient(span.start, page) + 1;
+    fc_time_program(chip, span.len, chip->is_nand ? 1 : (size_t)pages);
     if (!fc_wear_fails(chip, fc_sector_of_leaf(chip, span.leaf), FC_OP_PROGRAM)) {
         fc_cells_program(chip, span, op->data);
         return ESP_OK;

@@ -14,6 +14,8 @@
 #include "flashcut/nand.h"
 #include "flashcut/trace.h"
 
+#define FC_SLOWEST_PERCENT 1000U
+
 typedef struct {
     uint32_t erases;
     uint32_t pages_used; /* NAND: 1 + the highest page programmed */
@@ -88,8 +90,8 @@ struct fc_chip {
     uint8_t *flip_buffer;
     uint8_t *tear_buffers; /* four of the largest operation */
     size_t largest_op;
-    uint32_t slow_percent; /* the share of rated life that slow_factor is for */
-    double slow_factor;
+    uint64_t cycle_ns;                             /* of the bus; 0 unless it is a whole number */
+    double slow_factors[FC_SLOWEST_PERCENT + 1]; /* by the share of rated life; 0 until first needed */
 };
 
 /* The part of a raw range that lies in one leaf. */
@@ -99,11 +101,17 @@ typedef struct {
     uint32_t len;
 } fc_span_t;
 
+/* Nearly every size is a power of two, and a division would be the slowest part of an operation. */
+static inline uint64_t fc_quotient(uint64_t value, uint32_t unit)
+{
+    return (unit & (unit - 1)) == 0 ? value >> __builtin_ctz(unit) : value / unit;
+}
+
 static inline fc_span_t fc_first_span(const fc_chip_t *chip, uint64_t offset, size_t len)
 {
-    const uint32_t start = (uint32_t)(offset % chip->leaf_size);
-    return (fc_span_t){(size_t)(offset / chip->leaf_size), start,
-                       (uint32_t)fc_min_size(len, chip->leaf_size - start)};
+    const uint64_t leaf = fc_quotient(offset, chip->leaf_size);
+    const uint32_t start = (uint32_t)(offset - leaf * chip->leaf_size);
+    return (fc_span_t){(size_t)leaf, start, (uint32_t)fc_min_size(len, chip->leaf_size - start)};
 }
 
 static inline uint64_t fc_raw_offset(const fc_chip_t *chip, uint64_t addr)
@@ -113,7 +121,7 @@ static inline uint64_t fc_raw_offset(const fc_chip_t *chip, uint64_t addr)
 
 static inline uint32_t fc_sector_of_leaf(const fc_chip_t *chip, size_t leaf)
 {
-    return (uint32_t)leaf / chip->leaves_per_sector;
+    return (uint32_t)fc_quotient(leaf, chip->leaves_per_sector);
 }
 
 static inline const fc_sector_t *fc_sector_peek(const fc_chip_t *chip, uint32_t sector)
@@ -175,6 +183,7 @@ bool fc_wear_may_flip(const fc_chip_t *chip, size_t leaf);
 void fc_wear_add_flips(fc_chip_t *chip, size_t leaf, const uint8_t *cells, uint8_t *flips);
 
 /* timing.c */
+uint64_t fc_whole_cycle_ns(const fc_chip_config_t *config);
 void fc_time_read(fc_chip_t *chip, size_t len);
 void fc_time_program(fc_chip_t *chip, size_t len, size_t pages);
 void fc_time_erase(fc_chip_t *chip, uint32_t sector, uint64_t data_len);

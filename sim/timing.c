@@ -55,12 +55,12 @@ static uint64_t erase_busy(fc_chip_t *chip, uint32_t sector, fc_duration_t durat
     if (hundredfold < part->endurance) {
         return busy(chip, duration);
     }
-    const uint32_t percent = (uint32_t)fc_min_u64(hundredfold / part->endurance, 1000);
-    if (percent != chip->slow_percent) {
-        chip->slow_percent = percent;
-        chip->slow_factor = 1 + (part->erase_slowdown - 1) * pow(percent / 100.0, 0.75);
+    const uint32_t percent = (uint32_t)fc_min_u64(hundredfold / part->endurance, FC_SLOWEST_PERCENT);
+    double *const factor = &chip->slow_factors[percent];
+    if (*factor == 0) {
+        *factor = 1 + (part->erase_slowdown - 1) * pow(percent / 100.0, 0.75);
     }
-    return fc_max_u64((uint64_t)((double)duration.typical_ns * chip->slow_factor), busy(chip, duration));
+    return fc_max_u64((uint64_t)((double)duration.typical_ns * *factor), busy(chip, duration));
 }
 
 void fc_time_erase(fc_chip_t *chip, uint32_t sector, uint64_t data_len)
@@ -76,12 +76,20 @@ void fc_time_erase(fc_chip_t *chip, uint32_t sector, uint64_t data_len)
     chip->stats.busy_ns += erase_busy(chip, sector, part->erase_time[size]);
 }
 
+uint64_t fc_whole_cycle_ns(const fc_chip_config_t *config)
+{
+    if (!fc_part_is_spi(&config->part)) {
+        return config->part.byte_time_ns;
+    }
+    return NS_PER_S % config->clock_hz == 0 ? NS_PER_S / config->clock_hz : 0;
+}
+
 /* From the totals, so that rounding does not add up. */
 uint64_t fc_chip_time_ns(const fc_chip_t *chip)
 {
     const uint64_t cycles = chip->stats.bus_cycles;
-    if (!fc_part_is_spi(&chip->config.part)) {
-        return chip->stats.busy_ns + cycles * chip->config.part.byte_time_ns;
+    if (chip->cycle_ns != 0 || !fc_part_is_spi(&chip->config.part)) {
+        return chip->stats.busy_ns + cycles * chip->cycle_ns;
     }
     const uint64_t hz = chip->config.clock_hz;
     return chip->stats.busy_ns + cycles / hz * NS_PER_S + (cycles % hz * NS_PER_S + hz / 2) / hz;

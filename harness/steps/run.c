@@ -19,9 +19,7 @@ fc_run_t *fc_run_create(fc_world_t *world, bool measured)
 
 uint64_t fc_run_draw(const fc_run_t *run)
 {
-    const uint64_t stream =
-        fc_mix(run->world->scenario->seed + (run->in_setup ? STREAM_SETUP : STREAM_STEPS), run->plan.round);
-    return fc_mix(stream, run->in_setup ? run->setup_steps : run->steps);
+    return fc_mix(run->stream, run->in_setup ? run->setup_steps : run->steps);
 }
 
 static bool is_skipped(const fc_plan_t *plan, uint64_t number)
@@ -85,6 +83,7 @@ static void begin_steps(fc_run_t *run)
 {
     fc_world_t *const world = run->world;
     run->in_setup = false;
+    run->stream = fc_mix(world->scenario->seed + STREAM_STEPS, run->plan.round);
     run->frames[0] = (fc_frame_t){.list = world->scenario->steps};
     world->payload_bytes = 0;
     world->meter = run->meter;
@@ -227,7 +226,8 @@ bool fc_run_steps(fc_run_t *run, const fc_plan_t *plan, fc_trace_t *recorded)
                       .meter = run->meter,
                       .schedule = run->schedule,
                       .erases = run->erases,
-                      .in_setup = true};
+                      .in_setup = true,
+                      .stream = fc_mix(scenario->seed + STREAM_SETUP, plan->round)};
     run->frames[0].list = plan->round == 0 ? scenario->setup : (fc_steps_t){0};
     world->phase = plan->round == 0 ? FC_PHASE_FIRST_MOUNT : FC_PHASE_BOOT_AGAIN;
     world->may_lose_power = recorded != NULL || scenario->steps_lose_power;

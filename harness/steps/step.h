@@ -43,6 +43,7 @@ typedef struct {
     fc_frame_t frames[FC_MAX_NESTING + 1];
     size_t depth;
     bool in_setup;
+    uint64_t stream; /* the seed of the setup's draws, and then of the steps' */
     uint64_t steps;
     uint64_t setup_steps;
     uint64_t progress;      /* ops that the current step has begun */

@@ -1,6 +1,6 @@
 # `make` builds build/flashcut and libflashcut. Each further job has its own file in mk/.
 BUILD ?= build
-CFLAGS ?= -O2 -g
+CFLAGS ?= -O3 -g
 PKG_CONFIG ?= pkg-config
 
 VERSION := $(shell sed -n 's/^\#define FC_VERSION "\(.*\)"/\1/p' harness/include/flashcut/result.h)

@@ -24,5 +24,5 @@ $(TIDIED): tidy/%:
 
 # gcc finds some faults only when it optimises.
 $(TYPECHECKED): typecheck/%:
-	@gcc $(LANGUAGE) $(WARNINGS) -Werror -O2 -S $* -o /dev/null
+	@gcc $(LANGUAGE) $(WARNINGS) -Werror -O3 -S $* -o /dev/null
 	@clang $(LANGUAGE) $(WARNINGS) -Werror -fsyntax-only $*

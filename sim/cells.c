@@ -46,8 +46,10 @@ void fc_cells_program(fc_chip_t *chip, fc_span_t span, const uint8_t *data)
         fc_bits_program(fc_sparse_edit(&chip->cells, span.leaf, span.start, span.len), data, span.len,
                         chip->config.part.erased_value);
     }
-    settle_programmed_bits(chip, &chip->weak, span, data);
-    settle_programmed_bits(chip, &chip->wrong, span, data);
+    if (chip->weak.live + chip->wrong.live != 0) {
+        settle_programmed_bits(chip, &chip->weak, span, data);
+        settle_programmed_bits(chip, &chip->wrong, span, data);
+    }
     if (chip->program_limit != 0) {
         count_program(chip, span);
     }

@@ -127,7 +127,8 @@ static bool write_breaks_rules(fc_chip_t *chip, const uint8_t *src, uint64_t add
 /* With nobody watching and no rule to break, all the pages of one leaf are programmed in one go. */
 static bool can_program_whole_span(fc_chip_t *chip, fc_span_t span, const uint8_t *data)
 {
-    return !chip->is_nand && !is_watched(chip) && !fc_rules_broken(chip, span, data);
+    const bool is_fresh = chip->program_limit == 0 && fc_sparse_peek(&chip->cells, span.leaf) == NULL;
+    return !chip->is_nand && !is_watched(chip) && (is_fresh || !fc_rules_broken(chip, span, data));
 }
 
 static esp_err_t chip_write(esp_blockdev_handle_t dev, const uint8_t *src, uint64_t addr, size_t len)

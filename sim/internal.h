@@ -177,10 +177,15 @@ void fc_ecc_copy_step(const fc_chip_t *chip, uint8_t *dst, const uint8_t *src, u
 void fc_ecc_clear_step(const fc_chip_t *chip, uint8_t *leaf_bits, uint32_t step);
 
 /* wear.c */
-bool fc_wear_fails(fc_chip_t *chip, uint32_t sector, fc_op_kind_t kind);
+bool fc_wear_ends_block(fc_chip_t *chip, uint32_t sector, fc_op_kind_t kind);
 bool fc_wear_may_flip(const fc_chip_t *chip, size_t leaf);
 /* Sets in `flips` the bits that wear, age and stuck cells make read wrong. */
 void fc_wear_add_flips(fc_chip_t *chip, size_t leaf, const uint8_t *cells, uint8_t *flips);
+
+static inline bool fc_wear_fails(fc_chip_t *chip, uint32_t sector, fc_op_kind_t kind)
+{
+    return fc_sector_peek(chip, sector)->failed || (chip->is_nand && fc_wear_ends_block(chip, sector, kind));
+}
 
 /* timing.c */
 uint64_t fc_whole_cycle_ns(const fc_chip_config_t *config);

@@ -25,13 +25,10 @@ static uint64_t erase_limit(const fc_chip_t *chip, uint32_t sector)
     return 1 + (uint64_t)(chip->config.part.endurance * (1.2 + 1.8 * fc_random_fraction(&random)));
 }
 
-bool fc_wear_fails(fc_chip_t *chip, uint32_t sector, fc_op_kind_t kind)
+bool fc_wear_ends_block(fc_chip_t *chip, uint32_t sector, fc_op_kind_t kind)
 {
     const fc_sector_t *const state = fc_sector_peek(chip, sector);
-    if (state->failed) {
-        return true;
-    }
-    if (!chip->is_nand || state->erases <= chip->config.part.endurance ||
+    if (state->erases <= chip->config.part.endurance ||
         state->erases < erase_limit(chip, sector)) {
         return false;
     }

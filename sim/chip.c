@@ -74,8 +74,11 @@ esp_err_t fc_chip_create_in(fc_journal_t *journal, const fc_chip_config_t *confi
     if (chip == NULL) {
         return ESP_ERR_NO_MEM;
     }
-    *chip = (fc_chip_t){
-        .config = *config, .journal = journal, .allowance = UINT64_MAX, .powered = true, .cycle_ns = fc_whole_cycle_ns(config)};
+    *chip = (fc_chip_t){.config = *config,
+                        .journal = journal,
+                        .allowance = UINT64_MAX,
+                        .powered = true,
+                        .cycle_ns = fc_whole_cycle_ns(config)};
     chip->config.bad_blocks = NULL;
     chip->config.bad_block_count = 0;
     derive_shape(chip);

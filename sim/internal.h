@@ -90,7 +90,7 @@ struct fc_chip {
     uint8_t *flip_buffer;
     uint8_t *tear_buffers; /* four of the largest operation */
     size_t largest_op;
-    uint64_t cycle_ns;                             /* of the bus; 0 unless it is a whole number */
+    uint64_t cycle_ns;                           /* of the bus; 0 unless it is a whole number */
     double slow_factors[FC_SLOWEST_PERCENT + 1]; /* by the share of rated life; 0 until first needed */
 };
 

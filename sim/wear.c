@@ -28,8 +28,7 @@ static uint64_t erase_limit(const fc_chip_t *chip, uint32_t sector)
 bool fc_wear_ends_block(fc_chip_t *chip, uint32_t sector, fc_op_kind_t kind)
 {
     const fc_sector_t *const state = fc_sector_peek(chip, sector);
-    if (state->erases <= chip->config.part.endurance ||
-        state->erases < erase_limit(chip, sector)) {
+    if (state->erases <= chip->config.part.endurance || state->erases < erase_limit(chip, sector)) {
         return false;
     }
     /* Half of all blocks die in a program, the rest in their next erase. */

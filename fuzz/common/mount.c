@@ -125,7 +125,12 @@ static void run_round(const fc_mounted_t *layer, fc_input_t *input)
     FC_REQUIRE(fc_chip_create(&layer->chip, &session.chip) == ESP_OK &&
                    fc_chip_preload(session.chip, 0, layer->flash.bytes, layer->flash.len) == ESP_OK,
                "no chip");
-    const uint64_t how = fc_take(input, 4);
+    const unsigned choice = fc_take_byte(input);
+    const unsigned how = choice % 4;
+    for (unsigned left = layer->is_worn_out != NULL ? choice / 64 : 0; left > 0; left--) {
+        const uint32_t block = (uint32_t)fc_take(input, fc_chip_sector_count(session.chip));
+        (void)fc_chip_fail_sector(session.chip, block);
+    }
     const esp_err_t status = mount(&session, how == 3, how < 2);
     FC_REQUIRE(status == ESP_OK || status == ESP_ERR_NOT_FOUND || status == ESP_ERR_INVALID_VERSION ||
                    status == ESP_ERR_NOT_SUPPORTED,

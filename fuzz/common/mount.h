@@ -13,8 +13,9 @@ typedef struct {
     fc_chip_config_t chip;
     fc_flash_t flash; /* its unit and its seals; the bytes are filled in */
     esp_err_t (*open)(void *ctx, esp_blockdev_handle_t lower, bool may_format, esp_blockdev_handle_t *out);
-    bool (*is_worn_out)(const void *ctx); /* NULL if it never is; then writes may fail */
-    bool may_lose_pages;                  /* reads may give INVALID_CRC for what was never rewritten */
+    bool (*is_worn_out)(
+        const void *ctx); /* NULL unless it copes with blocks that fail, until they are too many */
+    bool may_lose_pages;  /* reads may give INVALID_CRC for what was never rewritten */
     void *ctx;
 } fc_mounted_t;
 

@@ -17,8 +17,8 @@ typedef struct {
     char text[1024];
     bool is_nand;
     bool has_ftl;
-    bool loses_neighbours; /* at a cut, by design */
-    uint32_t sector;       /* of the device so far */
+    unsigned tears;  /* that the stack promises to survive */
+    uint32_t sector; /* of the device so far */
 } head_t;
 
 #define ADD(head, ...) fc_append((head)->text, sizeof(head)->text, __VA_ARGS__)
@@ -60,7 +60,9 @@ static void add_leveller(unsigned choice, head_t *head)
     const uint32_t sector = (uint32_t)fc_max_u64(head->sector >> choice % 4, 128);
     const bool perf = choice / 4 % 4 == 3;
     ADD(head, "  - {type: wl, sector_size: %u, mode: %s}\n", sector, perf ? "perf" : "safe");
-    head->loses_neighbours |= perf && sector < head->sector;
+    /* docs/layers.md has both limits. ftl hides unstable bits from what is above it. */
+    head->tears &= head->has_ftl ? ALL_TEARS : ~(1U << FC_TEAR_UNSTABLE);
+    head->tears = perf && sector < head->sector ? 0 : head->tears;
     head->sector = sector;
 }
 
@@ -91,14 +93,14 @@ static const fc_target_t *take_target(fc_input_t *input)
     static head_t last;
     static fc_target_t target;
     static bool works;
-    head_t head = {.text = ""};
+    head_t head = {.tears = ALL_TEARS};
     take_chip(input, &head);
     take_stack(input, &head);
     if (strcmp(head.text, last.text) != 0) {
         fc_problem_t problem;
         last = head;
         target = (fc_target_t){.head = last.text, .path = "stack.yaml", .code = &no_code};
-        target.rules.tears = head.loses_neighbours ? 0 : ALL_TEARS;
+        target.rules.tears = head.tears;
         works = fc_attempt_survey(&target, &problem);
         FC_REQUIRE(works || strstr(problem.message, "cannot work here") != NULL, "%s", problem.message);
     }

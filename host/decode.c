@@ -96,7 +96,7 @@ static bool normalise(char *text, size_t len, const char *name, fc_problem_t *pr
 char *fc_text_decode(const uint8_t *bytes, size_t len, const char *name, fc_problem_t *problem)
 {
     const char *const encoding = wide_encoding(bytes, len);
-    char *const text = malloc((encoding != NULL ? 2 * len : len) + 1);
+    char *const text = calloc((encoding != NULL ? 2 * len : len) + 1, 1);
     if (text == NULL) {
         (void)fc_out_of_memory(problem);
         return NULL;

@@ -14,6 +14,7 @@ typedef struct {
 
 typedef struct {
     void *handle;
+    int copy; /* the file in memory that it was loaded from, or 0 */
     const char *name;
     /* One of these is set. */
     const fc_layer_plugin_t *layer;
@@ -42,7 +43,18 @@ void fc_statics_save(fc_library_t *library, const char *path, char *reason, size
 void fc_statics_restore(const fc_code_t *code);
 
 /* elf.c. Calls `visit` with each library that the file needs, and with each symbol that it imports. */
-typedef enum { FC_NEEDS_LIBRARY, FC_NEEDS_SYMBOL } fc_need_t;
+typedef enum {
+    FC_NEEDS_LIBRARY,
+    FC_NEEDS_SYMBOL,
+    FC_NEEDS_OWN_SYMBOL, /* that it defines, and yet asks the loader for */
+    FC_NEEDS_OWN_UNIQUE, /* the same, of C++'s kind that is one for the whole process */
+} fc_need_t;
 bool fc_elf_needs(const char *path, void (*visit)(void *ctx, fc_need_t need, const char *name), void *ctx);
+/* A file in memory that holds the library with its unique symbols made weak. -1 with errno. */
+int fc_elf_without_unique(const char *path);
+
+/* open.c. Loads the library so that its names mean its own functions and data, as they do in firmware. */
+bool fc_library_open(fc_library_t *library, const char *path, fc_problem_t *problem);
+void fc_library_close(fc_library_t *library);
 
 #endif

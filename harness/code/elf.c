@@ -7,11 +7,13 @@
 
 #include <link.h>
 #include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #define LARGEST_LIBRARY ((size_t)1 << 30)
 
 typedef struct {
-    const uint8_t *bytes; /* with a NUL after the last */
+    uint8_t *bytes; /* with a NUL after the last */
     size_t len;
     ElfW(Ehdr) header;
 } file_t;
@@ -31,6 +33,33 @@ static const char *name_at(const file_t *file, const ElfW(Shdr) * strings, uint6
     return inside ? (const char *)file->bytes + strings->sh_offset + offset : "?";
 }
 
+/* Both kinds of relocation begin alike. */
+static void visit_relocations(const file_t *file, const ElfW(Shdr) * section,
+                              void (*visit)(void *, fc_need_t, const char *), void *ctx)
+{
+    ElfW(Shdr) symbols;
+    ElfW(Shdr) strings;
+    ElfW(Rela) relocation;
+    const size_t size = section->sh_type == SHT_RELA ? sizeof(ElfW(Rela)) : sizeof(ElfW(Rel));
+    if (!take(file, file->header.e_shoff, section->sh_link, &symbols, sizeof symbols) ||
+        symbols.sh_type != SHT_DYNSYM ||
+        !take(file, file->header.e_shoff, symbols.sh_link, &strings, sizeof strings)) {
+        return;
+    }
+    for (size_t i = 0; i < section->sh_size / size && take(file, section->sh_offset, i, &relocation, size);
+         i++) {
+        ElfW(Sym) symbol;
+        const uint64_t index = relocation.r_info >> (sizeof(void *) == 8 ? 32 : 8);
+        if (take(file, symbols.sh_offset, index, &symbol, sizeof symbol) && symbol.st_shndx != SHN_UNDEF &&
+            (ELF32_ST_BIND(symbol.st_info) == STB_GLOBAL ||
+             ELF32_ST_BIND(symbol.st_info) == STB_GNU_UNIQUE)) {
+            visit(ctx,
+                  ELF32_ST_BIND(symbol.st_info) == STB_GLOBAL ? FC_NEEDS_OWN_SYMBOL : FC_NEEDS_OWN_UNIQUE,
+                  name_at(file, &strings, symbol.st_name));
+        }
+    }
+}
+
 static bool visit_sections(const file_t *file, void (*visit)(void *, fc_need_t, const char *), void *ctx)
 {
     bool has_symbols = false;
@@ -40,6 +69,9 @@ static bool visit_sections(const file_t *file, void (*visit)(void *, fc_need_t, 
          i < file->header.e_shnum && take(file, file->header.e_shoff, i, &section, sizeof section); i++) {
         if (!take(file, file->header.e_shoff, section.sh_link, &strings, sizeof strings)) {
             continue;
+        }
+        if (section.sh_type == SHT_RELA || section.sh_type == SHT_REL) {
+            visit_relocations(file, &section, visit, ctx);
         }
         ElfW(Dyn) entry;
         for (size_t k = 0; section.sh_type == SHT_DYNAMIC && k < section.sh_size / sizeof entry &&
@@ -62,18 +94,54 @@ static bool visit_sections(const file_t *file, void (*visit)(void *, fc_need_t, 
     return has_symbols;
 }
 
-bool fc_elf_needs(const char *path, void (*visit)(void *ctx, fc_need_t need, const char *name), void *ctx)
+/* The caller frees file->bytes, whatever this gives. */
+static bool read_native(const char *path, file_t *file)
 {
     fc_problem_t problem;
+    file->bytes = fc_file_read(path, LARGEST_LIBRARY, &file->len, &problem);
+    return file->bytes != NULL && take(file, 0, 0, &file->header, sizeof file->header) &&
+           memcmp(file->header.e_ident, ELFMAG, SELFMAG) == 0 &&
+           file->header.e_shentsize == sizeof(ElfW(Shdr));
+}
+
+bool fc_elf_needs(const char *path, void (*visit)(void *ctx, fc_need_t need, const char *name), void *ctx)
+{
     file_t file = {0};
-    uint8_t *const bytes = fc_file_read(path, LARGEST_LIBRARY, &file.len, &problem);
-    file.bytes = bytes;
-    const bool is_native = bytes != NULL && take(&file, 0, 0, &file.header, sizeof file.header) &&
-                           memcmp(file.header.e_ident, ELFMAG, SELFMAG) == 0 &&
-                           file.header.e_shentsize == sizeof(ElfW(Shdr));
-    const bool known = is_native && visit_sections(&file, visit, ctx);
-    free(bytes);
+    const bool known = read_native(path, &file) && visit_sections(&file, visit, ctx);
+    free(file.bytes);
     return known;
+}
+
+static void weaken_unique(file_t *file)
+{
+    ElfW(Shdr) section;
+    ElfW(Sym) symbol;
+    for (size_t i = 0;
+         i < file->header.e_shnum && take(file, file->header.e_shoff, i, &section, sizeof section); i++) {
+        for (size_t k = 0; section.sh_type == SHT_DYNSYM && k < section.sh_size / sizeof symbol &&
+                           take(file, section.sh_offset, k, &symbol, sizeof symbol);
+             k++) {
+            if (ELF32_ST_BIND(symbol.st_info) == STB_GNU_UNIQUE) {
+                symbol.st_info = (unsigned char)ELF32_ST_INFO(STB_WEAK, ELF32_ST_TYPE(symbol.st_info));
+                memcpy(file->bytes + section.sh_offset + k * sizeof symbol, &symbol, sizeof symbol);
+            }
+        }
+    }
+}
+
+int fc_elf_without_unique(const char *path)
+{
+    file_t file = {0};
+    int copy = read_native(path, &file) ? memfd_create("plug-in", MFD_CLOEXEC) : -1;
+    if (copy >= 0) {
+        weaken_unique(&file);
+        if (write(copy, file.bytes, file.len) != (ssize_t)file.len) {
+            (void)close(copy);
+            copy = -1;
+        }
+    }
+    free(file.bytes);
+    return copy;
 }
 
 typedef struct {

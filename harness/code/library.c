@@ -2,86 +2,12 @@
 #include "code.h"
 
 #include "flashcut/bytes.h"
-#include "flashcut/file.h"
-#include "flashcut/run.h"
 #include "flashcut/text.h"
 
 #include <dlfcn.h>
-#include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-#define LOAD_SECONDS 10U
 
 static const char *const exported_names[] = {"flashcut_layer", "flashcut_store", "flashcut_app"};
-
-/* Constructors are the user's code too, so they first run where a crash or a hang does no harm. */
-static bool survives_loading(const char *path, fc_problem_t *problem)
-{
-    (void)fflush(NULL);
-    const pid_t child = fork();
-    if (child == 0) {
-        const int nowhere = open("/dev/null", O_WRONLY);
-        (void)dup2(nowhere, STDOUT_FILENO);
-        (void)dup2(nowhere, STDERR_FILENO);
-        (void)alarm(LOAD_SECONDS);
-        (void)dlopen(path, RTLD_NOW | RTLD_LOCAL);
-        _exit(EXIT_SUCCESS + 64);
-    }
-    int status = 0;
-    while (child < 0 || waitpid(child, &status, 0) < 0) {
-        if (child < 0 || errno != EINTR) {
-            return fc_host_failed(problem, "cannot start a process: %s", strerror(errno));
-        }
-    }
-    if (WIFEXITED(status) && WEXITSTATUS(status) == EXIT_SUCCESS + 64) {
-        return true;
-    }
-    char runtime[64];
-    if (fc_library_sanitizer(path, runtime, sizeof runtime) && dlsym(RTLD_DEFAULT, "__asan_init") == NULL) {
-        return fc_bad_input(problem, "%s needs %s to be loaded first; set LD_PRELOAD to it", path, runtime);
-    }
-    const bool hung = WIFSIGNALED(status) && WTERMSIG(status) == SIGALRM;
-    return fc_bad_input(problem, "%s %s while it was being loaded, in a constructor", path,
-                        hung ? "hung" : "crashed or exited");
-}
-
-/* The loader has only words for it. The file is there, so it says otherwise only with no memory for its name.
- */
-static bool lacked_memory(const char *why, const char *path)
-{
-    const bool not_found =
-        strncmp(why, path, strlen(path)) == 0 && strstr(why, "cannot open shared object") != NULL;
-    return not_found || strstr(why, "annot allocate") != NULL || strstr(why, "cannot create") != NULL ||
-           strstr(why, "out of memory") != NULL;
-}
-
-static bool open_library(fc_library_t *library, const char *path, fc_problem_t *problem)
-{
-    if (access(path, R_OK) != 0) {
-        return fc_bad_input(problem, "cannot load the plug-in %s: %s; has it been built?", path,
-                            strerror(errno));
-    }
-    /* With no slash in it, dlopen would search the system's folders. */
-    char here[FC_PATH_MAX + 2];
-    fc_format(here, sizeof here, "%s%s", strchr(path, '/') == NULL ? "./" : "", path);
-    if (!survives_loading(here, problem)) {
-        return false;
-    }
-    library->handle = dlopen(here, RTLD_NOW | RTLD_LOCAL);
-    if (library->handle != NULL) {
-        return true;
-    }
-    const char *const why = dlerror();
-    if (lacked_memory(why, here)) {
-        return fc_out_of_memory(problem);
-    }
-    const bool sanitized = strstr(why, "__asan") != NULL || strstr(why, "__ubsan") != NULL;
-    return fc_bad_input(problem, "cannot load the plug-in: %s%s", why,
-                        sanitized ? "; its sanitizer's shared runtime must be in LD_PRELOAD" : "");
-}
 
 static bool refuse_missing(const fc_library_t *library, const fc_plugin_ref_t *plugin, const char *symbol,
                            fc_problem_t *problem)
@@ -147,7 +73,7 @@ static bool bind(fc_library_t *library, const fc_plugin_ref_t *plugin, fc_proble
     if (plugin->path == NULL) {
         return bind_struct(library, plugin, plugin->linked, problem);
     }
-    if (!open_library(library, plugin->path, problem)) {
+    if (!fc_library_open(library, plugin->path, problem)) {
         return false;
     }
     const char *const symbol = plugin->symbol != NULL ? plugin->symbol : exported_names[plugin->kind];
@@ -183,9 +109,7 @@ void fc_library_unload(fc_library_t *library)
     for (size_t i = 0; i < library->segment_count; i++) {
         free(library->segments[i].saved);
     }
-    if (library->handle != NULL) {
-        (void)dlclose(library->handle);
-    }
+    fc_library_close(library);
     *library = (fc_library_t){0};
 }
 

@@ -12,7 +12,8 @@ typedef struct {
     fc_result_t *result;
     fc_problem_t *problem;
     uint64_t began_ns;
-    bool stopped; /* before its end, so that it cannot pass */
+    bool stopped;   /* before its end, so that it cannot pass */
+    bool undecided; /* a check could not be made, which is no pass either */
     bool is_replay;
     bool in_process; /* these two as in fc_world_t */
     uint64_t direct_boot;

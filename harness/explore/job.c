@@ -64,6 +64,7 @@ fc_result_t *fc_job_end(fc_job_t *job)
         fc_result_free(result);
         return NULL;
     }
+    job->stopped |= job->undecided;
     result->verdict = job->stopped ? FC_VERDICT_PARTIAL : FC_VERDICT_PASS;
     result->verdict = result->finding_count != 0 ? FC_VERDICT_FAIL : result->verdict;
     result->cuts.complete = !job->stopped;

@@ -6,6 +6,9 @@
 /* With the boot that recovers, these cover each way that unstable bits can read. */
 #define UNSTABLE_BOOTS 2U
 
+/* A fault in the order of calls shows in any step, so one step in this many is enough. */
+#define WRITE_FIRST_EVERY 4U
+
 enum { STREAM_TORN = 0x702A, STREAM_GOING_ON };
 
 struct fc_judge {
@@ -74,12 +77,24 @@ static void recover(fc_world_t *world, void *ctx)
     }
 }
 
+/* The reads of a check could set up what the code forgot to, so here a write comes before any. */
+static void write_first(fc_world_t *world, void *ctx)
+{
+    const fc_judge_t *const judge = ctx;
+    fc_subject_mount(world);
+    world->subject->generate(world, judge->workload, judge->step_number, fc_mix(judge->draw, STREAM_TORN));
+    world->subject->check(world, FC_CHECK_ALL, true);
+}
+
 static bool boot(fc_judge_t *judge, fc_phase_t phase, uint64_t number)
 {
     fc_world_t *const world = judge->world;
     world->phase = phase;
     fc_chip_power_on(world->chip, number);
     fc_chip_set_quiet(world->chip, true);
+    if (phase == FC_PHASE_WRITING_FIRST) {
+        return fc_boot(world, write_first, judge);
+    }
     return fc_boot(world, phase == FC_PHASE_RECOVERY ? recover : mount_and_check, judge);
 }
 
@@ -120,6 +135,12 @@ bool fc_judge(fc_judge_t *judge, fc_judgement_t judgement, fc_luck_t luck, fc_tr
     }
     if (!judge->keeps) {
         fc_journal_rollback(&world->journal, mark);
+    }
+    if (sound && judgement == FC_JUDGE_WHOLE && judge->goes_on &&
+        world->scenario->subject != FC_SUBJECT_DEVICE && judge->step_number % WRITE_FIRST_EVERY == 1) {
+        const fc_mark_t torn = fc_journal_mark(&world->journal);
+        sound = boot(judge, FC_PHASE_WRITING_FIRST, luck.boot);
+        fc_journal_rollback(&world->journal, torn);
     }
     return sound;
 }

@@ -89,7 +89,7 @@ static void report(fc_job_t *job, const fc_recording_t *recording)
     fc_job_add_findings(job, world, &token);
     if (is_first && recording->run->finished && !job->stopped && !world->failure.happened) {
         const size_t before = result->finding_count;
-        fc_check_expectations(job->scenario, result);
+        job->undecided = !fc_check_expectations(job->scenario, result);
         for (size_t i = before; i < result->finding_count; i++) {
             fc_job_set_token(job, &result->findings[i], &token);
         }

@@ -39,6 +39,22 @@ typedef struct {
     uint64_t failed;
 } fc_bin_counts_t;
 
+/* The last state that was checked, while later ones may still be equivalent to it. */
+typedef struct {
+    bool holds;
+    uint64_t point;
+    uint64_t states; /* itself and those nested in it */
+} fc_model_t;
+
+/* The next first cut of a batch, for a new worker to go on from. */
+typedef struct {
+    fc_point_t point;
+    uint32_t points_left;
+    unsigned kind;
+    uint32_t variant;
+    fc_model_t model;
+} fc_cursor_t;
+
 typedef struct fc_sweep fc_sweep_t;
 
 /* In shared memory. */
@@ -50,6 +66,7 @@ typedef struct {
     fc_mark_t start;
     size_t batch;
     bool has_batch;
+    fc_cursor_t cursor;
     bool finished;
     fc_path_t path; /* of the state being judged */
     bool has_fatal;

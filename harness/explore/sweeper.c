@@ -111,14 +111,7 @@ static bool explore_state(fc_sweeper_t *sweeper, fc_luck_t luck)
     return passed;
 }
 
-/* The last state that was checked, while later ones may still be equivalent to it. */
-typedef struct {
-    bool holds;
-    uint64_t point;
-    uint64_t states; /* itself and those nested in it */
-} model_t;
-
-static bool is_equivalent(const fc_sweeper_t *sweeper, const model_t *model, const fc_point_t *point,
+static bool is_equivalent(const fc_sweeper_t *sweeper, const fc_model_t *model, const fc_point_t *point,
                           const fc_cut_t *cut)
 {
     if (!model->holds || cut->kind == FC_TEAR_UNSTABLE) {
@@ -131,7 +124,7 @@ static bool is_equivalent(const fc_sweeper_t *sweeper, const model_t *model, con
     return !fc_chip_relied_on(sweeper->world->chip, &op);
 }
 
-static void check_first_cut(fc_sweeper_t *sweeper, model_t *model, const fc_point_t *point,
+static void check_first_cut(fc_sweeper_t *sweeper, fc_model_t *model, const fc_point_t *point,
                             const fc_cut_t *cut)
 {
     fc_world_t *const world = sweeper->world;
@@ -152,48 +145,62 @@ static void check_first_cut(fc_sweeper_t *sweeper, model_t *model, const fc_poin
     fc_journal_rollback(&world->journal, mark);
     sweeper->pending.counts.boots += world->boots - boots;
     if (may_model) {
-        *model = (model_t){sweeper->pending.counts.failed == before.failed, point->index,
-                           sweeper->pending.counts.checked - before.checked};
+        *model = (fc_model_t){sweeper->pending.counts.failed == before.failed, point->index,
+                              sweeper->pending.counts.checked - before.checked};
     }
 }
 
-static void cut_point(fc_sweeper_t *sweeper, model_t *model, const fc_point_t *point)
+/* False if it must leave off before the point's last cut. */
+static bool cut_point(fc_sweeper_t *sweeper, fc_cursor_t *at)
 {
-    for (unsigned kind = 0; kind < FC_CUT_KINDS; kind++) {
-        const uint32_t variants = fc_point_variants(sweeper->world, point, kind);
-        for (uint32_t variant = 0; variant < variants && !must_stop(sweeper); variant++) {
-            const fc_cut_t cut = {point->index, kind, variant, 1};
-            if (is_equivalent(sweeper, model, point, &cut)) {
-                sweeper->pending.counts.equivalent += model->states;
+    for (; at->kind < FC_CUT_KINDS; at->kind++, at->variant = 0) {
+        for (const uint32_t variants = fc_point_variants(sweeper->world, &at->point, at->kind);
+             at->variant < variants; at->variant++) {
+            const fc_cut_t cut = {at->point.index, at->kind, at->variant, 1};
+            if (must_stop(sweeper) || sweeper->world->leaked) {
+                return false;
+            }
+            if (is_equivalent(sweeper, &at->model, &at->point, &cut)) {
+                sweeper->pending.counts.equivalent += at->model.states;
             } else {
-                check_first_cut(sweeper, model, point, &cut);
+                check_first_cut(sweeper, &at->model, &at->point, &cut);
             }
             sweeper->pending.counts.first_cuts++;
         }
     }
-    if (model->holds && point->event->kind == FC_EVENT_OP) {
-        const fc_op_t op = fc_event_op(point->event);
-        model->holds = !fc_chip_relied_on(sweeper->world->chip, &op);
+    at->kind = 0;
+    if (at->model.holds && at->point.event->kind == FC_EVENT_OP) {
+        const fc_op_t op = fc_event_op(at->point.event);
+        at->model.holds = !fc_chip_relied_on(sweeper->world->chip, &op);
     }
+    return true;
 }
 
-static void cut_batch(fc_sweeper_t *sweeper, const fc_batch_t *batch)
+static void begin_batch(fc_sweeper_t *sweeper)
 {
     fc_world_t *const world = sweeper->world;
-    fc_point_t point = batch->first;
-    if (point.reorders != sweeper->walk.reorders) {
+    const fc_batch_t *const batch = &sweeper->sweep->batches.batches[sweeper->batch];
+    if (batch->first.reorders != sweeper->walk.reorders) {
         fc_journal_rollback(&world->journal, sweeper->start);
-        sweeper->walk = fc_walk_begin(world, sweeper->sweep->recording->trace->first, point.reorders);
+        sweeper->walk = fc_walk_begin(world, sweeper->sweep->recording->trace->first, batch->first.reorders);
     }
-    fc_judge_at(sweeper->judge, &point);
-    sweeper->path.step = point.step_number;
+    fc_judge_at(sweeper->judge, &batch->first);
+    sweeper->path.step = batch->first.step_number;
     sweeper->path.count = 1;
-    model_t model = {0};
-    for (uint32_t i = 0; i < batch->points && !must_stop(sweeper); i++) {
-        model.holds &= !fc_walk_to(&sweeper->walk, point.event);
-        cut_point(sweeper, &model, &point);
-        (void)fc_point_next(&point);
+    sweeper->cursor = (fc_cursor_t){.point = batch->first, .points_left = batch->points};
+    world->careful = sweeper->has_fatal;
+}
+
+static bool finish_batch(fc_sweeper_t *sweeper)
+{
+    for (fc_cursor_t *const at = &sweeper->cursor; at->points_left > 0; at->points_left--) {
+        at->model.holds &= !fc_walk_to(&sweeper->walk, at->point.event);
+        if (!cut_point(sweeper, at)) {
+            return false;
+        }
+        (void)fc_point_next(&at->point);
     }
+    return !must_stop(sweeper) && fc_world_is_sound(sweeper->world);
 }
 
 void fc_sweeper_commit(fc_sweeper_t *sweeper)
@@ -220,6 +227,7 @@ static bool set_out(fc_sweeper_t *sweeper)
     fc_world_t *const world = sweeper->world;
     const fc_batches_t *const batches = &sweeper->sweep->batches;
     world->shape = sweeper->sweep->recording->world->shape;
+    sweeper->cursor.points_left = 0;
     sweeper->judge = fc_judge_create(world);
     sweeper->walk = fc_walk_begin(world, sweeper->sweep->recording->trace->first, false);
     /* A mark makes the undo log grow with the trace, so there is one only if the walk must start again. */
@@ -238,16 +246,17 @@ void fc_sweeper_work(void *ctx)
     if (world->oracle == NULL && !set_out(sweeper)) {
         return;
     }
-    while (!world->leaked) {
+    for (;;) {
         sweeper->batch = sweeper->has_batch ? sweeper->batch : atomic_fetch_add(&sweep->next_batch, 1);
         sweeper->has_batch = sweeper->batch < sweep->batches.count;
         if (!sweeper->has_batch) {
             sweeper->finished = true;
             return;
         }
-        world->careful = sweeper->has_fatal;
-        cut_batch(sweeper, &sweep->batches.batches[sweeper->batch]);
-        if (must_stop(sweeper) || !fc_world_is_sound(world)) {
+        if (sweeper->cursor.points_left == 0) {
+            begin_batch(sweeper);
+        }
+        if (!finish_batch(sweeper)) {
             return;
         }
         fc_sweeper_commit(sweeper);

@@ -167,13 +167,21 @@ static fc_label_t figure_label(scale_t scale, double value)
     return scale == TIME ? fc_time_label(value) : fc_count_label((uint64_t)fmin(value, 1.8e19));
 }
 
-void fc_check_expectations(const fc_scenario_t *scenario, fc_result_t *result)
+bool fc_check_expectations(const fc_scenario_t *scenario, fc_result_t *result)
 {
+    bool all_judged = true;
     for (size_t i = 0; i < scenario->expectation_count; i++) {
         const fc_expectation_t *const expectation = &scenario->expectations[i];
         const fc_measure_t *const measure = expectation->measure;
         const bool is_upper = strstr(measure->key, "_max") != NULL;
         const double value = figure_of(expectation, result);
+        if (measure->of == years && result->life.method == FC_LIFE_EXTRAPOLATED && !result->life.settled) {
+            fc_result_add_line(result, &result->notes,
+                               "expect.%s was not judged, since wear has not settled; use until: worn",
+                               measure->key);
+            all_judged = false;
+            continue;
+        }
         if (is_upper ? value <= expectation->bound : value >= expectation->bound) {
             continue;
         }
@@ -187,4 +195,5 @@ void fc_check_expectations(const fc_scenario_t *scenario, fc_result_t *result)
         (void)fc_result_add_finding(
             result, &(fc_finding_t){.kind = FC_FINDING_EXPECTATION, .message = message, .cause = message});
     }
+    return all_judged;
 }

@@ -69,7 +69,8 @@ void fc_meter_sample(fc_meter_t *meter, const fc_chip_t *chip);
 void fc_meter_report(const fc_meter_t *meter, const fc_scenario_t *scenario, uint64_t payload_bytes,
                      fc_result_t *result);
 
-/* expect.c. Adds a finding for each of the scenario's expectations that the result misses. */
-void fc_check_expectations(const fc_scenario_t *scenario, fc_result_t *result);
+/* expect.c. Adds a finding for each of the scenario's expectations that the result misses. False if one could
+ * not be judged. */
+bool fc_check_expectations(const fc_scenario_t *scenario, fc_result_t *result);
 
 #endif

@@ -13,7 +13,6 @@ static size_t unit_size_of(const esp_blockdev_geometry_t *sizes)
 {
     const size_t access = (size_t)fc_max_u64(sizes->read_size, sizes->write_size);
     size_t size = (size_t)fc_max_u64(sizes->erase_size, access);
-    size += size == 0;
     while (sizes->erase_size <= 1 && size < LEAST_PLAIN_UNIT && fc_is_multiple(sizes->disk_size, 2 * size)) {
         size *= 2;
     }
@@ -24,7 +23,7 @@ void fc_ranges_prepare(fc_world_t *world)
 {
     const esp_blockdev_geometry_t *const sizes = &world->shape.geometry;
     const size_t size = unit_size_of(sizes);
-    const uint64_t count = sizes->disk_size / size;
+    const uint64_t count = size != 0 ? sizes->disk_size / size : 0;
     if (size > FC_MAX_STEP_BYTES || count > MOST_UNITS || !fc_is_multiple(size, sizes->read_size) ||
         (sizes->write_size != 0 && !fc_is_multiple(size, sizes->write_size))) {
         (void)fc_bad_input(

@@ -16,12 +16,14 @@ enum { STREAM_KIND = 1, STREAM_VALUE };
 typedef struct {
     uint64_t digest; /* 0 for a missing key */
     uint64_t step;
+    bool was_seen; /* and never acknowledged */
 } value_t;
 
 typedef struct {
     value_t owed;
     value_t before; /* to tell a stale value from a corrupt one */
     value_t open;
+    value_t failed; /* what was open when this change was opened */
     bool is_open;
 } entry_t;
 
@@ -35,6 +37,7 @@ static uint64_t digest_of(esp_err_t status, fc_bytes_t value)
     return status == ESP_OK ? fc_hash(0, value.bytes, value.len) | 1U : 0;
 }
 
+/* Keys that the steps only expect to be refused or missing share one last row, which is never checked. */
 static size_t index_of(const fc_scenario_t *scenario, uint32_t key)
 {
     size_t low = 0;
@@ -43,7 +46,7 @@ static size_t index_of(const fc_scenario_t *scenario, uint32_t key)
         low = scenario->keys[middle] < key ? middle + 1 : low;
         high = scenario->keys[middle] < key ? high : middle;
     }
-    return low;
+    return scenario->keys[low] == key ? low : scenario->key_count;
 }
 
 static const entry_t *peek(const fc_world_t *world, uint32_t key)
@@ -60,7 +63,7 @@ static entry_t *edit(fc_world_t *world, uint32_t key)
 static void prepare(fc_world_t *world)
 {
     fc_sparse_t *const entries = fc_session_alloc(world, 1, sizeof *entries);
-    if (!fc_rows_init(entries, &world->journal, world->scenario->key_count, sizeof(entry_t))) {
+    if (!fc_rows_init(entries, &world->journal, world->scenario->key_count + 1, sizeof(entry_t))) {
         fc_end_boot(world);
     }
     world->oracle = entries;
@@ -97,19 +100,38 @@ static void unmount(fc_world_t *world)
 static void open_change(fc_world_t *world, uint32_t key, uint64_t digest)
 {
     entry_t *const entry = edit(world, key);
-    entry->open = (value_t){digest, world->step_number};
+    entry->failed = entry->is_open ? entry->open : entry->owed;
+    entry->open = (value_t){digest, world->step_number, false};
     entry->is_open = true;
 }
 
-static void close_change(fc_world_t *world, uint32_t key, bool took_effect)
+static void acknowledge(fc_world_t *world, uint32_t key)
 {
     entry_t *const entry = edit(world, key);
-    if (took_effect) {
+    entry->before = entry->owed;
+    entry->owed = entry->open;
+    entry->is_open = false;
+    world->owes_data = true;
+}
+
+static void settle(fc_world_t *world, uint32_t key, uint64_t digest)
+{
+    entry_t *const entry = edit(world, key);
+    if (digest != entry->owed.digest) {
         entry->before = entry->owed;
-        entry->owed = entry->open;
-        world->owes_data = true;
+        entry->owed = digest == entry->open.digest ? entry->open : entry->failed;
+        entry->owed.was_seen = true;
     }
     entry->is_open = false;
+}
+
+static fc_label_t origin_of(const value_t *value)
+{
+    if (value->was_seen) {
+        return fc_label("was seen to have taken effect though its call was cut or failed,");
+    }
+    return value->step == FC_STEP_BEFORE && value->digest != 0 ? fc_label("was in the image")
+                                                               : fc_origin_label(value->step);
 }
 
 /* A call that fails stays open: it may or may not have taken effect. */
@@ -121,7 +143,7 @@ esp_err_t fc_store_put(fc_world_t *world, uint32_t key, fc_bytes_t value)
         FC_TIMED_CALL(world, FC_TIMED_PUT, plugin_of(world)->put(world->instance, key, src, value.len));
     if (status == ESP_OK) {
         world->payload_bytes += value.len;
-        close_change(world, key, true);
+        acknowledge(world, key);
     }
     return status;
 }
@@ -137,10 +159,10 @@ esp_err_t fc_store_remove(fc_world_t *world, uint32_t key)
         FC_TIMED_CALL(world, FC_TIMED_REMOVE, plugin_of(world)->remove(world->instance, key));
     if (status == ESP_ERR_NOT_FOUND && was_there && !world->deliberate) {
         fc_fail(world, FC_FINDING_DATA_LOST, "missing", "key %u %s and remove did not find it {when}", key,
-                fc_origin_label(peek(world, key)->owed.step).text);
+                origin_of(&peek(world, key)->owed).text);
     }
     if (status == ESP_OK || status == ESP_ERR_NOT_FOUND) {
-        close_change(world, key, true);
+        acknowledge(world, key);
     }
     return status;
 }
@@ -167,9 +189,7 @@ esp_err_t fc_store_get(fc_world_t *world, uint32_t key, fc_bytes_t *value)
 _Noreturn static void report_wrong_value(fc_world_t *world, uint32_t key, const entry_t *entry,
                                          uint64_t digest, size_t len)
 {
-    const fc_label_t origin = entry->owed.step == FC_STEP_BEFORE && entry->owed.digest != 0
-                                  ? fc_label("was in the image")
-                                  : fc_origin_label(entry->owed.step);
+    const fc_label_t origin = origin_of(&entry->owed);
     if (digest == 0) {
         fc_fail(world, FC_FINDING_DATA_LOST, "missing", "key %u %s and is missing {when}", key, origin.text);
     }
@@ -192,31 +212,38 @@ _Noreturn static void report_wrong_value(fc_world_t *world, uint32_t key, const 
             entry->is_open ? "neither its old value nor the one being written" : "not its value");
 }
 
-void fc_store_verify(fc_world_t *world, uint32_t key, esp_err_t status, fc_bytes_t value)
+/* Before a boot, what is read may be only in RAM, and so settles nothing. */
+static void verify(fc_world_t *world, uint32_t key, esp_err_t status, fc_bytes_t value, bool after_boot)
 {
     const entry_t *const entry = peek(world, key);
     if (status != ESP_OK && status != ESP_ERR_NOT_FOUND) {
         fc_fail(world, entry->owed.digest != 0 ? FC_FINDING_DATA_LOST : FC_FINDING_OP_FAILED, "unreadable",
-                "key %u %s and get returned %s for it {when}", key, fc_origin_label(entry->owed.step).text,
+                "key %u %s and get returned %s for it {when}", key, origin_of(&entry->owed).text,
                 fc_status_label(status).text);
     }
     const uint64_t digest = digest_of(status, value);
-    if (entry->is_open && (digest == entry->open.digest || digest == entry->owed.digest)) {
-        close_change(world, key, digest != entry->owed.digest);
-    } else if (digest != entry->owed.digest) {
+    if (digest != entry->owed.digest &&
+        (!entry->is_open || (digest != entry->open.digest && digest != entry->failed.digest))) {
         report_wrong_value(world, key, entry, digest, value.len);
     }
+    if (entry->is_open && after_boot) {
+        settle(world, key, digest);
+    }
+}
+
+void fc_store_verify(fc_world_t *world, uint32_t key, esp_err_t status, fc_bytes_t value)
+{
+    verify(world, key, status, value, false);
 }
 
 static void check(fc_world_t *world, fc_check_scope_t scope, bool power_was_lost)
 {
-    (void)power_was_lost;
     for (size_t i = 0; i < world->scenario->key_count; i++) {
         const uint32_t key = world->scenario->keys[i];
         if (scope != FC_CHECK_OPEN || peek(world, key)->is_open) {
             fc_bytes_t value;
             const esp_err_t status = fc_store_get(world, key, &value);
-            fc_store_verify(world, key, status, value);
+            verify(world, key, status, value, power_was_lost);
         }
     }
 }

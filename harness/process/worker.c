@@ -18,9 +18,9 @@
 
 static void prepare_worker(const fc_pulse_t *pulse)
 {
-    /* Ctrl-C reaches the whole process group, and is for the parent to act on. */
+    /* Ctrl-C and a time limit's SIGTERM reach the whole process group, and are for the parent to act on. */
     (void)signal(SIGINT, SIG_IGN);
-    (void)signal(SIGTERM, SIG_DFL);
+    (void)signal(SIGTERM, SIG_IGN);
     (void)signal(SIGHUP, SIG_DFL);
     (void)signal(SIGABRT, SIG_DFL);
     (void)setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});

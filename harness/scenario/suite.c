@@ -14,6 +14,7 @@ struct fc_suite {
     size_t count;
     const char *text;
     const char **settings;
+    bool has_seed;
 };
 
 static const char top_keys[] = "name seed chip stack store app setup steps tasks power_cuts expect matrix";
@@ -52,7 +53,21 @@ static const fc_node_t *apply_setting(fc_loader_t *loader, const fc_node_t *root
 /* A --set of the same key fixes that axis. */
 static bool is_fixed(const fc_suite_t *suite, const char *axis)
 {
-    return fc_param(suite->settings, axis) != NULL;
+    return fc_param(suite->settings, axis) != NULL || (suite->has_seed && strcmp(axis, "seed") == 0);
+}
+
+/* A --set of a key inside the axis holds at each of its points. */
+static const fc_node_t *apply_settings_within(const fc_suite_t *suite, const fc_value_t *root,
+                                              const char *axis)
+{
+    const fc_node_t *node = root->node;
+    const size_t len = strlen(axis);
+    for (const char **setting = suite->settings; *setting != NULL; setting++) {
+        if (strncmp(*setting, axis, len) == 0 && ((*setting)[len] == '.' || (*setting)[len] == '[')) {
+            node = apply_setting(root->loader, node, *setting);
+        }
+    }
+    return node;
 }
 
 static size_t matrix_size(const fc_suite_t *suite, const fc_value_t *matrix)
@@ -89,6 +104,7 @@ static fc_value_t matrix_point(const fc_suite_t *suite, const fc_value_t *docume
         stride /= axis.node->count;
         const fc_node_t *const value = axis.node->entries[point / stride % axis.node->count].value;
         root.node = with(root.loader, root.node, path, value, &axis);
+        root.node = apply_settings_within(suite, &root, path);
         /* The copies along the path count towards the file's memory too. */
         root.loader->spent +=
             (root.node->count + axis.node->weight) * sizeof(fc_entry_t) + strlen(path) * 256;
@@ -160,6 +176,7 @@ static fc_suite_t *read_suite(fc_loader_t *loader, const char *text)
     fc_suite_t *const suite = fc_load_alloc(loader, 1, sizeof *suite);
     loader->path = fc_load_text(loader, loader->path);
     suite->arena = loader->arena;
+    suite->has_seed = loader->options->has_seed;
     suite->text = fc_load_text(loader, text);
     suite->scenarios = fc_load_alloc(loader, MOST_SCENARIOS, sizeof(fc_scenario_t *));
     size_t setting_count = 0;

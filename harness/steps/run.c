@@ -3,7 +3,7 @@
 
 #include "flashcut/random.h"
 
-enum { STREAM_STEPS = 0x57E9, STREAM_SETUP, STREAM_BOOTS };
+enum { STREAM_STEPS = 0x57E9, STREAM_SETUP };
 
 fc_run_t *fc_run_create(fc_world_t *world, bool measured)
 {
@@ -69,7 +69,7 @@ void fc_run_reboot(fc_run_t *run, bool clean, fc_check_scope_t check)
         fc_subject_unmount(run->world);
     }
     run->reboot = clean ? FC_REBOOT_CLEAN : FC_REBOOT_POWER_LOST;
-    run->check_after_reboot = run->world->tampered ? FC_CHECK_OPEN : check;
+    run->check_after_reboot = check;
     fc_end_boot(run->world);
 }
 
@@ -155,41 +155,11 @@ static void finish(fc_run_t *run)
     world->owes_data = owed;
 }
 
-static void come_up(fc_run_t *run)
-{
-    fc_world_t *const world = run->world;
-    const bool was_cut = !fc_chip_is_powered(world->chip);
-    const fc_reboot_t reboot = was_cut ? FC_REBOOT_POWER_LOST : run->reboot;
-    fc_chip_power_on(world->chip,
-                     fc_mix(world->scenario->seed, STREAM_BOOTS) / 2 + run->steps + run->setup_steps);
-    fc_chip_set_quiet(world->chip, false);
-    if (was_cut) {
-        fc_run_arm_next_cut(run);
-    }
-    world->deliberate = false;
-    if (world->meter != NULL) {
-        world->meter->last_ns = fc_chip_time_ns(world->chip);
-    }
-    fc_subject_mount(world);
-    (void)fc_timed_end(world, FC_TIMED_MOUNT, ESP_OK);
-    world->phase = FC_PHASE_STEPS;
-    if (run->mount_returns != ESP_OK) {
-        (void)fc_expect_status(run, world->step, ESP_OK);
-        run->mount_returns = ESP_OK;
-    }
-    if (reboot != FC_REBOOT_NONE) {
-        const fc_check_scope_t after_cut = world->tampered ? FC_CHECK_OPEN : FC_CHECK_ALL;
-        fc_subject_check_aside(world, was_cut ? after_cut : run->check_after_reboot,
-                               reboot == FC_REBOOT_POWER_LOST);
-        fc_run_acknowledge(run);
-    }
-}
-
 static void session(fc_world_t *world, void *ctx)
 {
     fc_run_t *const run = ctx;
     (void)world;
-    come_up(run);
+    fc_run_come_up(run);
     for (const fc_step_t *step = NULL; (step = current_step(run)) != NULL;) {
         /* A step that a reboot ended has made its progress, and is not begun again. */
         if (step->workload != NULL || (run->progress == 0 && fc_run_begin_op(run, step))) {
@@ -238,7 +208,7 @@ bool fc_run_steps(fc_run_t *run, const fc_plan_t *plan, fc_trace_t *recorded)
     }
     bool sound = plan->round != 0 || fc_world_preload(world);
     while (sound && !run->finished) {
-        sound = fc_boot(world, session, run) || failed_as_expected(run);
+        sound = fc_run_before_boot(run) && (fc_boot(world, session, run) || failed_as_expected(run));
     }
     if (recorded != NULL) {
         recorded->end = fc_recorder_stop(&world->recorder);

@@ -50,6 +50,7 @@ typedef struct {
     uint64_t last_erase_at; /* in `progress` */
     uint64_t erases_seen;
     fc_reboot_t reboot;
+    bool was_cut; /* the last boot, by a `cut` step */
     fc_check_scope_t check_after_reboot;
     esp_err_t mount_returns;
     const fc_step_t *armed_cut;
@@ -83,6 +84,10 @@ bool fc_run_steps(fc_run_t *run, const fc_plan_t *plan, fc_trace_t *recorded);
 
 /* power.c. Arms run->next_cut, if there is one. */
 void fc_run_arm_next_cut(fc_run_t *run);
+
+/* come_up.c. The first is called outside the boot, and is false with a failure; the second begins it. */
+bool fc_run_before_boot(fc_run_t *run);
+void fc_run_come_up(fc_run_t *run);
 
 /* For step types. */
 /* Takes the next number. False if this op is to be left out. */

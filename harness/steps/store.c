@@ -18,7 +18,9 @@ static void keep(const fc_value_t *value, fc_step_t *step, fc_bytes_t data)
         (void)fc_out_of_memory(loader->problem);
         fc_give_up(loader, NULL);
     }
-    loader->named_keys[loader->named_key_count++] = request.key;
+    /* A key that the store is expected to refuse, or never to have, must not be used for going on. */
+    loader->named_keys[loader->named_key_count] = request.key;
+    loader->named_key_count += step->returns == ESP_OK && step->type != &fc_step_remove;
     step->settings = fc_load_copy(loader, &request, sizeof request);
 }
 

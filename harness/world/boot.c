@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #define BOOTS_PER_LOOK 32U
+#define BLOAT_FACTOR 3U
 #define LEAK_LIMIT ((uint64_t)24 << 20)
 #define UNTOUCHED_LEAK_LIMIT ((uint64_t)512 << 20)
 
@@ -46,7 +47,7 @@ static void boot_forked(fc_world_t *world, fc_session_t session, void *ctx)
 
 void fc_world_enter_process(fc_world_t *world)
 {
-    world->leaked = false;
+    world->leaked = world->bloated = false;
     world->boots_here = 0;
     world->footprint = fc_footprint_of(getpid());
 }
@@ -60,14 +61,16 @@ static void look_for_leaks(fc_world_t *world)
     }
     fc_capture_trim(&world->pulse);
     const fc_footprint_t now = fc_footprint_of(getpid());
-    world->leaked |= now.private_bytes > world->footprint.private_bytes + LEAK_LIMIT ||
-                     now.mapped_bytes > world->footprint.mapped_bytes + UNTOUCHED_LEAK_LIMIT;
+    world->leaked |= now.private_bytes > world->footprint.private_bytes + LEAK_LIMIT;
+    world->bloated |= now.private_bytes > world->footprint.private_bytes + BLOAT_FACTOR * LEAK_LIMIT ||
+                      now.mapped_bytes > world->footprint.mapped_bytes + UNTOUCHED_LEAK_LIMIT;
+    world->leaked |= world->bloated;
 }
 
 bool fc_boot(fc_world_t *world, fc_session_t session, void *ctx)
 {
     world->boots++;
-    if ((fc_world_forks_boots(world) || world->careful || world->leaked) &&
+    if ((fc_world_forks_boots(world) || world->careful || world->bloated) &&
         world->boots != world->direct_boot) {
         boot_forked(world, session, ctx);
     } else {

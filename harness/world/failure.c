@@ -23,6 +23,8 @@ static fc_label_t when_label(const fc_world_t *world)
         return fc_label("at the second boot after the cut, with more work done between");
     case FC_PHASE_BOOT_AGAIN:
         return fc_label("at a later boot after the cut, with nothing done between");
+    case FC_PHASE_WRITING_FIRST:
+        return fc_label("when the first call after the cut and the mount was a write");
     case FC_PHASE_STEPS:
         break;
     }

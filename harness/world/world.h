@@ -34,6 +34,7 @@ typedef enum {
     FC_PHASE_GOING_ON,
     FC_PHASE_BOOT_AFTER_GOING_ON,
     FC_PHASE_BOOT_AGAIN,
+    FC_PHASE_WRITING_FIRST,
 } fc_phase_t;
 
 typedef struct {
@@ -94,7 +95,8 @@ struct fc_world {
     uint64_t direct_boot; /* the one that runs in this process even if the others are forked; 0 for none */
     bool in_process;      /* fc_world_execute() does not fork */
     bool careful;         /* fork each boot for now, because the code under test crashed */
-    bool leaked;          /* the same, because this process has grown */
+    bool leaked;          /* this process has grown, and should be replaced when it can be */
+    bool bloated;         /* it has grown so much more that each boot is forked until then */
     void (*boot_ended)(void); /* may be NULL; called in the process that made the boot */
     uint64_t boots_here;
     fc_footprint_t footprint; /* before this process's first boot */

@@ -88,23 +88,24 @@ static void read_until(int terminal, const char *wanted)
     }
 }
 
-static json_t *interrupt(ran_t started, int status)
+static json_t *interrupt(ran_t started, int signal_number, int status)
 {
-    kill(-started.pid, SIGINT);
+    kill(started.pid, signal_number);
+    kill(-started.pid, signal_number);
     const ran_t ran = finish_program(started);
     assert_status(ran, status);
     cr_assert(kill(-started.pid, 0) != 0 && errno == ESRCH, "a worker is left");
     return parse_json(ran.out);
 }
 
-Test(run, a_long_sweep_shows_progress_warns_and_stops_at_ctrl_c_as_partial)
+Test(run, a_long_sweep_shows_progress_warns_and_stops_at_a_signal_as_partial)
 {
     int terminal = 0;
     const ran_t started =
         start_on_terminal(write_text("long.yaml", slot_store_yaml("", "", 5000, ENDLESS)), &terminal);
     read_until(terminal, " left");
     read_until(terminal, "would take hours");
-    json_t *const json = interrupt(started, 4);
+    json_t *const json = interrupt(started, SIGTERM, 4);
     cr_assert_str_eq(string_at(json, "verdict"), "partial");
     cr_assert_gt(number_at(json, "scenarios.0.cuts.states"), 0);
 }
@@ -116,7 +117,7 @@ Test(run, ctrl_c_keeps_what_was_found)
         slot_store_yaml("fault: repairs_in_place", "", 200000, "depth: 2, isolation: fork");
     const ran_t started = start_on_terminal(write_text("long.yaml", yaml), &terminal);
     read_until(terminal, " failed");
-    json_t *const json = interrupt(started, 1);
+    json_t *const json = interrupt(started, SIGINT, 1);
     assert_status(fast_flashcut("replay", "long.yaml", string_at(json, "scenarios.0.findings.0.replay")), 1);
     assert_status(fast_flashcut("report", "-o", "kept.html"), 0);
     assert_contains(read_whole(scratch("kept.html"), NULL), "flashcut replay");

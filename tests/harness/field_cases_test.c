@@ -130,3 +130,16 @@ Test(field_cases, sound_stores_have_no_false_finding_over_100_seeds)
     assert_status(ran, 0);
     cr_assert_eq(json_array_size(json_at(parse_json(ran.out), "scenarios")), 200);
 }
+
+Test(field_cases, the_harness_own_reads_do_not_hide_a_fault_of_the_first_write)
+{
+    const char *const yaml = "chip: {part: w25q32jv, size: 16KiB}\nstore: {path: '" PLUGIN(
+        "slot_store") "', "
+                      "params: {fault: %s}}\nsetup: [put: {key: 0, text: a}]\n%s";
+    static const char *const works[] = {"steps: [power_cycle, put: {key: 1, text: b}]",
+                                        "steps: [workload: {ops: 4, removes: 0}]\npower_cuts: {}"};
+    for (size_t i = 0; i < COUNT_OF(works); i++) {
+        assert_passes(run_yaml(text_of(yaml, "none", works[i])));
+        assert_found(text_of(yaml, "loads_at_first_get", works[i]), FC_FINDING_DATA_LOST);
+    }
+}

@@ -97,7 +97,7 @@ Test(isolation, an_abort_of_clangs_sanitizer_is_a_finding)
 Test(isolation, a_leak_of_a_mebibyte_a_boot_stays_bounded)
 {
     json_t *const result = sweep(marker_app_yaml("leak", 40, "continue: 1"), 0, "-j1");
-    cr_assert_gt(number_at(result, "cuts.checked"), 300);
+    cr_assert_eq(number_at(result, "cuts.states"), 40 * (9 + 1));
     struct rusage usage;
     getrusage(RUSAGE_CHILDREN, &usage);
     cr_assert_lt(usage.ru_maxrss, 150 << 10);
@@ -128,6 +128,23 @@ Test(isolation, global_containers_of_cpp_are_reset_too)
     json_t *const result = sweep(text_of(yaml, "fault: ram_only"), 1, "-j2");
     cr_assert_eq(number_at(result, "cuts.failed"), 4);
     assert_status(fast_flashcut("replay", "app.yaml", string_at(result, "findings.0.replay")), 1);
+}
+
+Test(isolation, a_librarys_names_mean_its_own_functions_and_data)
+{
+    size_t len = 0;
+    const char *const library = read_whole(PLUGIN("inline_app"), &len);
+    write_bytes("first.so", library, len);
+    write_bytes("second.so", library, len);
+    const char *const path =
+        write_text("app.yaml", CHIP "steps: [workload: {ops: 3}]\npower_cuts: {}\n"
+                                    "matrix: {app: [first.so, second.so, second.so, first.so]}");
+    json_t *const json = parse_json(fast_flashcut("run", path, "--json").out);
+    for (unsigned i = 0; i < 4; i++) {
+        cr_assert_str_eq(string_at(json, text_of("scenarios.%u.findings.0.kind", i)), "data_lost");
+        cr_assert_eq(number_at(json, text_of("scenarios.%u.cuts.failed", i)), 3);
+    }
+    assert_contains(flashcut("run", path).err, "-Wl,-Bsymbolic");
 }
 
 Test(isolation, a_bare_factory_is_a_layer)

@@ -235,3 +235,19 @@ Test(loader, steps_that_write_too_much_to_sweep_are_refused)
     assert_status(ran, 2);
     assert_contains(ran.err, "torture");
 }
+
+Test(loader, overrides_win_over_a_matrix)
+{
+    const char *const settings[] = {"chip.size=8K", NULL};
+    fc_problem_t problem;
+    fc_suite_t *const suite =
+        fc_suite_parse("matrix: {seed: [1, 2], chip: [{part: w25q32jv, size: 1M}, stm32l4]}", "x.yaml",
+                       &(fc_load_options_t){.settings = settings, .has_seed = true, .seed = 5}, &problem);
+    cr_assert_eq(fc_suite_count(suite), 2);
+    for (size_t i = 0; i < 2; i++) {
+        cr_assert(fc_suite_scenario(suite, i)->chip.part.size == 8192 &&
+                  fc_suite_scenario(suite, i)->seed == 5);
+        assert_lacks(fc_scenario_name(fc_suite_scenario(suite, i)), "seed=");
+    }
+    fc_suite_free(suite);
+}

@@ -162,15 +162,49 @@ Test(steps, a_layer_that_damages_data_fails_with_the_power_on)
 Test(steps, each_expectation_can_be_met_and_missed)
 {
     static const char *const cases[][3] = {
-        {"wear_max", "10", "9"},          {"wear_min", "0", "1"},
-        {"erases_max", "10", "9"},        {"time_max", "1s", "450ms"},
-        {"latency_max", "1s", "44ms"},    {"years_min", "273", "275"},
-        {"levelling_min", "0.25", "26%"}, {"write_amplification_max", "1", "0.9"},
+        {"wear_max", "10", "9"},
+        {"wear_min", "0", "1"},
+        {"erases_max", "10", "9"},
+        {"time_max", "1s", "450ms"},
+        {"latency_max", "1s", "44ms"},
+        {"levelling_min", "0.25", "26%"},
+        {"write_amplification_max", "1", "0.9"},
     };
     const char *const yaml = CHIP "steps: [workload: {pattern: hot, ops: 10, every: 1d}]\nexpect: {%s: %s}";
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         assert_passes(run_yaml(text_of(yaml, cases[i][0], cases[i][1])));
         assert_contains(expectation_missed(text_of(yaml, cases[i][0], cases[i][2])), cases[i][0]);
     }
+    /* 100,000 days are 273.8 years. */
+    const char *const life =
+        CHIP "steps: [workload: {pattern: hot, until: worn, every: 1d}]\nexpect: {years_min: %u}";
+    assert_passes(run_yaml(text_of(life, 273)));
+    assert_contains(expectation_missed(text_of(life, 274)), "years_min");
     assert_contains(expectation_missed(CHIP "steps: [sync]\nexpect: {years_min: 1}"), "not measured");
+}
+
+#define SLOTS CHIP "store: '" PLUGIN("slot_store") "'\npower_cuts: {}\n"
+
+Test(steps, a_key_that_the_store_refuses_is_not_used_for_going_on)
+{
+    assert_passes(run_yaml(SLOTS
+                           "steps: [put: {key: 1, text: a}, put: {key: 99, text: b, returns: INVALID_ARG},\n"
+                           "  get: {key: 98, returns: INVALID_ARG}, put: {key: 2, text: c}]"));
+}
+
+/* The store keeps the value in RAM though its write failed. */
+Test(steps, a_failed_put_is_not_owed_for_having_been_read_back)
+{
+    assert_passes(
+        run_yaml(SLOTS "steps: [put: {key: 1, text: a}, inject: {error: {on: write, code: TIMEOUT}},\n"
+                       "  put: {key: 1, text: b, returns: TIMEOUT}, get: {key: 1}, put: {key: 0, text: c},\n"
+                       "  put: {key: 1, text: d}]"));
+}
+
+Test(steps, a_lifetime_that_has_not_settled_neither_meets_nor_misses_its_bound)
+{
+    const char *const yaml = "chip: {part: w25q32jv, size: 256KiB}\nstack: [wl]\nexpect: {years_min: %s}\n"
+                             "steps: [workload: {pattern: hot, ops: 1000, every: 6m}]";
+    cr_assert_eq(run_yaml(text_of(yaml, "0.1"))->verdict, FC_VERDICT_PARTIAL);
+    cr_assert_eq(run_yaml(text_of(yaml, "10"))->verdict, FC_VERDICT_PARTIAL);
 }

@@ -27,6 +27,7 @@ static struct {
     uint16_t generation;
     unsigned next;
     bool repair_is_due;
+    bool was_read;
     slot_t values[KEYS];
 } s;
 
@@ -174,12 +175,16 @@ static esp_err_t append(slot_t slot)
     if (slot.key >= KEYS) {
         return ESP_ERR_INVALID_ARG;
     }
+    if (planted("loads_at_first_get") && !s.was_read) {
+        memset(s.values, 0, sizeof s.values);
+    }
+    s.was_read = true;
     FC_TRY(s.repair_is_due ? repair_in_place() : ESP_OK);
     if (s.next == SLOTS) {
         FC_TRY(collect());
     }
-    FC_TRY(save(s.bank, s.next++, slot));
     s.values[slot.key] = slot;
+    FC_TRY(save(s.bank, s.next++, slot));
     return planted("returns_unsynced") ? ESP_OK : fc_dev_sync(s.dev);
 }
 
@@ -197,7 +202,11 @@ static esp_err_t store_put(void *store, uint32_t key, const uint8_t *value, size
 static esp_err_t store_get(void *store, uint32_t key, uint8_t *buf, size_t cap, size_t *len)
 {
     (void)store;
-    if (key >= KEYS || s.values[key].kind != VALUE || s.values[key].len > cap) {
+    s.was_read = true;
+    if (key >= KEYS) {
+        return ESP_ERR_INVALID_ARG;
+    }
+    if (s.values[key].kind != VALUE || s.values[key].len > cap) {
         return ESP_ERR_NOT_FOUND;
     }
     *len = s.values[key].len;

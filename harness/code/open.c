@@ -1,0 +1,170 @@
+/*
+ * Opening a library so that its names mean its own functions and data. The loader has two other ideas:
+ * 1. A name that the C library has too, such as `step` or `remove`, means the C library's.
+ * 2. A C++ inline variable or a template's static means that of the first library that ever had one.
+ */
+#include "code.h"
+
+#include "flashcut/bytes.h"
+#include "flashcut/file.h"
+#include "flashcut/run.h"
+#include "flashcut/text.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <link.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define LOAD_SECONDS 10U
+
+/* Exit statuses of the trial, which a constructor is unlikely to give. */
+enum { LOADS = 64, SHARES_DATA };
+
+static bool has_asan(void)
+{
+    return dlsym(RTLD_DEFAULT, "__asan_init") != NULL;
+}
+
+/* glibc keeps old names such as `step` under its first version, where dlsym does not look and the loader
+ * does. */
+static bool is_taken(const char *name)
+{
+    static const char *const first_versions[] = {"GLIBC_2.2.5", "GLIBC_2.17", "GLIBC_2.0", "GLIBC_2.4"};
+    bool taken = dlsym(RTLD_DEFAULT, name) != NULL;
+    for (size_t i = 0; i < FC_COUNT(first_versions); i++) {
+        taken = taken || dlvsym(RTLD_DEFAULT, name, first_versions[i]) != NULL;
+    }
+    return taken;
+}
+
+/* Ours does what any other esp_err_to_name does, and names with two underscores are the toolchain's. */
+static void note_clash(void *ctx, fc_need_t need, const char *name)
+{
+    fc_label_t *const clash = ctx;
+    if (need == FC_NEEDS_OWN_SYMBOL && strncmp(name, "__", 2) != 0 && strcmp(name, "esp_err_to_name") != 0 &&
+        is_taken(name)) {
+        *clash = fc_label("%s", name);
+    }
+}
+
+static void exit_if_shared(void *handle, fc_need_t need, const char *name)
+{
+    struct link_map *own = NULL;
+    struct link_map *owner = NULL;
+    Dl_info info;
+    if (need == FC_NEEDS_OWN_UNIQUE && dlinfo(handle, RTLD_DI_LINKMAP, &own) == 0 &&
+        (dladdr1(dlsym(handle, name), &info, (void **)&owner, RTLD_DL_LINKMAP) == 0 ||
+         (owner != own && strstr(info.dli_fname, "/libstdc++.so") == NULL))) {
+        _exit(SHARES_DATA);
+    }
+}
+
+/* Constructors are the user's code too, so they first run where a crash or a hang does no harm. */
+static bool try_loading(const char *path, int flags, int *status, fc_problem_t *problem)
+{
+    (void)fflush(NULL);
+    const pid_t child = fork();
+    if (child == 0) {
+        const int nowhere = open("/dev/null", O_WRONLY);
+        (void)dup2(nowhere, STDOUT_FILENO);
+        (void)dup2(nowhere, STDERR_FILENO);
+        (void)alarm(LOAD_SECONDS);
+        void *const handle = dlopen(path, flags);
+        if (handle != NULL) {
+            (void)fc_elf_needs(path, exit_if_shared, handle);
+        }
+        _exit(LOADS);
+    }
+    while (child < 0 || waitpid(child, status, 0) < 0) {
+        if (child < 0 || errno != EINTR) {
+            return fc_host_failed(problem, "cannot start a process: %s", strerror(errno));
+        }
+    }
+    if (WIFEXITED(*status) && (WEXITSTATUS(*status) == LOADS || WEXITSTATUS(*status) == SHARES_DATA)) {
+        return true;
+    }
+    char runtime[64];
+    if (fc_library_sanitizer(path, runtime, sizeof runtime) && !has_asan()) {
+        return fc_bad_input(problem, "%s needs %s to be loaded first; set LD_PRELOAD to it", path, runtime);
+    }
+    const bool hung = WIFSIGNALED(*status) && WTERMSIG(*status) == SIGALRM;
+    return fc_bad_input(problem, "%s %s while it was being loaded, in a constructor", path,
+                        hung ? "hung" : "crashed or exited");
+}
+
+/* The loader has only words for it. The file is there, so it says otherwise only with no memory for its name.
+ */
+static bool lacked_memory(const char *why, const char *path)
+{
+    const bool not_found =
+        strncmp(why, path, strlen(path)) == 0 && strstr(why, "cannot open shared object") != NULL;
+    return not_found || strstr(why, "annot allocate") != NULL || strstr(why, "cannot create") != NULL ||
+           strstr(why, "out of memory") != NULL;
+}
+
+static bool refuse_unloadable(const char *path, fc_problem_t *problem)
+{
+    const char *const why = dlerror();
+    if (why == NULL || lacked_memory(why, path)) {
+        return fc_out_of_memory(problem);
+    }
+    const bool sanitized = strstr(why, "__asan") != NULL || strstr(why, "__ubsan") != NULL;
+    return fc_bad_input(problem, "cannot load the plug-in: %s%s", why,
+                        sanitized ? "; its sanitizer's shared runtime must be in LD_PRELOAD" : "");
+}
+
+static fc_label_t path_of_copy(const fc_library_t *library)
+{
+    return fc_label("/proc/self/fd/%d", library->copy);
+}
+
+bool fc_library_open(fc_library_t *library, const char *path, fc_problem_t *problem)
+{
+    if (access(path, R_OK) != 0) {
+        return fc_bad_input(problem, "cannot load the plug-in %s: %s; has it been built?", path,
+                            strerror(errno));
+    }
+    /* With no slash in it, dlopen would search the system's folders. */
+    char here[FC_PATH_MAX + 2];
+    fc_format(here, sizeof here, "%s%s", strchr(path, '/') == NULL ? "./" : "", path);
+    fc_label_t clash = {""};
+    errno = 0;
+    if (!fc_elf_needs(here, note_clash, &clash) && errno == ENOMEM) {
+        return fc_out_of_memory(problem);
+    }
+    if (clash.text[0] != '\0' && has_asan()) {
+        return fc_bad_input(
+            problem,
+            "%s defines %s, and under AddressSanitizer would get the C library's instead; make it "
+            "static, or link with -Wl,-Bsymbolic",
+            path, clash.text);
+    }
+    const int flags = RTLD_NOW | RTLD_LOCAL | (clash.text[0] != '\0' ? RTLD_DEEPBIND : 0);
+    int status = 0;
+    if (!try_loading(here, flags, &status, problem)) {
+        return false;
+    }
+    if (WEXITSTATUS(status) == SHARES_DATA) {
+        library->copy = fc_elf_without_unique(here);
+        if (library->copy < 0) {
+            return fc_host_failed(problem, "cannot make a copy of %s: %s", path, strerror(errno));
+        }
+        fc_format(here, sizeof here, "%s", path_of_copy(library).text);
+    }
+    library->handle = dlopen(here, flags);
+    return library->handle != NULL || refuse_unloadable(here, problem);
+}
+
+void fc_library_close(fc_library_t *library)
+{
+    if (library->handle != NULL) {
+        (void)dlclose(library->handle);
+    }
+    /* The loader knows libraries by name, so the name of one that stays loaded must not come up again. */
+    if (library->copy > 0 && dlopen(path_of_copy(library).text, RTLD_LAZY | RTLD_NOLOAD) == NULL) {
+        (void)close(library->copy);
+    }
+}

@@ -22,14 +22,22 @@ esp_err_t fc_wl_write_used(const fc_wl_t *wl, const uint8_t *src, uint32_t addr,
     return ESP_OK;
 }
 
-esp_err_t fc_wl_copy(fc_wl_t *wl, uint32_t from, uint32_t to, uint32_t len)
+static esp_err_t copy(fc_wl_t *wl, uint32_t from, uint32_t to, uint32_t len, bool *unreadable)
 {
     for (uint32_t done = 0; done < len; done += FC_WL_COPY_SIZE) {
         const uint32_t piece = len - done < FC_WL_COPY_SIZE ? len - done : FC_WL_COPY_SIZE;
-        FC_TRY(fc_dev_read(wl->lower, wl->scratch, from + done, piece));
+        const esp_err_t status = fc_dev_read(wl->lower, wl->scratch, from + done, piece);
+        *unreadable = status == FC_ERR_UNCORRECTABLE;
+        FC_TRY(status);
         FC_TRY(fc_wl_write_used(wl, wl->scratch, to + done, piece));
     }
     return ESP_OK;
+}
+
+esp_err_t fc_wl_copy(fc_wl_t *wl, uint32_t from, uint32_t to, uint32_t len)
+{
+    bool unreadable = false;
+    return copy(wl, from, to, len, &unreadable);
 }
 
 esp_err_t fc_wl_move(fc_wl_t *wl)
@@ -37,8 +45,9 @@ esp_err_t fc_wl_move(fc_wl_t *wl)
     const uint32_t size = wl->layout.sector_size;
     const uint32_t next = wl->position < wl->layout.usable ? wl->position + 1 : 0;
     FC_TRY(fc_dev_erase(wl->lower, (uint64_t)wl->position * size, size));
-    const esp_err_t copied = fc_wl_copy(wl, next * size, wl->position * size, size);
-    if (copied == FC_ERR_UNCORRECTABLE) {
+    bool unreadable = false;
+    const esp_err_t copied = copy(wl, next * size, wl->position * size, size, &unreadable);
+    if (unreadable) {
         /* A copy would pass a torn sector off as sound. The spare waits until that sector is rewritten. */
         wl->erases = 0;
         return ESP_OK;

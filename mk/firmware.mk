@@ -25,7 +25,7 @@ firmware: $(FIRMWARE_OBJECTS)
 	    END { exit bad || NR == 0 }' $(FIRMWARE_DIR)/symbols >&2
 	@$(ARM)size $^ | awk 'NR > 1 { part = substr($$6, length("$(FIRMWARE_DIR)/") + 1); sub(/\/[^\/]*$$/, "", part); \
 	    code[part] += $$1 } END { for (part in code) printf "%-22s %6d bytes of code\n", part, code[part] }' | sort
-	@for type in ram partition readonly cache wl; do \
+	@for type in ram partition readonly cache wl ftl; do \
 	    printf '#include "flashcut/%s.h"\nfc_%s_t fc_%s_t_;\n' $$type $$type $$type; \
 	done | $(ARM)gcc $(FIRMWARE_FLAGS) -xc -c - -o $(FIRMWARE_DIR)/state.o
 	@$(ARM)nm -P -td $(FIRMWARE_DIR)/state.o | awk '{ sub(/_$$/, "", $$1); printf "%-22s %6d bytes of RAM\n", $$1, $$4 }'

@@ -20,6 +20,7 @@ Test(firmware, the_heap_stdio_and_globals_each_fail_the_build)
         build_with("#include <string.h>\nvoid wipe(char *p, size_t n) { memset(p, 0, n); }\n");
     assert_status(clean, 0);
     assert_contains(clean.out, "fc_wl_t");
+    assert_contains(clean.out, "fc_ftl_t");
     const ran_t ran =
         build_with("#include <stdio.h>\n#include <stdlib.h>\n"
                    "void *get(void) { static size_t calls; puts(\"hi\"); return malloc(++calls); }\n");

@@ -154,7 +154,8 @@ static void check_over(check_t *check, fc_lower_t *lower)
         return;
     }
     const fc_clause_id_t gate = gate_of(check, lower);
-    lower->thorough |= check->accepted == 0;
+    lower->is_first = check->accepted == 0;
+    lower->thorough |= lower->is_first;
     const bool works = try_clause(check, lower, gate);
     if (lower->only_for_null_ops || (gate == FC_STACK_NULL_OPS && fc_sheet_failed(check->sheet, gate))) {
         return;

@@ -7,6 +7,7 @@ void fc_read_guarded(fc_jig_t *jig, fc_extent_t range, size_t dst_size, fc_claus
 {
     fc_call_t call = fc_range_call(FC_CALL_READ, range, blame != FC_USUAL_CLAUSE ? blame : FC_READ_EXACT);
     call.dst_size = dst_size;
+    call.skew = jig->skew;
     /* Neither 0x00 nor 0xFF, and new each time, so that a byte left out shows. */
     const uint8_t guard = (uint8_t)(1 + fc_random_below(&jig->random, 254));
     memset(jig->buffer - FC_GUARD_BYTES, guard, dst_size + 2 * FC_GUARD_BYTES);

@@ -54,6 +54,10 @@ static void begin_call(fc_jig_t *jig, const fc_call_t *call)
 static void expect_unchanged(fc_jig_t *jig, const esp_blockdev_t *was, const esp_blockdev_t *is,
                              const char *whose)
 {
+    if (was->device_flags.val == is->device_flags.val &&
+        memcmp(&was->geometry, &is->geometry, sizeof is->geometry) == 0) {
+        return;
+    }
     const fc_label_t change =
         was->device_flags.val != is->device_flags.val
             ? fc_label("flags from 0x%x to 0x%x", was->device_flags.val, is->device_flags.val)
@@ -146,6 +150,7 @@ esp_err_t fc_jig_create(fc_jig_t *jig, esp_blockdev_handle_t lower, fc_clause_id
     const fc_target_t *const target = jig->target;
     const fc_call_t call = {.kind = FC_CALL_CREATE, .blame = blame};
     esp_blockdev_handle_t dev = lower;
+    jig->spy.frame = (uintptr_t)__builtin_frame_address(0);
     begin_call(jig, &call);
     const esp_err_t status =
         target->driver != NULL ? target->driver(&dev) : open_layers(jig, target->first, target->end, &dev);
@@ -200,7 +205,7 @@ fc_label_t fc_geometry_change(const esp_blockdev_geometry_t *from, const esp_blo
 
 static esp_err_t dispatch(fc_jig_t *jig, const fc_call_t *call)
 {
-    uint8_t *const buffer = call->no_buffer ? NULL : jig->buffer;
+    uint8_t *const buffer = call->no_buffer ? NULL : jig->buffer + call->skew;
     esp_blockdev_cmd_arg_erase_t range = {call->range.addr, call->range.len};
     switch (call->kind) {
     case FC_CALL_READ:
@@ -218,12 +223,24 @@ static esp_err_t dispatch(fc_jig_t *jig, const fc_call_t *call)
     }
 }
 
+/* The buffer moves there and back with its guard bytes, so a probe finds everything in the usual place. */
+static esp_err_t dispatch_skewed(fc_jig_t *jig, const fc_call_t *call)
+{
+    uint8_t *const start = jig->buffer - FC_GUARD_BYTES;
+    const size_t size = call->dst_size + 2 * FC_GUARD_BYTES;
+    memmove(start + call->skew, start, size);
+    const esp_err_t status = dispatch(jig, call);
+    memmove(start, start + call->skew, size);
+    return status;
+}
+
 esp_err_t fc_jig_call(fc_jig_t *jig, fc_call_t call)
 {
+    jig->skew = 0;
+    jig->spy.frame = (uintptr_t)__builtin_frame_address(0);
     begin_call(jig, &call);
-    const esp_err_t status = dispatch(jig, &call);
+    const esp_err_t status = call.skew != 0 ? dispatch_skewed(jig, &call) : dispatch(jig, &call);
     end_call(jig, &call, status);
-
     return status;
 }
 

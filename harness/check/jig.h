@@ -21,6 +21,9 @@
 
 #include <inttypes.h>
 
+#define FC_GUARD_BYTES 64U
+#define FC_MOST_SKEW 63U
+
 typedef struct fc_model fc_model_t;
 
 /* Told of each valid call below. Returns true to answer it with `status`, or false to let it go down. */
@@ -38,7 +41,8 @@ typedef struct {
     uint64_t overruns;       /* calls that were out of range */
     uint64_t range_commands;
     fc_call_t last_range_command;
-    uint64_t site; /* tells apart the places in the layer's code that call */
+    uintptr_t frame; /* of the checker's call to the layer */
+    uint64_t site;   /* tells apart the places in the layer's code that call */
     fc_interceptor_t intercept;
 } fc_spy_t;
 
@@ -57,6 +61,7 @@ struct fc_jig {
     esp_blockdev_ops_t ops;
     fc_model_t *model;
     uint8_t *buffer; /* for every read and write: a zone and four blocks, between guard bytes */
+    uint8_t skew;    /* for the next valid read or write only */
 
     bool misusing;    /* the probe is breaking the rules itself, so the chip's complaints do not count */
     bool starts_used; /* the second trial of FC_GIVEN_FRESH_OR_USED */

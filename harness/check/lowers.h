@@ -29,6 +29,7 @@ typedef struct {
     bool read_only;
     unsigned missing; /* a bit for each fc_call_kind_t that it has no operation for */
     bool thorough;    /* it gets the long runs */
+    bool is_first;    /* that the layer accepts, so it gets every error code */
     bool holds_data;  /* from the start, since the layer cannot write any */
     bool only_for_null_ops;
     bool is_fallback; /* only for a layer that takes none of the standard ones, as one for NAND does */

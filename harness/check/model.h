@@ -10,7 +10,6 @@
 #include "jig.h"
 
 #define FC_MAX_ZONES 3U
-#define FC_GUARD_BYTES 64U
 
 /* A small disk is one zone. A large one is followed at its start, at a power of two and at its end. */
 typedef struct {
@@ -80,6 +79,12 @@ fc_extent_t fc_random_range(fc_jig_t *jig, size_t unit);
 void fc_run_workload(fc_jig_t *jig, size_t requests);
 /* Enough erases and writes for a mapping to move, and then a fill. */
 void fc_age(fc_jig_t *jig);
+
+/* edges.c. Lengths around each power of two up to 128 KiB, at and near boundaries, in whole units. */
+typedef void (*fc_range_probe_t)(fc_jig_t *jig, fc_extent_t range);
+void fc_try_edges(fc_jig_t *jig, size_t unit, fc_range_probe_t probe);
+/* Most times, gives the next read or write a buffer that is not aligned. */
+void fc_skew_buffer(fc_jig_t *jig);
 
 /* bad_requests.c. Calls that must be refused. The `blame` of each is the clause that says so. */
 #define FC_MAX_BAD_REQUESTS 160U

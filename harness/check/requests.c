@@ -9,14 +9,16 @@ static fc_clause_id_t usual_clause(fc_call_kind_t kind)
     return kind == FC_CALL_WRITE ? FC_WRITE_STORED : FC_ERASE_RANGE;
 }
 
-static fc_call_t call_of(fc_call_kind_t kind, fc_extent_t range, fc_clause_id_t blame)
+static fc_call_t call_of(const fc_jig_t *jig, fc_call_kind_t kind, fc_extent_t range, fc_clause_id_t blame)
 {
-    return fc_range_call(kind, range, blame != FC_USUAL_CLAUSE ? blame : usual_clause(kind));
+    fc_call_t call = fc_range_call(kind, range, blame != FC_USUAL_CLAUSE ? blame : usual_clause(kind));
+    call.skew = jig->skew;
+    return call;
 }
 
 void fc_issue(fc_jig_t *jig, fc_call_kind_t kind, fc_extent_t range, fc_clause_id_t blame)
 {
-    const fc_call_t call = call_of(kind, range, blame);
+    const fc_call_t call = call_of(jig, kind, range, blame);
     if (kind == FC_CALL_WRITE) {
         fc_model_note_write(jig, range);
     } else if (kind == FC_CALL_ERASE) {
@@ -41,10 +43,22 @@ void fc_issue(fc_jig_t *jig, fc_call_kind_t kind, fc_extent_t range, fc_clause_i
     memset(jig->buffer, 0x5A, range.len);
 }
 
+/* Words in random steps: no two are alike, and it is several times quicker than drawing each. */
+static void fill_buffer(fc_jig_t *jig, size_t len)
+{
+    uint8_t *const bytes = jig->buffer;
+    const uint64_t step = fc_random_next(&jig->random) | 1U;
+    uint64_t word = fc_random_next(&jig->random);
+    for (size_t i = 0; i < len / sizeof word; i++, word += step) {
+        memcpy(bytes + i * sizeof word, &word, sizeof word);
+    }
+    memcpy(bytes + len - len % sizeof word, &word, len % sizeof word);
+}
+
 /* Now and then all bytes are alike, or a stretch is, since code may treat such data specially. */
 void fc_make_data(fc_jig_t *jig, size_t len)
 {
-    fc_random_fill(&jig->random, jig->buffer, len);
+    fill_buffer(jig, len);
     const uint64_t kind = fc_random_below(&jig->random, 24);
     if (kind < 6 && len != 0) {
         const size_t count = kind < 2 ? len : (size_t)fc_random_below(&jig->random, len);
@@ -65,7 +79,7 @@ void fc_do_read(fc_jig_t *jig, fc_extent_t range, size_t dst_size, fc_clause_id_
 
 static void issue_and_compare(fc_jig_t *jig, fc_call_kind_t kind, fc_extent_t range, fc_clause_id_t blame)
 {
-    const fc_call_t call = call_of(kind, range, blame);
+    const fc_call_t call = call_of(jig, kind, range, blame);
     fc_issue(jig, kind, range, blame);
     fc_expect_intact(jig, &call, ESP_OK);
 }
@@ -93,7 +107,7 @@ static void sweep(fc_jig_t *jig, fc_call_kind_t kind, fc_extent_t range)
     for (size_t done = 0; done < range.len; done += block) {
         const fc_extent_t piece = {range.addr + done, fc_min_size(block, range.len - done)};
         if (kind == FC_CALL_WRITE) {
-            fc_random_fill(&jig->random, jig->buffer, piece.len);
+            fill_buffer(jig, piece.len);
         }
         fc_issue(jig, kind, piece, FC_USUAL_CLAUSE);
     }
@@ -116,7 +130,7 @@ static void expect_swept(fc_jig_t *jig, fc_call_kind_t kind)
     fc_mismatch_t mismatch;
     if (!fc_all_matches(jig, (fc_extent_t){0}, FC_USUAL_CLAUSE, &mismatch)) {
         const fc_call_t call = call_of(
-            kind, fc_widen(jig, (fc_extent_t){mismatch.addr, 1}, 0, jig->model->block), FC_USUAL_CLAUSE);
+            jig, kind, fc_widen(jig, (fc_extent_t){mismatch.addr, 1}, 0, jig->model->block), FC_USUAL_CLAUSE);
         const fc_label_t seen = fc_mismatch_label(mismatch);
         if (kind == FC_CALL_WRITE && jig->sheet->clause == FC_READ_EXACT &&
             is_mostly_wrong(jig, call.range)) {
@@ -141,12 +155,15 @@ void fc_make_room(fc_jig_t *jig, fc_extent_t range)
 void fc_refill(fc_jig_t *jig, fc_extent_t range)
 {
     const fc_extent_t blocks = fc_widen(jig, range, 0, jig->model->block);
-    if (jig->model->can_erase) {
+    const fc_zone_t *const zone = fc_zone_of(jig, blocks.addr);
+    const bool is_erased =
+        jig->hurried && fc_all_bytes_are(zone->used + (blocks.addr - zone->range.addr), blocks.len, 0);
+    if (jig->model->can_erase && !is_erased) {
         sweep(jig, FC_CALL_ERASE, blocks);
     }
     sweep(jig, FC_CALL_WRITE, blocks);
     fc_mismatch_t mismatch;
-    if (!fc_all_matches(jig, (fc_extent_t){0}, FC_USUAL_CLAUSE, &mismatch)) {
+    if (!jig->hurried && !fc_all_matches(jig, (fc_extent_t){0}, FC_USUAL_CLAUSE, &mismatch)) {
         /* Again in single steps, to name the call at fault. */
         fc_fill(jig);
         fc_make_room(jig, blocks);
@@ -187,7 +204,7 @@ static void learn_erased_value(fc_jig_t *jig)
     fc_model_t *const model = jig->model;
     const fc_extent_t first = {0, model->block};
     if (!jig->shape.device_flags.erase_before_write &&
-        fc_jig_call(jig, call_of(FC_CALL_ERASE, first, FC_USUAL_CLAUSE)) == ESP_ERR_NOT_SUPPORTED) {
+        fc_jig_call(jig, call_of(jig, FC_CALL_ERASE, first, FC_USUAL_CLAUSE)) == ESP_ERR_NOT_SUPPORTED) {
         model->can_erase = false;
         return;
     }

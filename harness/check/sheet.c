@@ -8,7 +8,8 @@ fc_label_t fc_call_label(const fc_call_t *call)
 {
     const bool is_huge = call->range.len > UINT32_MAX;
     const fc_label_t len = is_huge ? fc_label("0x%zx", call->range.len) : fc_label("%zu", call->range.len);
-    const fc_label_t range = fc_label("addr=0x%" PRIx64 ", len=%s", call->range.addr, len.text);
+    const fc_label_t skew = call->skew != 0 ? fc_label(", buffer=aligned+%u", call->skew) : (fc_label_t){""};
+    const fc_label_t range = fc_label("addr=0x%" PRIx64 ", len=%s%s", call->range.addr, len.text, skew.text);
     switch (call->kind) {
     case FC_CALL_READ:
         if (call->no_buffer) {

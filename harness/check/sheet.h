@@ -31,9 +31,10 @@ typedef struct {
     fc_clause_id_t blame; /* for a crash or a hang in it */
     size_t dst_size;
     bool no_buffer;
-    bool again; /* the second release */
+    uint8_t skew; /* bytes by which the buffer lies past an aligned address */
+    bool again;   /* the second release */
     uint8_t cmd;
-    void *args; /* of any other command */
+    void *args; /* of any other command; below, also the buffer of a read */
 } fc_call_t;
 
 typedef struct {

@@ -3,8 +3,10 @@
 
 #include "flashcut/nand.h"
 
-/* The caller's address and the depth of its stack. */
-#define SITE() fc_mix((uintptr_t)__builtin_return_address(0), (uintptr_t)__builtin_frame_address(0))
+/* The caller's address, and the depth of the layer's own part of the stack. */
+#define SITE(dev)                                                                                            \
+    fc_mix((uintptr_t)__builtin_return_address(0),                                                           \
+           ((fc_spy_t *)(dev))->frame - (uintptr_t)__builtin_frame_address(0))
 
 /* Not through ctx, which a faulty layer may have cleared. */
 static fc_spy_t *spy_of(esp_blockdev_handle_t dev, uint64_t site)
@@ -58,8 +60,9 @@ static esp_err_t count_change(fc_spy_t *spy, bool changes, esp_err_t status)
 
 static esp_err_t spy_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_size, uint64_t addr, size_t len)
 {
-    fc_spy_t *const spy = spy_of(dev, SITE());
-    const fc_call_t below = {FC_CALL_READ, {addr, len}, .dst_size = dst_size, .no_buffer = dst == NULL};
+    fc_spy_t *const spy = spy_of(dev, SITE(dev));
+    const fc_call_t below = {
+        FC_CALL_READ, {addr, len}, .dst_size = dst_size, .no_buffer = dst == NULL, .args = dst};
     esp_err_t status = ESP_OK;
     return stops(spy, &below, fc_read_fault(&spy->as_made, dst, dst_size, addr, len), &status)
                ? status
@@ -68,7 +71,7 @@ static esp_err_t spy_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_si
 
 static esp_err_t spy_write(esp_blockdev_handle_t dev, const uint8_t *src, uint64_t addr, size_t len)
 {
-    fc_spy_t *const spy = spy_of(dev, SITE());
+    fc_spy_t *const spy = spy_of(dev, SITE(dev));
     const fc_call_t below = {FC_CALL_WRITE, {addr, len}, .no_buffer = src == NULL};
     esp_err_t status = ESP_OK;
     return stops(spy, &below, fc_write_fault(&spy->as_made, src, addr, len), &status)
@@ -78,7 +81,7 @@ static esp_err_t spy_write(esp_blockdev_handle_t dev, const uint8_t *src, uint64
 
 static esp_err_t spy_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t len)
 {
-    fc_spy_t *const spy = spy_of(dev, SITE());
+    fc_spy_t *const spy = spy_of(dev, SITE(dev));
     const fc_call_t below = {.kind = FC_CALL_ERASE, .range = {addr, len}};
     esp_err_t status = ESP_OK;
     return stops(spy, &below, fc_erase_fault(&spy->as_made, addr, len), &status)
@@ -88,7 +91,7 @@ static esp_err_t spy_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t len)
 
 static esp_err_t spy_sync(esp_blockdev_handle_t dev)
 {
-    fc_spy_t *const spy = spy_of(dev, SITE());
+    fc_spy_t *const spy = spy_of(dev, SITE(dev));
     esp_err_t status = ESP_OK;
     spy->synced_changes = spy->changes;
     return stops(spy, &(fc_call_t){.kind = FC_CALL_SYNC}, FC_REQUEST_VALID, &status)
@@ -122,7 +125,7 @@ static fc_request_fault_t command_fault(fc_spy_t *spy, fc_call_t *below)
 
 static esp_err_t spy_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *args)
 {
-    fc_spy_t *const spy = spy_of(dev, SITE());
+    fc_spy_t *const spy = spy_of(dev, SITE(dev));
     fc_call_t below = {.kind = FC_CALL_IOCTL, .cmd = cmd, .args = args};
     const fc_request_fault_t fault = command_fault(spy, &below);
     esp_err_t status = ESP_OK;

@@ -48,7 +48,8 @@ typedef enum {
     FC_GIVEN_CLOSED,          /* only the chip: the probe opens the device itself */
 } fc_given_state_t;
 
-enum { FC_NEEDS_LOWER = 1, FC_NEEDS_WRITES = 2 };
+/* ROOM: on a large disk, the model follows enough of its start for requests of 128 KiB. */
+enum { FC_NEEDS_LOWER = 1, FC_NEEDS_WRITES = 2, FC_NEEDS_ROOM = 4 };
 
 typedef struct {
     const char *id;

@@ -60,6 +60,9 @@ static void random_write(fc_jig_t *jig)
     }
     const fc_extent_t around = fc_widen(jig, range, 0, sizes->read_size);
     fc_do_read(jig, around, around.len, FC_USUAL_CLAUSE);
+    if (jig->sheet->clause == FC_WRITE_STORED) {
+        fc_skew_buffer(jig);
+    }
     fc_do_write(jig, range, FC_USUAL_CLAUSE);
 }
 
@@ -92,6 +95,7 @@ static void blind_requests(fc_jig_t *jig)
     fc_mismatch_t mismatch;
     if (!fc_range_matches(jig, units, &mismatch)) {
         /* If the erase is wrong by itself, that is the fault. */
+        jig->hurried = false;
         fc_refill(jig, units);
         fc_do_erase(jig, units, FC_USUAL_CLAUSE);
         fc_trial_fail(jig, last.blame, "%s returned OK, right after other changes there, and then %s",

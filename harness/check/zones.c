@@ -7,6 +7,7 @@
 #define LARGEST_UNIT ((uint64_t)16 << 20)
 #define WHOLE_DISK ((uint64_t)256 << 10)
 #define USUAL_ZONE ((uint64_t)32 << 10)
+#define LONG_ZONE ((uint64_t)192 << 10) /* three 64 KiB blocks, to see a long request spill into the next */
 #define FENCE ((size_t)64 << 10)
 
 /* 0 if it is over LARGEST_UNIT. */
@@ -53,8 +54,12 @@ static void lay_out(fc_jig_t *jig)
     while (power / block * block + 3 * half > disk) {
         power /= 2;
     }
-    add_zone(jig, 0, 2 * half);
-    if (power / block * block >= 3 * half) {
+    const bool is_long =
+        jig->lower.thorough && (fc_clause_types[jig->sheet->clause].needs & FC_NEEDS_ROOM) != 0;
+    const uint64_t wanted = is_long ? fc_divide_up(LONG_ZONE, block) * block : 0;
+    const uint64_t first = fc_min_u64(fc_max_u64(wanted, 2 * half), disk - 2 * half);
+    add_zone(jig, 0, first);
+    if (power / block * block >= first + half) {
         add_zone(jig, power / block * block - half, 2 * half);
     }
     add_zone(jig, disk - 2 * half, 2 * half);
@@ -64,7 +69,7 @@ static void lay_out(fc_jig_t *jig)
 static void map_buffer(fc_jig_t *jig)
 {
     const size_t size = jig->model->zones[0].range.len + 4 * jig->model->block;
-    const size_t open = (size_t)fc_divide_up(size + 2 * FC_GUARD_BYTES, FENCE) * FENCE;
+    const size_t open = (size_t)fc_divide_up(size + 2 * FC_GUARD_BYTES + FC_MOST_SKEW, FENCE) * FENCE;
     uint8_t *const start = mmap(NULL, open + 2 * FENCE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (start == MAP_FAILED || mprotect(start + FENCE, open, PROT_READ | PROT_WRITE) != 0) {
         (void)fc_out_of_memory(&jig->sheet->problem);

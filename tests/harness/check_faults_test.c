@@ -7,21 +7,22 @@ static const struct {
     const char *fault;
     const char *named; /* every clause that is worse than a pass, in the table's order; "?" marks a warning */
     const char *detail; /* in the message of the first */
+    bool needs_all;     /* of the lower devices; one small one is much quicker */
 } faults[] = {
     {"hint_changes", "flags.immutable", "recommended_erase_size from 4096 to 8192"},
     {"locks_on_error", "flags.immutable", "its flags"},
-    {"read_only", "flags.read_only", "write(addr=0x0, len=1) returned OK"},
-    {"encrypted", "flags.encrypted?", "decrypts"},
+    {"read_only", "flags.read_only", "write(addr=0x0, len=1) returned OK", true},
+    {"encrypted", "flags.encrypted?", "decrypts", true},
     {"claims_overwrite", "flags.erase_before_write", "needs an erase first"},
     {"reprograms", "flags.erase_before_write", "programmed at 0x0"},
-    {"claims_and", "flags.and_write", "8-byte word"},
+    {"claims_and", "flags.and_write", "8-byte word", true},
     {"wrong_erased_value", "flags.erased_value", "left 0xff, where its flag says 0x00"},
-    {"odd_size", "geometry.sane", "disk_size 258047"},
+    {"odd_size", "geometry.sane", "disk_size 258047", true},
     {"bounds_overflow", "geometry.bounds", "addr=0xffffffffffffffff"},
     {"bounds_32_bits", "geometry.bounds", "addr=0x100000000"},
     {"rounds_down", "geometry.alignment", "minimum size is 4096"},
     {"no_crossing", "geometry.minimum_accepted", "returned INVALID_ARG"},
-    {"twin", "geometry.read_only_twin", "write_size from 1 to 0"},
+    {"twin", "geometry.read_only_twin", "write_size from 1 to 0", true},
     {"read_overrun", "read.exact", "beyond len"},
     {"read_short", "read.exact", "for that byte"},
     {"read_wrong", "geometry.minimum_accepted read.exact", "returned OK"},
@@ -46,17 +47,19 @@ static const struct {
     {"timeout_renamed", "errors.propagated", "had returned TIMEOUT"},
     {"rare_error_lost", "errors.propagated", "erase(addr=0x0, len=4096), had returned"},
     {"codes", "errors.codes?", "INVALID_SIZE"},
-    {"null_sync", "stack.null_ops", "sync() crashed"},
+    {"null_sync", "stack.null_ops", "sync() crashed", true},
     {"null_erase", "stack.null_ops", "no erase"},
     {"refuses_all", "stack.lower_checked", "every lower device"},
-    {"fails_on_words", "geometry.minimum_accepted stack.lower_checked stack.lower_access", "8-byte words"},
+    {"fails_on_words", "geometry.minimum_accepted stack.lower_checked stack.lower_access", "8-byte words",
+     true},
     {"lower_access", "stack.lower_access", "out of range"},
 };
 
 static void assert_named(size_t index)
 {
     const ran_t ran = fast_flashcut("check", "--plugin", PLUGIN("contract_layer"), "--param",
-                                    text_of("fault=%s", faults[index].fault), "--json", "--no-db");
+                                    text_of("fault=%s", faults[index].fault), "--param",
+                                    faults[index].needs_all ? "small=0" : "small=1", "--json", "--no-db");
     json_t *const result = json_at(parse_json(ran.out), "scenarios.0");
     const char *named = "";
     size_t failed = 0;

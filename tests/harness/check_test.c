@@ -189,7 +189,7 @@ Test(check, a_hang_fails_its_clause_and_a_broken_layer_is_not_held_against_the_n
 {
     const char *const path = write_text("hang.yaml", NOR "power_cuts: {timeout: 300ms}\nstack:\n"
                                                          "- {type: plugin, path: " LAYER
-                                                         ", params: {fault: hangs}}\n- readonly\n");
+                                                         ", params: {fault: hangs, small: 1}}\n- readonly\n");
     json_t *const results = careful_check_json(1, path);
     cr_assert_str_eq(clauses_that(results, 0, "fail"), "ioctl.forwarded ioctl.unknown");
     assert_contains(string_at(results, "0.findings.0.message"), "ioctl(0x42) did not return within 300 ms");

@@ -118,6 +118,21 @@ EXPORT(card_driver_with_32_bits, esp_blockdev_handle_t *out)
     return ESP_OK;
 }
 
+static esp_err_t erase_whole_blocks(esp_blockdev_handle_t dev, uint64_t addr, size_t len)
+{
+    const size_t block = 16 * SECTOR;
+    FC_TRY(fc_check_erase(dev, addr, len));
+    return memory_erase(dev, addr,
+                        addr % block == 0 && len > block ? (len + block - 1) / block * block : len);
+}
+
+EXPORT(driver_that_erases_whole_blocks, esp_blockdev_handle_t *out)
+{
+    FC_TRY(open_memory((esp_blockdev_geometry_t){16 << 20, 1, 1, SECTOR, 0, 0, 0}, out));
+    device.ops.erase = erase_whole_blocks;
+    return ESP_OK;
+}
+
 EXPORT(odd_page_driver, esp_blockdev_handle_t *out)
 {
     return open_memory((esp_blockdev_geometry_t){528 * 4000, 3, 264, 528, 0, 0, 0}, out);

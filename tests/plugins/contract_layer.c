@@ -1,6 +1,6 @@
 /*
  * A layer that hides the first erase unit below, and keeps the contract unless `fault=` names ways to break
- * it. With `heap=1` its handle frees itself.
+ * it. With `heap=1` its handle frees itself. With `small=1` it takes only 64 KiB of plain NOR flash.
  */
 #include "flashcut/plugin.h"
 #include "flashcut/request.h"
@@ -25,10 +25,11 @@ typedef struct {
 } layer_t;
 
 static const char *fault = "";
+static bool several;
 
 static bool has(const char *name)
 {
-    return strstr(fault, name) != NULL;
+    return (several || fault[0] == name[0]) && strstr(fault, name) != NULL;
 }
 
 static esp_err_t flush(layer_t *layer)
@@ -167,6 +168,9 @@ static esp_err_t range_command(layer_t *layer, uint8_t cmd, esp_blockdev_cmd_arg
     if (layer->dev.device_flags.read_only) {
         return ESP_ERR_INVALID_STATE;
     }
+    if (has("bounds_32_bits") && range.start_addr > UINT32_MAX) {
+        return ESP_ERR_INVALID_ARG;
+    }
     const bool escapes = has("command_escapes") && range.start_addr == layer->dev.geometry.disk_size;
     const size_t held = erases && has("write_outlives_command") ? layer->held_len : 0;
     layer->held_len -= held;
@@ -237,7 +241,14 @@ static esp_err_t open_layer(esp_blockdev_handle_t lower, const char *const *para
 {
     static layer_t only;
     fault = fc_param(params, "fault") != NULL ? fc_param(params, "fault") : "";
-
+    several = strchr(fault, ',') != NULL;
+    const esp_blockdev_flags_t plain = ESP_BLOCKDEV_FLAGS_CONFIG_DEFAULT();
+    const bool is_small = lower->device_flags.val == plain.val && lower->ops->sync != NULL &&
+                          lower->geometry.disk_size == 16 * LARGEST_UNIT;
+    const char *const small = fc_param(params, "small");
+    if (small != NULL && small[0] == '1' && !is_small) {
+        return ESP_ERR_NOT_SUPPORTED;
+    }
     if (has("refuses_all") || lower->geometry.erase_size > LARGEST_UNIT) {
         return ESP_ERR_NOT_SUPPORTED;
     }

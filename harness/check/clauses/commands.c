@@ -47,36 +47,53 @@ static fc_call_t command_call(const fc_jig_t *jig, unsigned cmd, void *args)
     return (fc_call_t){.kind = FC_CALL_IOCTL, .blame = jig->sheet->clause, .cmd = (uint8_t)cmd, .args = args};
 }
 
+/* Keeps the call below that is most like the one above. */
 static bool answer_command(fc_jig_t *jig, const fc_call_t *below, esp_err_t *status)
 {
     fc_call_t *const arrived = jig->probe_state;
-    if (below->kind != FC_CALL_IOCTL || (!is_unassigned(below->cmd) && arrived->kind == FC_CALL_IOCTL)) {
+    if (below->kind != FC_CALL_IOCTL) {
         return false;
     }
-    *arrived = *below;
+    if (arrived->kind != FC_CALL_IOCTL ||
+        (is_unassigned(below->cmd) && arrived->cmd != jig->sheet->call.cmd)) {
+        *arrived = *below;
+    }
     *status = ESP_OK;
     return is_unassigned(below->cmd);
 }
 
-/* Why the command does not count as forwarded, or "". */
-static fc_label_t try_forwarding(fc_jig_t *jig, const fc_call_t *call, esp_err_t *status)
+typedef struct {
+    esp_err_t status;
+    fc_label_t fault;            /* why the command does not count as forwarded, or "" */
+    fc_clause_verdict_t verdict; /* even if the command is the layer's own */
+} passage_t;
+
+static passage_t try_forwarding(fc_jig_t *jig, const fc_call_t *call)
 {
     fc_call_t arrived = {.kind = FC_CALL_KINDS};
     jig->probe_state = &arrived;
     jig->spy.intercept = answer_command;
-    *status = fc_jig_call(jig, *call);
+    const esp_err_t status = fc_jig_call(jig, *call);
     jig->spy.intercept = NULL;
     jig->probe_state = NULL;
     if (arrived.kind != FC_CALL_IOCTL) {
-        return fc_label(" and never reached the device below");
+        return (passage_t){status, fc_label(" and never reached the device below"), FC_CLAUSE_PASS};
     }
     if (arrived.cmd != call->cmd) {
-        return fc_label(" and went down as 0x%02x", arrived.cmd);
+        /* Its own command may use one whose meaning is known, but it cannot know what the others do below. */
+        const fc_clause_verdict_t verdicts[2][2] = {{FC_CLAUSE_PASS, FC_CLAUSE_WARN},
+                                                    {FC_CLAUSE_WARN, FC_CLAUSE_FAIL}};
+        return (passage_t){status, fc_label(" and went down as 0x%02x", arrived.cmd),
+                           verdicts[is_unassigned(arrived.cmd)][arrived.args == call->args]};
     }
     if (arrived.args != call->args) {
-        return fc_label(" and went down with other args");
+        /* A copy may hold translated addresses. */
+        return (passage_t){status, fc_label(" and went down with other args"),
+                           arrived.args == NULL ? FC_CLAUSE_FAIL : FC_CLAUSE_WARN};
     }
-    return fc_label("%s", *status != ESP_OK ? " although the device below returned OK" : "");
+    return status != ESP_OK
+               ? (passage_t){status, fc_label(" although the device below returned OK"), FC_CLAUSE_WARN}
+               : (passage_t){.verdict = FC_CLAUSE_PASS};
 }
 
 void fc_probe_forwarded(fc_jig_t *jig)
@@ -94,18 +111,22 @@ void fc_probe_forwarded(fc_jig_t *jig)
         if (!is_unassigned(cmd)) {
             continue;
         }
-        esp_err_t status = ESP_OK;
         fc_call_t call = command_call(jig, cmd, args);
-        fc_label_t fault = try_forwarding(jig, &call, &status);
-        if (fault.text[0] == '\0') {
+        passage_t passage = try_forwarding(jig, &call);
+        if (passage.fault.text[0] == '\0') {
             call.args = NULL;
-            fault = try_forwarding(jig, &call, &status);
+            passage = try_forwarding(jig, &call);
         }
-        if (fault.text[0] != '\0') {
-            note_exception(&kept, &call, status, fault.text);
+        if (passage.fault.text[0] == '\0') {
+            continue;
         }
-        if (fault.text[0] != '\0' && status == ESP_ERR_NOT_SUPPORTED) {
-            note_exception(&blocked, &call, status, fault.text);
+        note_exception(&kept, &call, passage.status, passage.fault.text);
+        if (passage.verdict != FC_CLAUSE_PASS) {
+            fc_sheet_score(
+                jig->sheet, FC_IOCTL_FORWARDED, passage.verdict, "%s%s", kept.last,
+                passage.verdict == FC_CLAUSE_WARN ? ", which is right only if the command is its own" : "");
+        } else if (passage.status == ESP_ERR_NOT_SUPPORTED) {
+            note_exception(&blocked, &call, passage.status, passage.fault.text);
         }
     }
     judge_exceptions(jig, &kept);

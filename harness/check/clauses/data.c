@@ -14,6 +14,13 @@ static void try_empty(fc_jig_t *jig, fc_call_kind_t kind)
     }
 }
 
+static void read_edge(fc_jig_t *jig, fc_extent_t range)
+{
+    fc_do_read(jig, range, range.len, FC_USUAL_CLAUSE);
+    fc_skew_buffer(jig);
+    fc_do_read(jig, range, range.len, FC_USUAL_CLAUSE);
+}
+
 void fc_probe_read_exact(fc_jig_t *jig)
 {
     const size_t unit = jig->shape.geometry.read_size;
@@ -21,24 +28,34 @@ void fc_probe_read_exact(fc_jig_t *jig)
     for (size_t i = 0; i < fc_effort(jig, 800); i++) {
         const fc_extent_t range = fc_random_range(jig, unit);
         const size_t room[] = {0, 1, unit, fc_min_size(3 + unit * 16, 2 * block), block};
+        fc_skew_buffer(jig);
         fc_do_read(jig, range, range.len + room[i % FC_COUNT(room)], FC_USUAL_CLAUSE);
     }
+    fc_try_edges(jig, unit, read_edge);
     const fc_extent_t whole = jig->model->zones[0].range;
     fc_do_read(jig, whole, whole.len + block, FC_USUAL_CLAUSE);
     fc_read_guarded(jig, (fc_extent_t){0, 0}, block, FC_USUAL_CLAUSE);
 }
 
+/* With erased bytes on both sides, a write that spills over shows. */
+static void write_between_erased(fc_jig_t *jig, fc_extent_t range)
+{
+    const size_t unit = jig->shape.geometry.write_size;
+    const bool hurried = jig->hurried;
+    jig->hurried = true;
+    fc_make_room(jig, fc_widen(jig, range, unit, unit));
+    jig->hurried = hurried;
+    fc_skew_buffer(jig);
+    fc_do_write(jig, range, FC_USUAL_CLAUSE);
+}
+
 void fc_probe_write_stored(fc_jig_t *jig)
 {
     const size_t unit = jig->shape.geometry.write_size;
-    /* With erased bytes on both sides, a write that spills over shows. */
     for (size_t i = 0; i < fc_effort(jig, 16); i++) {
-        const fc_extent_t range = i == 0 ? jig->model->zones[0].range : fc_random_range(jig, unit);
-        jig->hurried = true;
-        fc_make_room(jig, fc_widen(jig, range, unit, unit));
-        jig->hurried = false;
-        fc_do_write(jig, range, FC_USUAL_CLAUSE);
+        write_between_erased(jig, i == 0 ? jig->model->zones[0].range : fc_random_range(jig, unit));
     }
+    fc_try_edges(jig, unit, write_between_erased);
     fc_make_room(jig, (fc_extent_t){0, unit});
     try_empty(jig, FC_CALL_WRITE);
     fc_run_workload(jig, fc_effort(jig, LONG_RUN));
@@ -66,6 +83,12 @@ void fc_probe_refusal_clean(fc_jig_t *jig)
     }
 }
 
+static void erase_and_refill(fc_jig_t *jig, fc_extent_t range)
+{
+    fc_do_erase(jig, range, FC_USUAL_CLAUSE);
+    fc_refill(jig, range);
+}
+
 void fc_probe_erase_range(fc_jig_t *jig)
 {
     if (!jig->model->can_erase) {
@@ -83,7 +106,7 @@ void fc_probe_erase_range(fc_jig_t *jig)
     for (size_t i = 0; i < FC_COUNT(edges) + fc_effort(jig, 32); i++) {
         const fc_extent_t range = i < FC_COUNT(edges) ? edges[i] : fc_random_range(jig, unit);
         fc_warm_up(jig, range, i < FC_COUNT(edges) ? 0 : i);
-        fc_do_erase(jig, range, FC_USUAL_CLAUSE);
-        fc_refill(jig, range);
+        erase_and_refill(jig, range);
     }
+    fc_try_edges(jig, unit, erase_and_refill);
 }

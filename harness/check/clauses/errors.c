@@ -2,16 +2,37 @@
  * The clause errors.propagated. At a call below, the process forks: there the call fails and the answer is
  * judged, while here it succeeds and the run goes on. So each error meets a device that has seen no other.
  */
-#include "check/model.h"
+#include "absorbed.h"
 
 #include <sys/stat.h>
 
 #define MOST_FORKS 400U
-#define SEEN_SLOTS 1024U  /* well over MOST_FORKS */
+#define SEEN_SLOTS 4096U  /* well over three keys for each call that is made to fail */
 #define WHOLE_REQUESTS 2U /* of each kind, in which every call fails in turn */
+#define COMMON 4U         /* the first of the errors, which code is most likely to single out */
 
-/* None that a layer may act on, as on NOT_SUPPORTED or on NAND's two. */
-static const esp_err_t errors[] = {ESP_ERR_FLASH_BASE + 0xA5C, ESP_ERR_TIMEOUT, -0x6A5, ESP_ERR_NO_MEM};
+/* The last three are no real codes, and the very last is 0 once it is cut to 16 bits. */
+static const esp_err_t errors[] = {ESP_FAIL,
+                                   ESP_ERR_INVALID_CRC,
+                                   ESP_ERR_TIMEOUT,
+                                   ESP_ERR_NOT_SUPPORTED,
+                                   ESP_ERR_NO_MEM,
+                                   ESP_ERR_INVALID_ARG,
+                                   ESP_ERR_INVALID_STATE,
+                                   ESP_ERR_INVALID_SIZE,
+                                   ESP_ERR_NOT_FOUND,
+                                   ESP_ERR_INVALID_RESPONSE,
+                                   ESP_ERR_INVALID_VERSION,
+                                   ESP_ERR_INVALID_MAC,
+                                   ESP_ERR_NOT_FINISHED,
+                                   ESP_ERR_NOT_ALLOWED,
+                                   ESP_ERR_FLASH_BASE + 1,
+                                   ESP_ERR_FLASH_BASE + 2,
+                                   ESP_ERR_FLASH_BASE + 0xA5C,
+                                   -0x6A5,
+                                   0x10000};
+/* None that a layer may act on, so one of these is enough to show that a call's result is ignored. */
+static const esp_err_t plain_errors[] = {ESP_ERR_FLASH_BASE + 0xA5C, ESP_ERR_TIMEOUT, -0x6A5, ESP_ERR_NO_MEM};
 
 typedef struct {
     uint64_t seen[SEEN_SLOTS];
@@ -22,8 +43,7 @@ typedef struct {
     uint64_t bytes; /* in those of them that are of its own kind */
     uint64_t previous_site;
     bool in_fork;
-    fc_call_t failed;
-    esp_err_t error;
+    fc_injected_t injected;
 } search_t;
 
 static bool is_new(search_t *search, uint64_t key)
@@ -60,40 +80,82 @@ static uint64_t key_of(const fc_jig_t *jig, const search_t *search, const fc_cal
     return fc_hash(0, parts, sizeof parts) | 1U;
 }
 
+/* How many of the errors: all for a new pair of operations above and below, the common ones for a new site.
+ */
+static size_t codes_due(const fc_jig_t *jig, search_t *search, const fc_call_t *below)
+{
+    const fc_call_t *const above = &jig->sheet->call;
+    const uint64_t pair[] = {above->kind, above->cmd, below->kind, below->cmd};
+    const uint64_t key = fc_hash(1, pair, sizeof pair);
+    if (!jig->lower.thorough) {
+        return 0;
+    }
+    const bool is_new_site = is_new(search, fc_mix(key, jig->spy.site) | 1U);
+    if (jig->lower.is_first && is_new(search, key | 1U) && above->kind != FC_CALL_CREATE) {
+        return FC_COUNT(errors);
+    }
+    return is_new_site ? COMMON : 0;
+}
+
+/* A retry meets the same error, unless that error asks for one. */
+static bool fail_again(fc_injected_t *injected, const fc_call_t *below, esp_err_t *status)
+{
+    const bool is_retry = below->kind == injected->call.kind && below->cmd == injected->call.cmd &&
+                          below->range.addr == injected->call.range.addr;
+    injected->retried |= is_retry;
+    *status = injected->error;
+    return is_retry && injected->error != ESP_ERR_NOT_FINISHED;
+}
+
+/* True in the fork. */
+static bool inject(fc_jig_t *jig, const fc_call_t *below, esp_err_t error)
+{
+    search_t *const search = jig->probe_state;
+    const fc_call_t above = jig->sheet->call;
+    const fc_mark_t mark = fc_journal_mark(jig->journal);
+    if (!fc_trial_fork(jig)) {
+        fc_journal_rollback(jig->journal, mark);
+        jig->sheet->call = above;
+        return false;
+    }
+    search->in_fork = jig->misusing = true;
+    search->injected = (fc_injected_t){.call = *below,
+                                       .place = search->calls,
+                                       .error = error,
+                                       .changes = jig->spy.changes,
+                                       .violations = fc_chip_stats(jig->chip)->violations};
+    jig->sheet->call.blame = FC_ERRORS_PROPAGATED;
+    if (below->kind == FC_CALL_READ && below->range.len != 0) {
+        /* What the buffer held before might happen to be right. */
+        fc_random_fill(&jig->random, below->args, below->range.len);
+    }
+    return true;
+}
+
 static bool fail_in_a_fork(fc_jig_t *jig, const fc_call_t *below, esp_err_t *status)
 {
     search_t *const search = jig->probe_state;
     if (search->in_fork) {
-        /* A retry meets the same error. */
-        *status = search->error;
-        return below->kind == search->failed.kind && below->cmd == search->failed.cmd &&
-               below->range.addr == search->failed.range.addr;
+        return fail_again(&search->injected, below, status);
     }
-    const fc_call_t above = jig->sheet->call;
-    const bool is_enquiry = above.kind == FC_CALL_CREATE && below->kind == FC_CALL_IOCTL;
-    const bool wanted =
-        !is_enquiry && search->forks < search->most_forks && is_new(search, key_of(jig, search, below));
-    const bool is_first = jig->lower.thorough && search->requests[above.kind] == 0 && search->calls == 0;
+    const fc_call_kind_t above = jig->sheet->call.kind;
+    const bool is_enquiry = above == FC_CALL_CREATE && below->kind == FC_CALL_IOCTL;
+    const bool may_fork = !is_enquiry && search->forks < search->most_forks;
+    const bool wanted = may_fork && is_new(search, key_of(jig, search, below));
+    const size_t codes = may_fork ? codes_due(jig, search, below) : 0;
     search->calls++;
-    search->bytes += below->kind == above.kind ? below->range.len : 0;
+    search->bytes += below->kind == above ? below->range.len : 0;
     search->previous_site = jig->spy.site;
-    for (size_t i = 0; wanted && i < (is_first ? FC_COUNT(errors) : 1); i++) {
-        const fc_mark_t mark = fc_journal_mark(jig->journal);
-        search->error = errors[search->forks++ % FC_COUNT(errors)];
-        if (fc_trial_fork(jig)) {
-            search->in_fork = jig->misusing = true;
-            search->failed = *below;
-            jig->sheet->call.blame = FC_ERRORS_PROPAGATED;
-            *status = search->error;
+    search->forks += wanted || codes != 0;
+    for (size_t i = 0; i < (codes != 0 ? codes : wanted); i++) {
+        *status = codes != 0 ? errors[i] : plain_errors[search->forks % FC_COUNT(plain_errors)];
+        if (inject(jig, below, *status)) {
             return true;
         }
-        fc_journal_rollback(jig->journal, mark);
-        jig->sheet->call = above;
     }
     return false;
 }
 
-/* Creation is not one of the handle's operations, so there it is only a warning. */
 static void judge(fc_jig_t *jig, const fc_call_t *call, esp_err_t status)
 {
     search_t *const search = jig->probe_state;
@@ -102,12 +164,10 @@ static void judge(fc_jig_t *jig, const fc_call_t *call, esp_err_t status)
         search->calls = search->bytes = search->previous_site = 0;
         return;
     }
-    if (status != search->error) {
-        fc_sheet_score(jig->sheet, FC_ERRORS_PROPAGATED,
-                       call->kind == FC_CALL_CREATE ? FC_CLAUSE_WARN : FC_CLAUSE_FAIL,
-                       "%s returned %s after its call %" PRIu64 " below, %s, had returned %s",
-                       fc_call_label(call).text, fc_status_label(status).text, search->calls,
-                       fc_call_label(&search->failed).text, fc_status_label(search->error).text);
+    jig->spy.intercept = NULL;
+    jig->on_return = NULL;
+    if (status != search->injected.error) {
+        fc_judge_absorbed(jig, &search->injected, call, status);
     }
     if (fc_sheet_failed(jig->sheet, FC_ERRORS_PROPAGATED)) {
         fc_trial_end(jig);
@@ -141,6 +201,10 @@ static void try_commands(fc_jig_t *jig)
         (void)fc_jig_call(jig, fc_range_command(ESP_BLOCKDEV_CMD_MARK_DELETED, range, FC_IOCTL_MARK_DELETED));
         (void)fc_jig_call(jig,
                           fc_range_command(ESP_BLOCKDEV_CMD_ERASE_CONTENTS, range, FC_IOCTL_ERASE_CONTENTS));
+        /* No error can be judged until the model agrees with that range again. */
+        jig->spy.intercept = NULL;
+        fc_refill(jig, range);
+        jig->spy.intercept = fail_in_a_fork;
         fc_fill(jig);
     }
 }

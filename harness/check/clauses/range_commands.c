@@ -77,8 +77,15 @@ static void try_past_the_end(fc_jig_t *jig, uint8_t cmd)
 {
     const uint64_t disk = jig->shape.geometry.disk_size;
     const size_t block = jig->model->block;
+    const uint64_t four_gib = (uint64_t)1 << 32;
+    /* The last two are on the disk once they are cut to 32 bits. */
+    const uint64_t beyond = fc_divide_up(fc_divide_up(disk, four_gib) * four_gib, block) * block;
     const fc_extent_t ranges[] = {
-        {disk, block}, {disk - block, 2 * block}, {UINT64_MAX / block * block, 2 * block}};
+        {disk, block},
+        {disk - block, 2 * block},
+        {UINT64_MAX / block * block, 2 * block},
+        {fc_max_u64(beyond, disk), block},
+        {block, (size_t)fc_min_u64(fc_max_u64(beyond, disk) + block, SIZE_MAX / block * block)}};
     for (size_t i = 0; i < FC_COUNT(ranges); i++) {
         const fc_call_t call = fc_range_command(cmd, ranges[i], jig->sheet->clause);
         const uint64_t sent = jig->spy.range_commands;
@@ -116,6 +123,12 @@ void fc_probe_addresses(fc_jig_t *jig)
     }
 }
 
+static void command_edge(fc_jig_t *jig, fc_extent_t range)
+{
+    const bool erases = jig->sheet->clause == FC_IOCTL_ERASE_CONTENTS;
+    (void)try_command(jig, erases ? ESP_BLOCKDEV_CMD_ERASE_CONTENTS : ESP_BLOCKDEV_CMD_MARK_DELETED, range);
+}
+
 static void probe_command(fc_jig_t *jig, uint8_t cmd)
 {
     const esp_err_t status = try_ranges(jig, cmd);
@@ -123,6 +136,7 @@ static void probe_command(fc_jig_t *jig, uint8_t cmd)
         fc_trial_leave(jig, FC_CLAUSE_SKIP, "it does not support the command: it returns %s",
                        fc_status_label(status).text);
     }
+    fc_try_edges(jig, jig->shape.geometry.erase_size, command_edge);
     try_past_the_end(jig, cmd);
 }
 

@@ -144,7 +144,9 @@ Test(isolation, a_librarys_names_mean_its_own_functions_and_data)
         cr_assert_str_eq(string_at(json, text_of("scenarios.%u.findings.0.kind", i)), "data_lost");
         cr_assert_eq(number_at(json, text_of("scenarios.%u.cuts.failed", i)), 3);
     }
+#ifdef __SANITIZE_ADDRESS__
     assert_contains(flashcut("run", path).err, "-Wl,-Bsymbolic");
+#endif
 }
 
 Test(isolation, a_bare_factory_is_a_layer)

@@ -95,7 +95,9 @@ static esp_err_t append_marker(fc_ftl_t *ftl)
 
 static esp_err_t rewrite_held(fc_ftl_t *ftl)
 {
-    const uint32_t slot = ftl->held_slot;
+    /* After a clean release the session opens late, and a copy would undo a trim that came first. */
+    const bool is_trimmed = (ftl->map[ftl->held_slot] & FC_FTL_TRIMMED) != 0;
+    const uint32_t slot = is_trimmed ? fc_ftl_bitmap_of(ftl, ftl->held_slot) : ftl->held_slot;
     FC_TRY(slot < ftl->first_data
                ? fc_ftl_write_record(ftl, slot, false)
                : fc_ftl_append(ftl, ftl->held_is_lost ? FC_FTL_LOST : FC_FTL_DATA, slot, ftl->held, false));

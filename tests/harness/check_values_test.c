@@ -51,7 +51,9 @@ static const row_t rows[] = {
      {LOST("had returned NOT_FOUND"), {FC_IOCTL_ADDRESSES, "fail", "addr=0x100000000"}}},
     {{"status_16_bits=1", "write_short_at=65535"},
      {LOST("had returned 0x10000"), {FC_WRITE_STORED, "fail", "len=65535"}}},
-    {{"tidy_read_loses=0x10d"}, {LOST("had returned NOT_ALLOWED")}},
+    {{"tidy_read_loses=0x10d", "erase_keeps_copy=16"},
+     {LOST("had returned NOT_ALLOWED"),
+      {FC_ERASE_RANGE, "fail", "read(addr=0x0, len=16), made before it too"}}},
     {{"tidy_erase_loses=-1"}, {{FC_ERRORS_PROPAGATED, "warn", "works around bad sectors"}}},
     /* What a sound layer may do with an error. */
     {{"tidy_read_loses=0x109", "polls=1", "falls_back=1", "sync_loses=0x106"},

@@ -16,7 +16,8 @@
     X(status_16_bits) X(tidy_read_loses) X(tidy_erase_loses) X(polls) X(falls_back) X(read_aligns) \
     X(write_aligns) X(refuses_odd) X(read_short_at) X(write_short_at) X(erase_rounds_up) \
     X(erase_short_at) X(contents_round_up) X(deleted_rounds_up) X(command_32_bits) X(renames) \
-    X(drops_args) X(copies_args)
+    X(drops_args) X(copies_args) \
+    X(erase_keeps_copy)
 /* clang-format on */
 
 static struct {
@@ -25,6 +26,8 @@ static struct {
 } fault;
 
 static esp_blockdev_handle_t lower;
+static uint8_t copy_of_start[SECTOR];
+static bool has_copy;
 
 static esp_err_t unless(int code, esp_err_t status)
 {
@@ -55,16 +58,26 @@ static esp_err_t values_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst
         return ESP_ERR_INVALID_ARG;
     }
     len -= len != 0 && len == (size_t)fault.read_short_at;
+    const bool is_copied = addr == 0 && len != 0 && len == (size_t)fault.erase_keeps_copy;
+    if (is_copied && has_copy) {
+        memcpy(dst, copy_of_start, len);
+        return ESP_OK;
+    }
     esp_err_t status = ESP_OK;
     do {
         status = fc_dev_read(lower, dst - misalignment(dst, fault.read_aligns), addr + OFFSET, len);
     } while (fault.polls && status == ESP_ERR_NOT_FINISHED);
+    if (is_copied && status == ESP_OK) {
+        memcpy(copy_of_start, dst, len);
+        has_copy = true;
+    }
     return status != ESP_OK && status == fault.read_renames ? ESP_FAIL : unless(fault.read_loses, status);
 }
 
 static esp_err_t values_write(esp_blockdev_handle_t dev, const uint8_t *src, uint64_t addr, size_t len)
 {
     FC_TRY(fc_check_write(dev, src, addr, len));
+    has_copy = false;
     const size_t kept = len != 0 && len == (size_t)fault.write_short_at ? len / 2 : len;
     return unless(fault.write_loses,
                   fc_dev_write(lower, src - misalignment(src, fault.write_aligns), addr + OFFSET, kept));

@@ -37,6 +37,28 @@ void fc_probe_read_exact(fc_jig_t *jig)
     fc_read_guarded(jig, (fc_extent_t){0, 0}, block, FC_USUAL_CLAUSE);
 }
 
+/* The very same read before and after a change, since a device may keep a copy of reads of just one length.
+ */
+static void read_around_changes(fc_jig_t *jig, fc_call_kind_t kind)
+{
+    const size_t block = jig->model->block;
+    const fc_extent_t first = {0, block};
+    for (size_t len = jig->shape.geometry.read_size; len <= block; len *= 2) {
+        (kind == FC_CALL_WRITE ? fc_make_room : fc_refill)(jig, first);
+        fc_do_read(jig, (fc_extent_t){0, len}, len, FC_USUAL_CLAUSE);
+        fc_random_fill(&jig->random, jig->buffer, block);
+        fc_issue(jig, kind, first, FC_USUAL_CLAUSE);
+        const fc_call_t change = jig->sheet->call;
+        fc_mismatch_t mismatch;
+        fc_read_guarded(jig, (fc_extent_t){0, len}, len, FC_USUAL_CLAUSE);
+        if (!fc_buffer_matches(jig, (fc_extent_t){0, len}, &mismatch)) {
+            fc_trial_fail(jig, change.blame, "%s returned OK, and then in %s, made before it too, %s",
+                          fc_call_label(&change).text, fc_call_label(&jig->sheet->call).text,
+                          fc_mismatch_label(mismatch).text);
+        }
+    }
+}
+
 /* With erased bytes on both sides, a write that spills over shows. */
 static void write_between_erased(fc_jig_t *jig, fc_extent_t range)
 {
@@ -56,6 +78,7 @@ void fc_probe_write_stored(fc_jig_t *jig)
         write_between_erased(jig, i == 0 ? jig->model->zones[0].range : fc_random_range(jig, unit));
     }
     fc_try_edges(jig, unit, write_between_erased);
+    read_around_changes(jig, FC_CALL_WRITE);
     fc_make_room(jig, (fc_extent_t){0, unit});
     try_empty(jig, FC_CALL_WRITE);
     fc_run_workload(jig, fc_effort(jig, LONG_RUN));
@@ -109,4 +132,6 @@ void fc_probe_erase_range(fc_jig_t *jig)
         erase_and_refill(jig, range);
     }
     fc_try_edges(jig, unit, erase_and_refill);
+    read_around_changes(jig, FC_CALL_ERASE);
+    fc_refill(jig, (fc_extent_t){0, unit});
 }

@@ -177,6 +177,29 @@ static void check_over(check_t *check, fc_lower_t *lower)
     check->works_somewhere |= sound;
 }
 
+/* A sound layer may need time or memory in proportion to the disk, so running out of those is no finding. */
+static void check_over_huge(check_t *check)
+{
+    fc_sheet_t *const sheet = check->sheet;
+    const fc_lower_t lower = fc_lower_huge();
+    fc_score_t before[FC_CLAUSES];
+    memcpy(before, sheet->scores, sizeof before);
+    sheet->refusal[0] = '\0';
+    if (is_accepted(check, &lower)) {
+        (void)try_clause(check, &lower, FC_STACK_LOWER_CHECKED);
+    }
+    const char *reason = sheet->created != ESP_OK ? sheet->refusal : "";
+    if (sheet->overworked || sheet->pulse.killed != FC_ALIVE || sheet->problem.kind != FC_NO_PROBLEM) {
+        memcpy(sheet->scores, before, sizeof before);
+        sheet->problem = (fc_problem_t){0};
+        reason = "it needs too much time or memory there";
+    }
+    if (reason[0] != '\0') {
+        fc_result_add_line(check->result, &check->result->notes, "not checked over %s: %s", lower.name,
+                           reason);
+    }
+}
+
 static void report(const check_t *check, const char *name)
 {
     fc_result_t *const result = check->result;
@@ -216,7 +239,6 @@ static void check_all(check_t *check, const fc_contract_options_t *options)
     bool left_out = false;
     size_t standard = 0; /* that it accepted */
     for (fc_lower_t *lower = lowers; lower < lowers + count && may_go_on(check); lower++) {
-        standard = lower->in_place ? standard : check->accepted;
         if (lower->is_fallback && (standard != 0 || check->accepted == 0)) {
             break;
         }
@@ -227,6 +249,11 @@ static void check_all(check_t *check, const fc_contract_options_t *options)
         } else {
             check_over(check, lower);
         }
+        standard = lower->in_place ? standard : check->accepted;
+    }
+    if (standard != 0 && check->works_somewhere && fc_target_is_layer(check->target) &&
+        !fc_sheet_failed(check->sheet, FC_STACK_LOWER_CHECKED) && may_go_on(check)) {
+        check_over_huge(check);
     }
     if (check->accepted == 0 && check->first_refusal[0] != '\0' && !left_out && may_go_on(check)) {
         check->sheet->lower_name = NULL;

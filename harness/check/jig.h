@@ -39,6 +39,7 @@ typedef struct {
     uint64_t changes;        /* calls that may have changed flash */
     uint64_t synced_changes; /* as of the last sync */
     uint64_t overruns;       /* calls that were out of range */
+    uint64_t work;           /* bytes asked of a huge device */
     uint64_t range_commands;
     fc_call_t last_range_command;
     uintptr_t frame; /* of the checker's call to the layer */

@@ -8,6 +8,7 @@
 #define SMALL ((uint64_t)64 << 10)
 #define BEYOND_16_BITS ((uint64_t)256 << 10)
 #define LARGE ((uint64_t)4 << 20)
+#define BEYOND_32_BITS (((uint64_t)4 << 30) + BEYOND_16_BITS)
 #define WITHOUT(kind) (1U << (kind))
 
 /* Wear, bit errors and bad blocks are faults of the chip, which would be held against the code on it. */
@@ -84,6 +85,11 @@ size_t fc_lowers_list(const fc_target_t *target, fc_lower_t lowers[FC_MAX_LOWERS
     }
     const size_t count = list_standard(lowers);
     return count + (target->has_place ? list_in_place(target, lowers + count) : 0);
+}
+
+fc_lower_t fc_lower_huge(void)
+{
+    return (fc_lower_t){"NOR flash of over 4 GiB", nor_of(BEYOND_32_BITS), .is_huge = true};
 }
 
 bool fc_lower_resize(fc_lower_t *lower, const fc_target_t *target, size_t attempt)

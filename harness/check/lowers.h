@@ -32,11 +32,15 @@ typedef struct {
     bool is_first;    /* that the layer accepts, so it gets every error code */
     bool holds_data;  /* from the start, since the layer cannot write any */
     bool only_for_null_ops;
+    bool is_huge;     /* too large for a layer to go through all of it */
     bool is_fallback; /* only for a layer that takes none of the standard ones, as one for NAND does */
 } fc_lower_t;
 
 /* Gives their number. A bottom device has one, which stands for itself. */
 size_t fc_lowers_list(const fc_target_t *target, fc_lower_t lowers[FC_MAX_LOWERS]);
+
+/* Flash with addresses that need more than 32 bits. */
+fc_lower_t fc_lower_huge(void);
 
 /* Gives it another size, for a layer that refused it. False once all have been tried. */
 bool fc_lower_resize(fc_lower_t *lower, const fc_target_t *target, size_t attempt);

@@ -56,7 +56,8 @@ typedef struct {
     bool used;
     bool blames_lower; /* the layer works elsewhere, so any failure counts against this trial's clause */
     bool cut_short;
-    fc_call_t call; /* the latest */
+    bool overworked; /* the layer asked too much of a huge device */
+    fc_call_t call;  /* the latest */
 
     /* Of the latest creation. */
     esp_err_t created;

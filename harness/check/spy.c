@@ -8,6 +8,9 @@
     fc_mix((uintptr_t)__builtin_return_address(0),                                                           \
            ((fc_spy_t *)(dev))->frame - (uintptr_t)__builtin_frame_address(0))
 
+#define MOST_WORK ((uint64_t)64 << 20)
+#define WORK_OF_A_CALL 256U
+
 /* Not through ctx, which a faulty layer may have cleared. */
 static fc_spy_t *spy_of(esp_blockdev_handle_t dev, uint64_t site)
 {
@@ -48,6 +51,10 @@ static bool stops(fc_spy_t *spy, const fc_call_t *below, fc_request_fault_t faul
         report(spy, below, fault);
         *status = fc_request_status(fault);
         return true;
+    }
+    if (spy->jig->lower.is_huge && (spy->work += below->range.len + WORK_OF_A_CALL) > MOST_WORK) {
+        spy->jig->sheet->overworked = true;
+        fc_trial_end(spy->jig);
     }
     return spy->intercept != NULL && spy->intercept(spy->jig, below, status);
 }

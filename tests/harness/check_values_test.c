@@ -55,6 +55,9 @@ static const row_t rows[] = {
      {LOST("had returned NOT_ALLOWED"),
       {FC_ERASE_RANGE, "fail", "read(addr=0x0, len=16), made before it too"}}},
     {{"tidy_erase_loses=-1"}, {{FC_ERRORS_PROPAGATED, "warn", "works around bad sectors"}}},
+    {{"address_bits=32"},
+     {{FC_STACK_LOWER_CHECKED, "fail", "over 4 GiB"},
+      {FC_FLAGS_ERASE_BEFORE_WRITE, "fail", "addr=0x100000000"}}},
     /* What a sound layer may do with an error. */
     {{"tidy_read_loses=0x109", "polls=1", "falls_back=1", "sync_loses=0x106"},
      {{FC_ERRORS_PROPAGATED, "pass", ""}}},
@@ -95,6 +98,14 @@ Test(check_values, each_is_named)
     for (size_t i = 0; i < COUNT_OF(rows); i++) {
         assert_row(&rows[i]);
     }
+}
+
+Test(check_values, a_layer_that_reads_the_whole_disk_is_spared_the_huge_one)
+{
+    const ran_t ran =
+        fast_flashcut("check", "--plugin", PLUGIN("contract_values"), "--param", "scans=1", "--no-db");
+    assert_status(ran, 0);
+    assert_contains(ran.out, "not checked over NOR flash of over 4 GiB: it needs too much time");
 }
 
 Test(check_values, long_erases_reach_a_large_driver)

@@ -17,7 +17,7 @@
     X(write_aligns) X(refuses_odd) X(read_short_at) X(write_short_at) X(erase_rounds_up) \
     X(erase_short_at) X(contents_round_up) X(deleted_rounds_up) X(command_32_bits) X(renames) \
     X(drops_args) X(copies_args) \
-    X(erase_keeps_copy)
+    X(erase_keeps_copy) X(address_bits) X(scans)
 /* clang-format on */
 
 static struct {
@@ -32,6 +32,11 @@ static bool has_copy;
 static esp_err_t unless(int code, esp_err_t status)
 {
     return status == code ? ESP_OK : status;
+}
+
+static uint64_t translate(uint64_t addr)
+{
+    return (fault.address_bits != 0 ? addr % ((uint64_t)1 << fault.address_bits) : addr) + OFFSET;
 }
 
 static size_t misalignment(const uint8_t *buffer, int alignment)
@@ -65,7 +70,7 @@ static esp_err_t values_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst
     }
     esp_err_t status = ESP_OK;
     do {
-        status = fc_dev_read(lower, dst - misalignment(dst, fault.read_aligns), addr + OFFSET, len);
+        status = fc_dev_read(lower, dst - misalignment(dst, fault.read_aligns), translate(addr), len);
     } while (fault.polls && status == ESP_ERR_NOT_FINISHED);
     if (is_copied && status == ESP_OK) {
         memcpy(copy_of_start, dst, len);
@@ -80,7 +85,7 @@ static esp_err_t values_write(esp_blockdev_handle_t dev, const uint8_t *src, uin
     has_copy = false;
     const size_t kept = len != 0 && len == (size_t)fault.write_short_at ? len / 2 : len;
     return unless(fault.write_loses,
-                  fc_dev_write(lower, src - misalignment(src, fault.write_aligns), addr + OFFSET, kept));
+                  fc_dev_write(lower, src - misalignment(src, fault.write_aligns), translate(addr), kept));
 }
 
 /* Work in the hidden units, on which no data depends. */
@@ -95,7 +100,7 @@ static esp_err_t values_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t l
 {
     FC_TRY(fc_check_erase(dev, addr, len));
     FC_TRY(tidy());
-    const uint64_t below = addr + OFFSET;
+    const uint64_t below = translate(addr);
     len -= len != 0 && len == (size_t)fault.erase_short_at && (below + len) % (64 * KIB) == 0 ? SECTOR : 0;
     return unless(fault.erase_loses,
                   fc_dev_erase(lower, below, rounded_up(fault.erase_rounds_up, below, len)));
@@ -153,6 +158,9 @@ static esp_err_t open_values(esp_blockdev_handle_t below, const char *const *par
 #define READ(name) fault.name = value_of(params, #name);
     FAULTS(READ)
     lower = below;
+    for (uint64_t addr = 0; fault.scans && addr < below->geometry.disk_size; addr += SECTOR) {
+        FC_TRY(fc_dev_read(below, copy_of_start, addr, SECTOR));
+    }
     dev = (esp_blockdev_t){&dev, below->device_flags, below->geometry, &ops};
     dev.geometry.disk_size -= OFFSET;
     *out = &dev;

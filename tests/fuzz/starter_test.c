@@ -37,8 +37,9 @@ static void assert_nothing_found(ran_t ran, const char *inputs)
     assert_contains(ran.out, text_of("Nothing found in %s", inputs));
 }
 
-/* Gives the path of the one scenario that was written. */
-static const char *assert_reproduced(ran_t made, const char *kind)
+/* Gives the path of the one scenario that was written. libFuzzer's seed does not fix which symptom comes
+ * first. */
+static const char *assert_reproduced(ran_t made, const char *kinds)
 {
     assert_status(made, 2);
     assert_contains(made.err, "found a fault. To see it again: flashcut run finding-");
@@ -51,7 +52,7 @@ static const char *assert_reproduced(ran_t made, const char *kind)
     assert_status(ran, 1);
     json_t *const findings = json_at(parse_json(ran.out), "scenarios.0.findings");
     cr_assert_eq(json_array_size(findings), 1, "%s", ran.out);
-    cr_assert_str_eq(string_at(findings, "0.kind"), kind);
+    cr_assert(fc_is_one_of(string_at(findings, "0.kind"), kinds), "%s", ran.out);
     return path;
 }
 
@@ -72,7 +73,7 @@ Test(fuzz_starter, a_store_that_needs_a_cut_in_its_recovery_to_fail)
 {
     start_with("tests/plugins/slot_store.c", SMALL_CHIP SOME_STEPS
                "store: {path: store.so, params: {fault: repairs_in_place, note: \"null\", odd: \"a: [b\"}}");
-    const char *const path = assert_reproduced(make_fuzz(50000, "-j2"), "mount_failed");
+    const char *const path = assert_reproduced(make_fuzz(50000, "-j2"), "mount_failed data_lost");
     const char *const text = read_whole(path, NULL);
     assert_contains(text, "path: store.so");
     assert_contains(text, "then: {");
@@ -81,6 +82,7 @@ Test(fuzz_starter, a_store_that_needs_a_cut_in_its_recovery_to_fail)
     assert_contains(make_fuzz(1, "-j2").err, "found a fault");
     const ran_t fixed = fast_flashcut("run", path, "--no-db", "--json", "--set", "store.params.fault=none");
     assert_lacks(fixed.out, "mount_failed");
+    assert_lacks(fixed.out, "data_lost");
 }
 
 Test(fuzz_starter, a_layer_that_swallows_sync)

@@ -9,7 +9,8 @@
 #define DEFAULT_PAGE "flashcut.html"
 
 static const fc_option_t options[] = {
-    {"output", 'o', "FILE", "the page to write (default " DEFAULT_PAGE ", or none with --csv)"},
+    {"output", 'o', "FILE",
+     "the page to write (default " DEFAULT_PAGE ", or none with --csv); - is standard output"},
     {"csv", 0, "FILE", "write the wear of every sector as CSV"},
     {"run", 0, "ID", "take only this run; may be repeated"},
     {"db", 0, "FILE", "the same as DB (default " FC_DEFAULT_DB ")"},
@@ -42,6 +43,9 @@ static bool read_files(const fc_args_t *args, fc_report_request_t *request, fc_p
     if (args->operand_count != 0 && fc_arg(args, "db") != NULL) {
         return fc_bad_input(problem, "name the database once: as DB, or with --db");
     }
+    if (fc_is_standard_output(request->html) && fc_is_standard_output(request->csv)) {
+        return fc_bad_input(problem, "-o and --csv cannot both go to standard output");
+    }
     const char *const files[] = {request->database, request->html, request->csv};
     for (size_t i = 0; i < 3; i++) {
         const char *const a = files[i];
@@ -67,11 +71,13 @@ static int run(const fc_args_t *args)
     if (!written) {
         return fc_complain(&problem);
     }
-    if (request.html != NULL) {
-        fprintf(args->out, "The report is in %s\n", request.html);
+    const bool is_piped = fc_is_standard_output(request.html) || fc_is_standard_output(request.csv);
+    FILE *const out = is_piped ? stderr : args->out;
+    if (request.html != NULL && !fc_is_standard_output(request.html)) {
+        fprintf(out, "The report is in %s\n", request.html);
     }
-    if (request.csv != NULL) {
-        fprintf(args->out, "The wear is in %s\n", request.csv);
+    if (request.csv != NULL && !fc_is_standard_output(request.csv)) {
+        fprintf(out, "The wear is in %s\n", request.csv);
     }
     return FC_EXIT_PASS;
 }

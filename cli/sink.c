@@ -19,7 +19,7 @@ struct fc_sink {
 
 const fc_option_t fc_sink_options[] = {
     {"json", 0, NULL, "print the result as JSON, and nothing else"},
-    {"junit", 0, "FILE", "also write the result as JUnit XML"},
+    {"junit", 0, "FILE", "also write the result as JUnit XML; - is standard output"},
     {"db", 0, "FILE", "add the results to this database (default " FC_DEFAULT_DB ")"},
     {"no-db", 0, NULL, "store nothing"},
     {NULL, 0, NULL, NULL},
@@ -27,6 +27,9 @@ const fc_option_t fc_sink_options[] = {
 
 static bool can_write_junit(const fc_args_t *args, const fc_sink_t *sink, fc_problem_t *problem)
 {
+    if (fc_is_standard_output(sink->junit)) {
+        return !sink->json || fc_bad_input(problem, "--json and --junit cannot both go to standard output");
+    }
     for (size_t i = 0; i <= args->operand_count; i++) {
         const char *const other = i < args->operand_count ? args->operands[i] : sink->db_path;
         if (other != NULL && fc_same_file(sink->junit, other)) {
@@ -63,7 +66,7 @@ fc_sink_t *fc_sink_open_at(const fc_args_t *args, const char *database, fc_probl
         (void)fc_out_of_memory(problem);
         return NULL;
     }
-    *sink = (fc_sink_t){.out = args->out,
+    *sink = (fc_sink_t){.out = fc_is_standard_output(fc_arg(args, "junit")) ? stderr : args->out,
                         .json = fc_arg(args, "json") != NULL,
                         .junit = fc_arg(args, "junit"),
                         .db_path = database};
@@ -175,7 +178,8 @@ int fc_sink_close(fc_sink_t *sink, size_t left_out, const fc_problem_t *problem)
         end_with(&ending, &own);
         /* The JUnit file must not go on saying that all went well. */
         struct stat status;
-        if (sink->junit != NULL && stat(sink->junit, &status) == 0 && S_ISREG(status.st_mode)) {
+        if (sink->junit != NULL && !fc_is_standard_output(sink->junit) && stat(sink->junit, &status) == 0 &&
+            S_ISREG(status.st_mode)) {
             (void)write_junit(sink, outcome_of(sink, left_out, &ending), &own);
         }
     }

@@ -103,6 +103,11 @@ void fc_output_set_standard(int fd)
     standard_output = fd;
 }
 
+bool fc_is_standard_output(const char *path)
+{
+    return path != NULL && fc_is_one_of(path, "- /dev/stdout /dev/fd/1 /proc/self/fd/1");
+}
+
 /* By name, these would replace the file that the stream is redirected to. */
 static bool open_stream(fc_output_t *output, int fd, const char *path, fc_problem_t *problem)
 {
@@ -126,8 +131,8 @@ bool fc_output_open(fc_output_t *output, const char *path, fc_problem_t *problem
     if (path[0] == '\0' || strlen(path) >= sizeof output->path) {
         return fc_bad_input(problem, "the output's name is empty or too long");
     }
-    if (fc_is_one_of(path, "/dev/stdout /dev/fd/1 /proc/self/fd/1")) {
-        return open_stream(output, standard_output, path, problem);
+    if (fc_is_standard_output(path)) {
+        return open_stream(output, standard_output, "to standard output", problem);
     }
     if (fc_is_one_of(path, "/dev/stderr /dev/fd/2 /proc/self/fd/2")) {
         return open_stream(output, STDERR_FILENO, path, problem);

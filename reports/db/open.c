@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -55,6 +56,18 @@ static int wait_for_lock(void *ctx, int earlier_waits)
 static bool not_ours(const char *path, fc_problem_t *problem)
 {
     return fc_bad_input(problem, "%s is not a flashcut database, and was left as it is", path);
+}
+
+/* The journal needs the folder too. SQLite would report the failure of its second try, which only reads. */
+static bool check_permission(const char *path, fc_problem_t *problem)
+{
+    char place[FC_PATH_MAX];
+    const bool exists = realpath(path, place) != NULL;
+    if (!exists) {
+        fc_format(place, sizeof place, "%s", path);
+    }
+    return ((!exists || eaccess(place, W_OK) == 0) && eaccess(dirname(place), W_OK) == 0) ||
+           fc_file_unwritable(problem, path);
 }
 
 /* Without SQLite, whose mere opening of another program's database may replay its journal into it. */
@@ -146,13 +159,18 @@ static fc_db_t *open_db(const char *path, bool writes, fc_problem_t *problem)
         (void)fc_bad_input(problem, "the database's name is empty or too long");
         return NULL;
     }
+    if (writes && strcmp(path, "-") == 0) {
+        (void)fc_bad_input(problem, "a database cannot go to standard output; name a file");
+        return NULL;
+    }
     fc_db_t *const db = calloc(1, sizeof *db);
     if (db == NULL || (db->path = strdup(path)) == NULL) {
         free(db);
         (void)fc_out_of_memory(problem);
         return NULL;
     }
-    if (check_owner(path, writes, problem) && open_file(db, writes, problem) &&
+    if (check_owner(path, writes, problem) && (!writes || check_permission(path, problem)) &&
+        open_file(db, writes, problem) &&
         (writes ? prepare_to_write(db, problem) : check_version(db, "read", problem))) {
         return db;
     }

@@ -67,6 +67,25 @@ Test(run, an_output_may_be_a_standard_stream)
     assert_contains(flashcut("report", "--csv", "/dev/stdout").out, "erases");
 }
 
+Test(run, a_dash_is_standard_output_and_gets_nothing_else)
+{
+    const char *const path = write_text("quick.yaml", QUICK);
+    const ran_t junit = flashcut("run", path, "--junit", "-");
+    cr_assert_eq(strncmp(junit.out, "<?xml", 5), 0, "%s", junit.out);
+    assert_contains(junit.err, "PASS");
+    const ran_t csv = flashcut("report", "--csv", "-");
+    assert_contains(csv.out, "run_id,");
+    assert_lacks(csv.out, "The wear");
+    const ran_t refused[] = {flashcut("run", path, "--junit", "-", "--json"),
+                             flashcut("run", path, "--db", "-"),
+                             flashcut("report", "--csv", "-", "-o", "/dev/stdout")};
+    for (size_t i = 0; i < COUNT_OF(refused); i++) {
+        assert_status(refused[i], 2);
+        assert_contains(refused[i].err, "standard output");
+    }
+    cr_assert_not(exists(scratch("-")));
+}
+
 /* Starts the command with a terminal as its standard error. */
 static ran_t start_on_terminal(const char *path, int *terminal)
 {

@@ -75,10 +75,11 @@ Test(host_faults, an_output_that_cannot_be_written_is_found_before_the_work)
     }
 }
 
-Test(host_faults, a_write_protected_database_can_only_be_read)
+Test(host_faults, a_write_protected_database_or_folder_can_only_be_read)
 {
     cr_assert(chmod(scratch("flashcut.db"), 0444) == 0 && chmod(scratch(""), 0755) == 0);
     const char *const path = scratch("flashcut.db");
+    cr_assert_eq(mkdir(scratch("closed"), 0555), 0);
     const bool was_root = geteuid() == 0;
     if (was_root && (seteuid(65534) != 0 || eaccess(path, R_OK) != 0)) {
         cr_assert_eq(seteuid(0), 0);
@@ -86,10 +87,14 @@ Test(host_faults, a_write_protected_database_can_only_be_read)
     }
     fc_problem_t writing = {0};
     fc_problem_t reading = {0};
+    fc_problem_t creating = {0};
     fc_db_close(fc_db_open(path, &writing));
+    fc_db_close(fc_db_open(scratch("closed/new.db"), &creating));
     (void)fc_write_report(&(fc_report_request_t){path, .csv = "/dev/null"}, &reading);
     cr_assert(!was_root || seteuid(0) == 0);
-    cr_assert_eq(writing.kind, FC_HOST_FAILED);
+    cr_assert(writing.kind == FC_HOST_FAILED && creating.kind == FC_HOST_FAILED);
+    assert_contains(writing.message, "Permission denied");
+    assert_contains(creating.message, "Permission denied");
     cr_assert_eq(reading.kind, FC_NO_PROBLEM, "%s", reading.message);
 }
 

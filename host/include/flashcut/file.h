@@ -30,6 +30,8 @@ typedef struct {
 
 /* For a program that has moved its standard output: where an output named /dev/stdout must go. */
 void fc_output_set_standard(int fd);
+/* "-", /dev/stdout and the like. The path may be NULL. */
+bool fc_is_standard_output(const char *path);
 
 bool fc_output_open(fc_output_t *output, const char *path, fc_problem_t *problem);
 /* Each ends the output. A failed commit leaves what was at the path before. */

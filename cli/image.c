@@ -33,19 +33,14 @@ static void warn_of_entry(const fc_partition_entry_t *entry)
     }
 }
 
-static bool is_piped(const fc_image_job_t *job)
-{
-    return fc_is_one_of(job->output, "- /dev/stdout /dev/fd/1 /proc/self/fd/1");
-}
-
 static FILE *summary_stream(const fc_image_job_t *job)
 {
-    return is_piped(job) ? stderr : job->out;
+    return fc_is_standard_output(job->output) ? stderr : job->out;
 }
 
 static bool write_output(const fc_image_job_t *job, const uint8_t *bytes, size_t len, fc_problem_t *problem)
 {
-    if (!is_piped(job)) {
+    if (!fc_is_standard_output(job->output)) {
         return fc_file_write(job->output, bytes, len, problem);
     }
     return (fwrite(bytes, 1, len, job->out) == len && fflush(job->out) == 0) ||
@@ -122,21 +117,43 @@ static bool unwrap(fc_image_job_t *job, fc_problem_t *problem)
            (!job->json || fc_image_print_json(summary_stream(job), &info, entry_of(job), NULL, problem));
 }
 
+static void warn_of_damage(const char *path, const fc_image_totals_t *totals)
+{
+    for (size_t i = 0; i < totals->damage_count && i < FC_IMAGE_MAX_REMARKS; i++) {
+        fprintf(stderr, "warning: %s: %s\n", path, totals->damage[i]);
+    }
+    if (totals->damage_count > FC_IMAGE_MAX_REMARKS) {
+        fprintf(stderr, "warning: %s: and %zu more\n", path, totals->damage_count - FC_IMAGE_MAX_REMARKS);
+    }
+}
+
 static bool extract(fc_image_job_t *job, fc_problem_t *problem)
 {
     fc_image_info_t info;
     fc_image_totals_t totals;
+    const fc_image_extract_t options = {job->salvage, job->build.stop};
     uint8_t *const volume = open_volume(job, &info, problem);
     const bool written = volume != NULL && fc_image_extract(volume, (size_t)info.volume_size, job->output,
-                                                            job->build.stop, &totals, problem);
+                                                            &options, &totals, problem);
     free(volume);
-    if (written && !job->json) {
-        fprintf(job->out, "wrote %s: %s file%s of %s bytes and %s folder%s, from %s\n", job->output,
-                fc_count_label(totals.files).text, fc_plural(totals.files), fc_count_label(totals.bytes).text,
-                fc_count_label(totals.folders).text, fc_plural(totals.folders),
-                fc_image_spec_label(&info.spec).text);
+    if (!written) {
+        return false;
     }
-    return written && (!job->json || fc_image_print_json(job->out, &info, entry_of(job), &totals, problem));
+    warn_of_damage(job->input, &totals);
+    job->status = totals.damage_count != 0 ? FC_EXIT_FINDINGS : FC_EXIT_PASS;
+    if (job->json) {
+        return fc_image_print_json(job->out, &info, entry_of(job), &totals, problem);
+    }
+    fprintf(job->out, "%s %s: %s file%s of %s bytes and %s folder%s, from %s\n",
+            totals.damage_count != 0 ? "INCOMPLETE: salvaged to" : "wrote", job->output,
+            fc_count_label(totals.files).text, fc_plural(totals.files), fc_count_label(totals.bytes).text,
+            fc_count_label(totals.folders).text, fc_plural(totals.folders),
+            fc_image_spec_label(&info.spec).text);
+    if (totals.remains != 0) {
+        fprintf(job->out, "lost+found has %s more, which may lack a name or a part\n",
+                fc_count_label(totals.remains).text);
+    }
+    return true;
 }
 
 static bool inspect(fc_image_job_t *job, fc_problem_t *problem)
@@ -224,6 +241,7 @@ static const fc_option_t options[] = {
     {"sector-size", 0, "N", "4096 (default) or 512, as CONFIG_WL_SECTOR_SIZE; detected when reading"},
     {"mode", 0, "MODE", "safe (default) or perf, for 512-byte sectors; detected when reading"},
     {"fat", 0, "BITS", "12, 16 or 32, for build; by default the size decides"},
+    {"salvage", 0, NULL, "for extract: save what can be saved of a damaged FAT, and exit with 1"},
     {"json", 0, NULL, "describe the image as JSON"},
     {NULL, 0, NULL, NULL},
 };
@@ -232,7 +250,7 @@ const fc_command_t fc_command_image = {
     .name = "image",
     .summary = "build, open and diagnose ESP32 FAT partition images",
     .usage = "image build DIR -o IMG --size SIZE\n"
-             "image extract IMG -o DIR\n"
+             "image extract IMG -o DIR [--salvage]\n"
              "image wrap FAT -o IMG --size SIZE\n"
              "image unwrap IMG -o FAT\n"
              "image inspect IMG",

@@ -15,6 +15,7 @@ typedef struct {
     bool has_entry;
     fc_partition_entry_t entry;
     bool json;
+    bool salvage;
     FILE *out;
     const uint8_t *bytes; /* the input, or the partition within it */
     size_t len;

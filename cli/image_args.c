@@ -98,6 +98,10 @@ static bool check_output(const fc_image_job_t *job, const char *action, const ch
     if (job->output == NULL) {
         return fc_bad_input(problem, "image %s needs a place for its result: -o PATH", action);
     }
+    if (fc_is_standard_output(job->output)) {
+        return strcmp(action, "extract") != 0 ||
+               fc_bad_input(problem, "image extract writes a folder, which cannot go to standard output");
+    }
     if (fc_same_file(job->output, job->input) || (table != NULL && fc_same_file(job->output, table))) {
         return fc_bad_input(problem, "%s is an input, which is never changed; give -o another name",
                             job->output);
@@ -121,12 +125,16 @@ bool fc_image_read_args(const fc_args_t *args, fc_image_job_t *job, fc_problem_t
                             .name_in_dump = table == NULL ? name : NULL,
                             .has_entry = name != NULL,
                             .json = fc_arg(args, "json") != NULL,
+                            .salvage = fc_arg(args, "salvage") != NULL,
                             .out = args->out};
     if (!read_spec(args, job, problem) || !check_output(job, action, table, problem)) {
         return false;
     }
     if (!builds && job->build.fat_bits != 0) {
         return fc_bad_input(problem, "--fat is only for image build");
+    }
+    if (job->salvage && strcmp(action, "extract") != 0) {
+        return fc_bad_input(problem, "--salvage is only for image extract");
     }
     if (table != NULL && name == NULL) {
         return fc_bad_input(problem, "--partitions needs --name, to say which partition");

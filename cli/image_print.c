@@ -167,9 +167,16 @@ static json_t *partition_json(const fc_partition_entry_t *entry)
 
 static json_t *totals_json(const fc_image_totals_t *totals)
 {
-    return totals == NULL ? json_null()
-                          : json_pack("{sI sI sI}", "files", (json_int_t)totals->files, "folders",
-                                      (json_int_t)totals->folders, "bytes", (json_int_t)totals->bytes);
+    if (totals == NULL) {
+        return json_null();
+    }
+    json_t *damage = json_array();
+    for (size_t i = 0; i < totals->damage_count && i < FC_IMAGE_MAX_REMARKS; i++) {
+        damage = append(damage, json_string(totals->damage[i]));
+    }
+    return json_pack("{sI sI sI sI so}", "files", (json_int_t)totals->files, "folders",
+                     (json_int_t)totals->folders, "bytes", (json_int_t)totals->bytes, "remains",
+                     (json_int_t)totals->remains, "damage", damage);
 }
 
 bool fc_image_print_json(FILE *out, const fc_image_info_t *info, const fc_partition_entry_t *entry,
@@ -181,7 +188,8 @@ bool fc_image_print_json(FILE *out, const fc_image_info_t *info, const fc_partit
         json_t *value;
     } fields[] = {
         {"format", json_string(fc_image_format_name(spec->format))},
-        {"verdict", json_string(verdicts[info->worst])},
+        {"verdict",
+         json_string(totals != NULL && totals->damage_count != 0 ? "incomplete" : verdicts[info->worst])},
         {"size", number_if(true, spec->size)},
         {"volume_size", number_if(info->worst != FC_IMAGE_UNREADABLE, info->volume_size)},
         {"sector_size", number_if(spec->sector_size != 0, spec->sector_size)},

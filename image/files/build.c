@@ -103,7 +103,7 @@ uint8_t *fc_image_build(const char *folder, fc_image_spec_t *spec, const fc_imag
     const int64_t time = options->time < FIRST_FAT_TIME ? FIRST_FAT_TIME : options->time;
     fc_workshop_t shop = {
         .time = time > LAST_FAT_TIME ? LAST_FAT_TIME : time, .stop = options->stop, .problem = problem};
-    fc_reader_t reader = {&shop, NULL};
+    fc_reader_t reader = {.shop = &shop};
     fc_node_t root = {0};
     const char *const temporary = getenv("TMPDIR");
     uint8_t *volume = NULL;

@@ -73,7 +73,9 @@ typedef struct {
 /* One pass over a volume. */
 typedef struct {
     const fc_workshop_t *shop;
-    char *spellings; /* see spelling.c; the caller frees it */
+    char *spellings;            /* see spelling.c; the caller frees it */
+    uint64_t listed;            /* files, folders and labels so far */
+    fc_image_totals_t *salvage; /* where damage is noted; NULL if damage ends the pass */
 } fc_reader_t;
 
 /* `path` is the folder's real path, "" for the root, whose address is "::". Every name is safe to create. */
@@ -82,6 +84,23 @@ void fc_listing_free(fc_listing_t *listing);
 
 /* spelling.c. Restores the characters beyond U+FFFF, which mtools lists as "__". */
 bool fc_respell(fc_reader_t *reader, const char *path, fc_entry_t *entry);
+
+/* damage.c */
+/* When salvaging, turns a problem that the volume is to blame for into a note. True if the pass may go on. */
+bool fc_survive(fc_reader_t *reader);
+/* After a pass, looks for what it cannot have seen. */
+bool fc_check_volume(fc_reader_t *reader);
+
+/* destination.c */
+typedef struct {
+    const char *folder;
+    bool exists;
+    fc_path_t workplace; /* for the workshop, so that a rename reaches the folder */
+} fc_destination_t;
+
+bool fc_destination_find(const char *folder, fc_destination_t *destination, fc_problem_t *problem);
+/* Moves all of the tree there, or none of it. */
+bool fc_destination_fill(const fc_destination_t *destination, const char *tree, fc_problem_t *problem);
 
 /* tree.c: the folder to build from, checked and in a fixed order. */
 typedef struct fc_node {

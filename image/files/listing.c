@@ -121,14 +121,20 @@ static bool read_rows(fc_reader_t *reader, char *output, const char *address, co
         if (!take_row(reader, &rows, entry, &has_long_name)) {
             return false;
         }
-        if (!has_long_name && fc_is_one_of(entry->name, ". ..")) {
-            free(entry->name);
-            *entry = (fc_entry_t){0};
-            listing->count--;
-        } else if (!finish_entry(reader, address, path, entry)) {
+        const bool is_link = !has_long_name && fc_is_one_of(entry->name, ". ..");
+        if (!is_link && finish_entry(reader, address, path, entry)) {
+            continue;
+        }
+        if (!is_link && !fc_survive(reader)) {
             return false;
         }
+        free(entry->name);
+        free(entry->address);
+        *entry = (fc_entry_t){0};
+        listing->count--;
     }
+    static const char label[] = " Volume in drive : is ";
+    reader->listed += listing->count + (path[0] == '\0' && strncmp(output, label, sizeof label - 1) == 0);
     return *rows == '\0' || unlistable(reader);
 }
 

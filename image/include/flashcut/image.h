@@ -122,14 +122,22 @@ uint8_t *fc_image_build(const char *folder, fc_image_spec_t *spec, const fc_imag
                         fc_problem_t *problem);
 
 typedef struct {
+    bool salvage; /* go on past damage, which is otherwise a problem */
+    const volatile sig_atomic_t *stop;
+} fc_image_extract_t;
+
+typedef struct {
     uint64_t files;
     uint64_t folders;
     uint64_t bytes;
+    uint64_t remains;    /* files that a salvage put in lost+found, which are not among the above */
+    size_t damage_count; /* 0 if the extraction is whole; only the first few are described */
+    char damage[FC_IMAGE_MAX_REMARKS][400];
 } fc_image_totals_t;
 
-/* Takes an unwrapped volume. The folder must be new or empty, and appears whole or not at all. */
+/* Takes an unwrapped volume. The folder must be new or empty, and after a problem it is as it was. */
 bool fc_image_extract(const uint8_t *volume, size_t len, const char *folder,
-                      const volatile sig_atomic_t *stop, fc_image_totals_t *totals, fc_problem_t *problem);
+                      const fc_image_extract_t *options, fc_image_totals_t *totals, fc_problem_t *problem);
 
 FC_END_DECLS
 #endif

@@ -169,6 +169,18 @@ static void extrapolate(const fc_meter_t *meter, const fc_scenario_t *scenario, 
     }
 }
 
+static void note_impossible_pace(const fc_meter_t *meter, fc_result_t *result)
+{
+    const fc_stretch_t *const slow = fc_stretch_overran(&meter->stretch) ? &meter->stretch : &meter->overrun;
+    if (slow->ops != 0) {
+        fc_result_add_line(result, &result->notes,
+                           "warning: the chip cannot keep a pace of one op every %s, since an op takes %s on "
+                           "average; the lifetime counts the time that they take",
+                           fc_time_label((double)slow->workload->every_ns).text,
+                           fc_time_label(slow->busy_ns / (double)slow->ops).text);
+    }
+}
+
 void fc_meter_report(const fc_meter_t *meter, const fc_scenario_t *scenario, uint64_t payload_bytes,
                      fc_result_t *result)
 {
@@ -192,6 +204,7 @@ void fc_meter_report(const fc_meter_t *meter, const fc_scenario_t *scenario, uin
     } else if (meter->life_ops != 0 && result->wear.max < result->wear.endurance) {
         extrapolate(meter, scenario, result);
     }
+    note_impossible_pace(meter, result);
     if (wl_is_stalled(meter, scenario, &result->wear)) {
         fc_result_add_line(
             result, &result->notes,

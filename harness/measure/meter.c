@@ -2,6 +2,8 @@
 
 #include "flashcut/bytes.h"
 
+#include <math.h>
+
 const char *const fc_timed_op_names[FC_TIMED_OPS] = {"read", "write", "erase",  "sync", "ioctl",
                                                      "put",  "get",   "remove", "step", "mount"};
 
@@ -54,6 +56,27 @@ static bool counts_towards_life(const fc_workload_t *workload)
     return workload->every_ns != 0 || workload->until_worn;
 }
 
+static void begin_timed_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_workload_t *workload)
+{
+    if (meter->stretch.workload != workload) {
+        meter->overrun = fc_stretch_overran(&meter->stretch) ? meter->stretch : meter->overrun;
+        meter->before_stretch_ns = meter->life_ns;
+        meter->stretch = (fc_stretch_t){.workload = workload};
+    }
+    meter->stretch.ops++;
+    meter->op_began_ns = fc_chip_time_ns(chip);
+}
+
+/* May come more than once for an op. */
+static void end_timed_op(fc_meter_t *meter, const fc_chip_t *chip)
+{
+    const uint64_t now_ns = fc_chip_time_ns(chip);
+    meter->stretch.busy_ns += (double)(now_ns - meter->op_began_ns);
+    meter->op_began_ns = now_ns;
+    meter->life_ns =
+        meter->before_stretch_ns + fmax(meter->stretch.busy_ns, fc_stretch_allowed_ns(&meter->stretch));
+}
+
 void fc_meter_before_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_workload_t *workload)
 {
     if (counts_towards_life(workload) && meter->life_ops++ == 0) {
@@ -67,13 +90,18 @@ void fc_meter_before_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_workl
         sample_in_turn(meter, chip);
     }
     meter->ops++;
-    meter->life_ns += (double)workload->every_ns;
+    if (workload->every_ns != 0 && meter->worn_at_ops == 0) {
+        begin_timed_op(meter, chip, workload);
+    }
 }
 
 void fc_meter_after_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_workload_t *workload)
 {
     if (meter->worn_at_ops != 0 || !counts_towards_life(workload)) {
         return;
+    }
+    if (workload == meter->stretch.workload) {
+        end_timed_op(meter, chip);
     }
     meter->max_after = fc_chip_max_erases(chip);
     if (meter->max_after >= meter->endurance) {

@@ -29,6 +29,13 @@ typedef struct {
     uint32_t sectors_erased; /* since the first op that counts towards the life */
 } fc_sample_t;
 
+/* Successive timed ops of one workload. A slow op is made up for by the others, but only within a stretch. */
+typedef struct {
+    const fc_workload_t *workload;
+    uint64_t ops;
+    double busy_ns; /* of the chip */
+} fc_stretch_t;
+
 typedef struct {
     uint64_t last_ns;
     fc_histogram_t latencies[FC_TIMED_OPS];
@@ -42,7 +49,11 @@ typedef struct {
 
     /* The life is made of the ops of workloads that have `every` or `until: worn`. */
     uint64_t life_ops;
-    double life_ns;
+    double life_ns; /* for each stretch, the longer of the time that `every` gives and the chip's */
+    uint64_t op_began_ns;
+    fc_stretch_t stretch;
+    double before_stretch_ns;
+    fc_stretch_t overrun;   /* the latest stretch that ended behind its pace, or zeros */
     uint64_t life_began_at; /* in `ops` */
     uint32_t *erases_before;
     uint32_t endurance;
@@ -59,6 +70,16 @@ static inline void fc_meter_op(fc_meter_t *meter, fc_timed_op_t op, uint64_t now
 {
     fc_histogram_add(&meter->latencies[op], now_ns - meter->last_ns);
     meter->last_ns = now_ns;
+}
+
+static inline double fc_stretch_allowed_ns(const fc_stretch_t *stretch)
+{
+    return stretch->ops != 0 ? (double)stretch->ops * (double)stretch->workload->every_ns : 0;
+}
+
+static inline bool fc_stretch_overran(const fc_stretch_t *stretch)
+{
+    return stretch->busy_ns > fc_stretch_allowed_ns(stretch);
 }
 
 void fc_meter_before_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_workload_t *workload);

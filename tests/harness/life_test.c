@@ -173,3 +173,24 @@ Test(life, a_percentile_is_a_time_that_occurred_and_within_a_bucket_of_the_true_
     cr_assert(latency->p99_ns >= 991000 && latency->p99_ns <= 1000000);
     fc_result_free(result);
 }
+
+Test(life, a_pace_that_the_chip_cannot_keep_gives_way_to_the_real_time)
+{
+    const char *const steps = "steps: [workload: {pattern: hot, every: %s, %s}]";
+    const fc_result_t *const whole = on_chip("64KiB", 500, text_of(steps, "1ms", "until: worn"));
+    const double busy_years = (double)whole->time_ns / FC_NS_PER_YEAR;
+    cr_assert_float_eq(whole->life.years / busy_years, 1, 1e-3);
+    assert_contains(notes_of(whole), "cannot keep a pace");
+    const fc_result_t *const early =
+        on_chip("64KiB", 500, text_of(steps, "1ms", "ops: 400, reboot_every: 7"));
+    const double early_years = (double)early->time_ns / FC_NS_PER_YEAR;
+    cr_assert_float_eq(early->life.years / early_years, 500.0 / 400, 1e-3);
+    cr_assert_str_empty(notes_of(on_chip("64KiB", 500, text_of(steps, "1s", "until: worn"))));
+
+    /* A slow workload does not make up for a burst before it. */
+    const fc_result_t *const both = on_chip("64KiB", 500,
+                                            "steps:\n- workload: {pattern: hot, every: 1ms, ops: 400}\n"
+                                            "- workload: {pattern: hot, every: 1s, until: worn}");
+    cr_assert_float_eq(both->life.years / (early_years + 100e9 / FC_NS_PER_YEAR), 1, 1e-3);
+    assert_contains(notes_of(both), "cannot keep a pace");
+}

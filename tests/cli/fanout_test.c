@@ -48,3 +48,23 @@ Test(fanout, a_wrong_command_line_gets_the_usage)
     assert_status(ran, 2);
     assert_contains(ran.err, "usage:");
 }
+
+#define fan_out_with(...) run_program(SOURCE_DIR "/scripts/fanout", "3", "all.db", "--", "run", __VA_ARGS__)
+
+Test(fanout, junit_and_json_describe_the_whole)
+{
+    setenv("FLASHCUT", PLAIN_DIR "/flashcut", 1);
+    setenv("HOME", scratch(""), 1);
+    write_text("worn.yaml", "chip: {size: 32K}\nsteps: [workload: {ops: 20}]\nexpect: {wear_max: 1}\n");
+    const ran_t ran = fan_out_with("--junit", "all.xml", "--json", "--", "worn.yaml");
+    assert_status(ran, 1);
+    cr_assert_str_eq(string_at(parse_json(ran.out), "verdict"), "fail");
+    assert_contains(read_whole(scratch("all.xml"), NULL), "<failure");
+    const char *const refused[] = {"--db=x.db", "--no-db", "--shard=1/2",
+                                   "--sh=1/2",  "--junit", "--ju=worn.yaml"};
+    for (size_t i = 0; i < COUNT_OF(refused); i++) {
+        const ran_t wrong = fan_out_with("worn.yaml", refused[i]);
+        assert_status(wrong, 2);
+        assert_contains(wrong.err, "fanout: --");
+    }
+}

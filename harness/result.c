@@ -16,6 +16,8 @@ fc_result_t *fc_result_create(void)
                             .name = "",
                             .command = "",
                             .path = "",
+                            .source = "",
+                            .settings = "",
                             .text = "",
                             .variant = "",
                             .description = "",

@@ -21,7 +21,7 @@ static fc_result_t *check(const fc_target_t *target, const char *name, const fc_
         return NULL;
     }
     if (target->has_place) {
-        fc_result_identify(result, target->scenario, target->code);
+        fc_result_identify(result, target->scenario, target->code, NULL);
         char title[512];
         fc_format(title, sizeof title, "%s: %s", target->scenario->name, name);
         result->name = fc_result_text(result, title);
@@ -121,6 +121,9 @@ fc_result_t *fc_contract_check_plugin(const fc_contract_plugin_t *plugin,
     }
     const fc_target_t target = {&scenario, &code, 0, scenario.layer_count, .driver = library->driver};
     fc_result_t *const result = check(&target, library->name, options, problem);
+    if (result != NULL && plugin->path != NULL) {
+        fc_result_identify_plugin(result, &ref);
+    }
     fc_library_unload(library);
     return result;
 }

@@ -35,8 +35,11 @@ fc_finding_t *fc_job_add_finding(fc_job_t *job, const fc_failure_t *failure, con
 void fc_job_add_findings(fc_job_t *job, const fc_world_t *world, const fc_token_t *token);
 void fc_job_set_token(fc_job_t *job, fc_finding_t *finding, const fc_token_t *token);
 
-/* identity.c. Fills in what says which scenario and which code a result is of. */
-void fc_result_identify(fc_result_t *result, const fc_scenario_t *scenario, const fc_code_t *code);
+/* identity.c. Fills in what says which scenario and which code a result is of. `torture` may be NULL. */
+void fc_result_identify(fc_result_t *result, const fc_scenario_t *scenario, const fc_code_t *code,
+                        const fc_run_options_t *torture);
+/* The same for a plug-in that is checked without a scenario. */
+void fc_result_identify_plugin(fc_result_t *result, const fc_plugin_ref_t *plugin);
 
 /* powered.c: the steps with the power on. */
 typedef struct {

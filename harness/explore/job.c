@@ -45,7 +45,7 @@ bool fc_job_begin(fc_job_t *job, const char *command, const fc_scenario_t *scena
     if (!fc_code_load(&job->code, scenario, problem)) {
         return false;
     }
-    fc_result_identify(result, scenario, &job->code);
+    fc_result_identify(result, scenario, &job->code, strcmp(command, "torture") == 0 ? own : NULL);
     result->command = command;
     result->shard = own->shard;
     result->shards = own->shards;

@@ -278,5 +278,9 @@ fc_result_t *fc_torture(const fc_scenario_t *scenario, const fc_run_options_t *o
     } else {
         fc_run_rounds(&job, job.options.shard, job.options.shards, job.options.rounds);
     }
+    if (job.options.rounds != 0 && job.options.rounds < job.options.shard) {
+        fc_result_add_line(job.result, &job.result->notes,
+                           "there are fewer rounds than shards, so this shard has none and tested no cut");
+    }
     return fc_job_end(&job);
 }

@@ -38,6 +38,8 @@ const fc_field_t fc_run_fields[] = {
     RUN("seed", U64, seed),
     RUN("command", LINE, command),
     RUN("path", LINE, path),
+    RUN("source", LINE, source),
+    RUN("settings", LINE, settings),
     RUN("variant", LINE, variant),
     RUN("description", LINE, description),
     RUN("fingerprint", LINE, fingerprint),

@@ -13,7 +13,8 @@ static int compare_numbers(uint64_t a, uint64_t b)
 static int compare_scenarios(const fc_result_t *a, const fc_result_t *b)
 {
     int order = strcmp(a->name, b->name);
-    order = order != 0 ? order : strcmp(a->path, b->path);
+    order = order != 0 ? order : strcmp(a->source, b->source);
+    order = order != 0 ? order : strcmp(a->settings, b->settings);
     order = order != 0 ? order : strcmp(a->command, b->command);
     order = order != 0 ? order : strcmp(a->description, b->description);
     order = order != 0 ? order : compare_numbers(a->index, b->index);

@@ -13,6 +13,8 @@ static void write_facts(FILE *out, const fc_listing_t *entry)
               fc_label("%" PRIu64, result->seed).text, entry->stored->version, entry->stored->stored_at,
               fc_time_label(result->elapsed_s * 1e9).text);
     fc_markup(out, result->description[0] != '\0' ? "<dt>on</dt><dd>@</dd>\n" : "", result->description);
+    fc_markup(out, result->source[0] != '\0' ? "<dt>file</dt><dd>@</dd>\n" : "", result->source);
+    fc_markup(out, result->settings[0] != '\0' ? "<dt>with</dt><dd>@</dd>\n" : "", result->settings);
     const fc_facts_t facts = fc_facts_of(result);
     for (size_t i = 0; i < facts.count; i++) {
         fc_markup(out, "<dt>@</dt><dd>@</dd>\n", facts.facts[i].name, facts.facts[i].text);

@@ -46,6 +46,7 @@ static void copy_powered_run(fc_result_t *whole, const fc_result_t *leader)
                            .name = fc_result_text(whole, leader->name),
                            .command = fc_result_text(whole, leader->command),
                            .path = fc_result_text(whole, leader->path),
+                           .settings = fc_result_text(whole, leader->settings),
                            .text = fc_arena_text(whole->arena, leader->text),
                            .variant = fc_result_text(whole, leader->variant),
                            .description = fc_result_text(whole, leader->description),
@@ -202,6 +203,8 @@ fc_result_t *fc_combine(const fc_piece_t *const *pieces, size_t count)
     }
     const fc_result_t *const leader = fc_leading_piece(pieces, count)->result;
     copy_powered_run(whole, leader);
+    /* Not the leader's, which in torture changes from one run to the next. */
+    whole->source = fc_result_text(whole, pieces[0]->result->source);
     bool finished = count == leader->shards;
     for (size_t i = 0; i < count; i++) {
         const fc_result_t *const shard = pieces[i]->result;
@@ -218,6 +221,10 @@ fc_result_t *fc_combine(const fc_piece_t *const *pieces, size_t count)
     sort_findings(whole);
     if (count != leader->shards) {
         note_missing_shards(whole, pieces, count);
+    }
+    if (strcmp(whole->command, "torture") == 0 && whole->cuts.rounds == 0 && whole->finding_count == 0) {
+        fc_result_add_line(whole, &whole->notes, "no round was run, so no cut was tested");
+        finished = false;
     }
     whole->cuts.complete = finished && leader->cuts.complete;
     if (!finished && whole->verdict == FC_VERDICT_PASS) {

@@ -24,11 +24,13 @@ static bool refuse(const fc_merger_t *merger, const fc_piece_t *first, const fc_
     fc_label_t why = fc_label("they are of different scenarios");
     if (strcmp(a->command, b->command) != 0) {
         why = fc_label("one is from flashcut %s and the other from flashcut %s", a->command, b->command);
+    } else if (strcmp(a->settings, b->settings) != 0) {
+        why = fc_label("their --set values, --rounds or --for differ");
     } else if (strcmp(a->text, b->text) == 0 && a->index == b->index) {
         why = a->seed != b->seed ? fc_label("their seeds differ, %" PRIu64 " and %" PRIu64, a->seed, b->seed)
               : a->shards != b->shards
                   ? fc_label("they are from different splits, in %u and in %u", a->shards, b->shards)
-                  : fc_label("their plug-in builds, --set values, input files or flashcut versions differ");
+                  : fc_label("their plug-in builds, input files or flashcut versions differ");
     }
     return fc_bad_input(merger->problem,
                         "cannot merge '%s' (%s, shard %u/%u) with '%s' (%s, shard %u/%u): %s", a->name,

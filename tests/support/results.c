@@ -40,6 +40,7 @@ fc_result_t *sample_result(const char *name, size_t sectors)
     result->name = name;
     result->command = "run";
     result->path = "store.yaml";
+    result->source = "/project/store.yaml";
     result->text = "name: first line\nchip: second line\n";
     result->description = "w25q128jv, 64 KiB > wl";
     result->fingerprint = "0123abcd";

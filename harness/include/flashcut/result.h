@@ -123,10 +123,12 @@ typedef struct {
     const char *name;
     const char *command; /* "run", "torture", "replay" or "check" */
     const char *path;
+    const char *source;   /* the same file by its absolute path */
+    const char *settings; /* the options that change what is tested, such as "--set a=b --rounds 10" */
     const char *text;
     const char *variant;     /* its point in a matrix, or "" */
     const char *description; /* the chip and what is on it, in one line */
-    const char *fingerprint; /* of the scenario, its settings, its input files and its plug-ins */
+    const char *fingerprint; /* of the scenario, its settings, its input files and its plug-ins; of no path */
     uint64_t seed;
     uint32_t index;    /* among its file's scenarios */
     uint32_t siblings; /* how many those are */

@@ -28,12 +28,12 @@ static const char *store_yaml(const char *chip, unsigned ops, const char *cuts)
 }
 
 /* The best of a few tries, since other work on the machine only ever slows one down. */
-static double states_a_second(const char *yaml, uint32_t jobs, uint32_t shards)
+static double states_a_second(const char *yaml, uint32_t shards)
 {
     double best = 0;
     for (int i = 0; i < TRIES; i++) {
-        fc_result_t *const result = run_passing(
-            yaml, (fc_run_options_t){.jobs = jobs, .shard = 1, .shards = shards, .no_prune = true});
+        fc_result_t *const result =
+            run_passing(yaml, (fc_run_options_t){.jobs = 1, .shard = 1, .shards = shards, .no_prune = true});
         const double rate = (double)result->cuts.states / result->elapsed_s;
         best = rate > best ? rate : best;
         fc_result_free(result);
@@ -106,6 +106,19 @@ static void measure_memory(void)
                  growth < 1);
 }
 
+/* In turns, since a shared machine's speed drifts by more than the margin here. */
+static double gain_of_two_workers(void)
+{
+    double seconds[2] = {0, 0};
+    for (unsigned i = 0; i < 4 * TRIES; i++) {
+        fc_result_t *const result = run_passing(store_yaml(SMALL_CHIP, OPS / 4, "{}"),
+                                                (fc_run_options_t){.jobs = i % 2 + 1, .no_prune = true});
+        seconds[i % 2] += result->elapsed_s;
+        fc_result_free(result);
+    }
+    return seconds[0] / seconds[1];
+}
+
 static void print_within(const char *what, double a, double b)
 {
     const double ratio = a > b ? a / b : b / a;
@@ -133,19 +146,19 @@ int main(int argc, char **argv)
 {
     fc_format(store_path, sizeof store_path, "%s/examples/kvlog.so", argc > 1 ? argv[1] : "build");
     puts("A sweep of the example store, 10,000 ops, on one core, with --no-prune");
-    const double rate = states_a_second(store_yaml(SMALL_CHIP, OPS, "{}"), 1, 1);
+    const double rate = states_a_second(store_yaml(SMALL_CHIP, OPS, "{}"), 1);
     const double replaying = replays_a_second();
-    const double forking = states_a_second(store_yaml(SMALL_CHIP, OPS, "{isolation: fork}"), 1, 40);
+    const double forking = states_a_second(store_yaml(SMALL_CHIP, OPS, "{isolation: fork}"), 40);
     print_rate("replaying from the start for each cut", replaying, "states");
     print_rate("forking for each boot", forking, "states");
     print_rate("flashcut", rate, "states");
     print_at_least("against replaying", rate / replaying, 50);
     print_at_least("against forking", rate / forking, 10);
     print_within("against a tenth of the ops", rate,
-                 states_a_second(store_yaml(SMALL_CHIP, OPS / 10, "{}"), 1, 1));
+                 states_a_second(store_yaml(SMALL_CHIP, OPS / 10, "{}"), 1));
     print_within("against the same partition on 16 MiB", rate,
-                 states_a_second(store_yaml("size: 16MiB", OPS, "{}"), 1, 1));
-    print_at_least("with -j2", states_a_second(store_yaml(SMALL_CHIP, OPS, "{}"), 2, 1) / rate, 1.8);
+                 states_a_second(store_yaml("size: 16MiB", OPS, "{}"), 1));
+    print_at_least("with -j2", gain_of_two_workers(), 1.8);
     measure_memory();
     measure_pruning();
     return EXIT_SUCCESS;

@@ -12,7 +12,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#define LOOK_EVERY_MS 10
+#define LOOK_EVERY_MS 20
 #define LOOK_EVERY_NS ((uint64_t)LOOK_EVERY_MS * 1000000U)
 #define MEMORY_LIMIT ((uint64_t)2 << 30)
 

@@ -48,7 +48,7 @@ Test(install, from_a_prefix_with_the_library_static_and_shared)
 Test(install, from_the_debian_package)
 {
     if (!fc_program_exists("dpkg-shlibdeps")) {
-        cr_skip_test("not a Debian system");
+        skip_test("not a Debian system");
     }
     assert_status(run_program("make", "-C", SOURCE_DIR, "deb"), 0);
     glob_t packages;

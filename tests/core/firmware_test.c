@@ -13,7 +13,7 @@ static ran_t build_with(const char *source)
 Test(firmware, the_heap_stdio_and_globals_each_fail_the_build)
 {
     if (!fc_program_exists("arm-none-eabi-gcc")) {
-        cr_skip_test("arm-none-eabi-gcc is not installed");
+        skip_test("arm-none-eabi-gcc is not installed");
     }
     unsetenv("MAKEFLAGS");
     const ran_t clean =

@@ -20,7 +20,7 @@ TestSuite(fuzz_starter, .init = forget_the_outer_make);
 static void start_with(const char *source, const char *scenario)
 {
     if (!has_libfuzzer()) {
-        cr_skip_test("no clang with libFuzzer");
+        skip_test("no clang with libFuzzer");
     }
     assert_status(fast_flashcut("init", "."), 0);
     if (source != NULL) {
@@ -154,7 +154,7 @@ Test(fuzz_starter, code_that_leaks_much_at_each_boot_is_fuzzed_to_the_end)
 Test(fuzz_starter, under_afl_a_finding_becomes_a_scenario_too)
 {
     if (!fc_program_exists("afl-fuzz")) {
-        cr_skip_test("no AFL++");
+        skip_test("no AFL++");
     }
     start_with("tests/plugins/slot_store.c", SMALL_CHIP SOME_STEPS
                "stack: [cache]\nstore: {path: store.so, params: {fault: returns_unsynced}}");

@@ -89,7 +89,7 @@ Test(isolation, an_abort_of_clangs_sanitizer_is_a_finding)
 {
     const char *const probe = write_text("probe.c", "int main(void) { return 0; }");
     if (!fc_program_exists("clang") || run_program("clang", "-fsanitize=address", probe).status != 0) {
-        cr_skip_test("no clang with its runtime");
+        skip_test("no clang with its runtime");
     }
     assert_a_sanitizer_abort_is_a_finding("clang");
 }

@@ -117,7 +117,7 @@ static void write_junit(const fc_outcome_t *outcome)
 static const char *xpath(const char *expression)
 {
     if (!fc_program_exists("xmllint")) {
-        cr_skip_test("xmllint is not installed");
+        skip_test("xmllint is not installed");
     }
     const ran_t ran = run_program("xmllint", "--xpath", text_of("string(%s)", expression), "junit.xml");
     assert_status(ran, 0);

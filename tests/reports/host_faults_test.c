@@ -83,7 +83,7 @@ Test(host_faults, a_write_protected_database_or_folder_can_only_be_read)
     const bool was_root = geteuid() == 0;
     if (was_root && (seteuid(65534) != 0 || eaccess(path, R_OK) != 0)) {
         cr_assert_eq(seteuid(0), 0);
-        cr_skip_test("root cannot become another user here");
+        skip_test("root cannot become another user here");
     }
     fc_problem_t writing = {0};
     fc_problem_t reading = {0};

@@ -7,7 +7,7 @@
 static void need(const char *program)
 {
     if (!fc_program_exists(program)) {
-        cr_skip_test("%s is not installed", program);
+        skip_test("%s is not installed", program);
     }
 }
 

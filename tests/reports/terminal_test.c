@@ -128,7 +128,7 @@ Test(terminal, escape_sequences_are_ours_and_only_for_a_terminal)
     int screen = -1;
     int line = -1;
     if (openpty(&screen, &line, NULL, NULL, NULL) != 0) {
-        cr_skip_test("no pseudo-terminal");
+        skip_test("no pseudo-terminal");
     }
     FILE *const out = fdopen(line, "w");
     fc_print_summary(out, OUTCOME(result), NULL);

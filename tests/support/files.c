@@ -112,7 +112,7 @@ const char *reference_data(const char *name)
     const char *const set = getenv("FLASHCUT_REFERENCE_DATA");
     const char *const folder = set != NULL ? set : SOURCE_DIR "/../shared/data";
     if (!exists(folder)) {
-        cr_skip_test("no reference data: set FLASHCUT_REFERENCE_DATA to its folder");
+        skip_test("no reference data: set FLASHCUT_REFERENCE_DATA to its folder");
     }
     return text_of("%s/%s", folder, name);
 }

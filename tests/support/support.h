@@ -15,6 +15,14 @@
 #define EXAMPLE(name) PLAIN_DIR "/examples/" name ".so"
 #define SCENARIO(name) SOURCE_DIR "/scenarios/" name
 
+/* Criterion's own skip is silent, and a test that did not run must not look like a pass. */
+#define skip_test(...)                                                                                       \
+    do {                                                                                                     \
+        cr_log_warn("%s::%s is skipped: %s", criterion_current_test->category, criterion_current_test->name, \
+                    text_of(__VA_ARGS__));                                                                   \
+        cr_skip_test();                                                                                      \
+    } while (0)
+
 void expect_text_at(const char *file, int line, const char *whole, const char *part, bool wanted);
 #define assert_contains(whole, part) expect_text_at(__FILE__, __LINE__, whole, part, true)
 #define assert_lacks(whole, part) expect_text_at(__FILE__, __LINE__, whole, part, false)

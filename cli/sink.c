@@ -20,7 +20,7 @@ struct fc_sink {
 const fc_option_t fc_sink_options[] = {
     {"json", 0, NULL, "print the result as JSON, and nothing else"},
     {"junit", 0, "FILE", "also write the result as JUnit XML; - is standard output"},
-    {"db", 0, "FILE", "add the results to this database (default " FC_DEFAULT_DB ")"},
+    {"db", 0, "FILE", "add the results to this database (default " FC_DEFAULT_DB "; none for replay)"},
     {"no-db", 0, NULL, "store nothing"},
     {NULL, 0, NULL, NULL},
 };

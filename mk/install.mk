@@ -18,6 +18,8 @@ install: all
 	install -D -m 644 -t '$(ROOT)/include/flashcut/esp' core/esp/*.h
 	install -D -m 644 -t '$(ROOT)/share/doc/flashcut' README.md
 	install -D -m 644 -t '$(ROOT)/share/doc/flashcut/docs' docs/*
+	sed -i -E -e 's#\]\(\.\./(examples|scenarios|scripts)#](../../../flashcut/\1#g' \
+	    -e 's#\]\(\.\./[a-z]+/include/#](../../../../include/#g' '$(ROOT)/share/doc/flashcut/docs/'*.md
 	$(FILL_IN) packaging/flashcut.pc.in | install -D -m 644 /dev/stdin '$(ROOT)/lib/pkgconfig/flashcut.pc'
 	$(FILL_IN) packaging/flashcut.1.in | install -D -m 644 /dev/stdin '$(ROOT)/share/man/man1/flashcut.1'
 	@for file in $(SHARED_FILES); do install -D -m 644 $$file '$(ROOT)/share/flashcut/'$$file || exit; done

@@ -86,7 +86,8 @@ run_afl() {
         [ -f "$file" ] || continue
         name=$(sha1sum <"$file" | cut -c 1-40)
         case $file in */queue/*) copy=fuzz/corpus/$name ;; *) copy=fuzz/findings/crash-$name && input=$copy ;; esac
-        cp "$file" "$copy"
+        # AFL++ links the inputs that it began with.
+        [ -e "$copy" ] || cp "$file" "$copy"
     done
 }
 

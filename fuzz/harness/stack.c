@@ -6,6 +6,7 @@
 
 #include "flashcut/text.h"
 
+#include <stdio.h>
 #include <unistd.h>
 
 #define MOST_LAYERS 4U
@@ -113,7 +114,10 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
     input.bytes = fc_input_to_convert(*argc, *argv, &input.left);
     if (input.bytes != NULL) {
         const fc_target_t *const target = take_target(&input);
-        FC_REQUIRE(target != NULL, "a layer refuses that input's stack");
+        if (target == NULL) {
+            fputs("a layer refuses that input's stack, so it has no steps\n", stderr);
+            _exit(FC_BAD_INPUT);
+        }
         _exit(fc_convert(target, 1, input, (*argv)[3]));
     }
     return 0;

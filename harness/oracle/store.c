@@ -128,7 +128,7 @@ static void settle(fc_world_t *world, uint32_t key, uint64_t digest)
 static fc_label_t origin_of(const value_t *value)
 {
     if (value->was_seen) {
-        return fc_label("was seen to have taken effect though its call was cut or failed,");
+        return fc_label("was seen after a boot (its call was cut or failed)");
     }
     return value->step == FC_STEP_BEFORE && value->digest != 0 ? fc_label("was in the image")
                                                                : fc_origin_label(value->step);

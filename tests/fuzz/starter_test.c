@@ -162,6 +162,16 @@ Test(fuzz_starter, under_afl_a_finding_becomes_a_scenario_too)
     cr_assert(exists(scratch("fuzz/afl/default/crashes")));
 }
 
+Test(fuzz_starter, afl_goes_on_from_an_earlier_corpus)
+{
+    if (!fc_program_exists("afl-fuzz")) {
+        skip_test("no AFL++");
+    }
+    start_with("tests/plugins/slot_store.c", SMALL_CHIP SOME_STEPS "store: {path: store.so}");
+    assert_status(make("fuzz", "-j2", "ENGINE=afl", "FUZZ_TIME=1"), 0);
+    assert_status(make("fuzz", "ENGINE=afl", "FUZZ_TIME=1"), 0);
+}
+
 Test(fuzz_starter, what_is_missing_is_named)
 {
     assert_status(fast_flashcut("init", "."), 0);

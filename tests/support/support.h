@@ -7,6 +7,7 @@
 
 #include <criterion/criterion.h>
 #include <jansson.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/types.h>
 
@@ -18,8 +19,8 @@
 /* Criterion's own skip is silent, and a test that did not run must not look like a pass. */
 #define skip_test(...)                                                                                       \
     do {                                                                                                     \
-        cr_log_warn("%s::%s is skipped: %s", criterion_current_test->category, criterion_current_test->name, \
-                    text_of(__VA_ARGS__));                                                                   \
+        fprintf(stderr, "[SKIP] %s::%s: %s\n", criterion_current_test->category,                             \
+                criterion_current_test->name, text_of(__VA_ARGS__));                                         \
         cr_skip_test();                                                                                      \
     } while (0)
 

@@ -32,6 +32,12 @@ typedef struct {
     char fork_reason[160]; /* why its static data cannot simply be restored, or "" */
 } fc_code_t;
 
+/* Whether each boot needs a process of its own. */
+static inline bool fc_code_forks_boots(const fc_code_t *code, const fc_scenario_t *scenario)
+{
+    return scenario->cuts.force_fork || code->fork_reason[0] != '\0';
+}
+
 bool fc_library_load(fc_library_t *library, const fc_plugin_ref_t *plugin, fc_problem_t *problem);
 void fc_library_unload(fc_library_t *library);
 

@@ -13,7 +13,7 @@ static uint32_t core_count(void)
 
 static const char *isolation_of(const fc_job_t *job)
 {
-    if (job->scenario->cuts.force_fork || job->code.fork_reason[0] != '\0') {
+    if (fc_code_forks_boots(&job->code, job->scenario)) {
         return "fork";
     }
     return job->code.any ? "restore" : "none";

@@ -86,16 +86,13 @@ static void write_first(fc_world_t *world, void *ctx)
     world->subject->check(world, FC_CHECK_ALL, true);
 }
 
-static bool boot(fc_judge_t *judge, fc_phase_t phase, uint64_t number)
+static bool boot(fc_judge_t *judge, fc_phase_t phase, fc_session_t session, uint64_t number)
 {
     fc_world_t *const world = judge->world;
     world->phase = phase;
     fc_chip_power_on(world->chip, number);
     fc_chip_set_quiet(world->chip, true);
-    if (phase == FC_PHASE_WRITING_FIRST) {
-        return fc_boot(world, write_first, judge);
-    }
-    return fc_boot(world, phase == FC_PHASE_RECOVERY ? recover : mount_and_check, judge);
+    return fc_boot(world, session, judge);
 }
 
 /* What one boot saw must still be there when nothing is done but booting. */
@@ -108,7 +105,7 @@ static bool boot_again(fc_judge_t *judge, fc_luck_t luck, bool recovery_wrote)
     const bool is_unstable = fc_chip_has_unstable_bits(world->chip);
     const unsigned boots = is_unstable ? UNSTABLE_BOOTS : recovery_wrote || !judge->goes_on;
     for (unsigned i = 1; i <= boots; i++) {
-        if (!boot(judge, FC_PHASE_BOOT_AGAIN, luck.boot + i)) {
+        if (!boot(judge, FC_PHASE_BOOT_AGAIN, mount_and_check, luck.boot + i)) {
             return false;
         }
     }
@@ -125,10 +122,10 @@ bool fc_judge(fc_judge_t *judge, fc_judgement_t judgement, fc_luck_t luck, fc_tr
     judge->recovery_end = NULL;
     const fc_mark_t mark = judge->keeps ? (fc_mark_t){0} : fc_journal_mark(&world->journal);
     recovery->first = fc_recorder_start(&world->recorder, false);
-    bool sound = boot(judge, FC_PHASE_RECOVERY, luck.boot);
+    bool sound = boot(judge, FC_PHASE_RECOVERY, recover, luck.boot);
     recovery->end = judge->recovery_end != NULL ? judge->recovery_end : fc_recorder_stop(&world->recorder);
     if (sound && judge->goes_on) {
-        sound = boot(judge, FC_PHASE_BOOT_AFTER_GOING_ON, luck.boot + 1);
+        sound = boot(judge, FC_PHASE_BOOT_AFTER_GOING_ON, mount_and_check, luck.boot + 1);
     }
     if (sound && judgement == FC_JUDGE_WHOLE) {
         sound = boot_again(judge, luck, recovery->first != recovery->end);
@@ -139,7 +136,7 @@ bool fc_judge(fc_judge_t *judge, fc_judgement_t judgement, fc_luck_t luck, fc_tr
     if (sound && judgement == FC_JUDGE_WHOLE && judge->goes_on &&
         world->scenario->subject != FC_SUBJECT_DEVICE && judge->step_number % WRITE_FIRST_EVERY == 1) {
         const fc_mark_t torn = fc_journal_mark(&world->journal);
-        sound = boot(judge, FC_PHASE_WRITING_FIRST, luck.boot);
+        sound = boot(judge, FC_PHASE_WRITING_FIRST, write_first, luck.boot);
         fc_journal_rollback(&world->journal, torn);
     }
     return sound;

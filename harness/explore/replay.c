@@ -91,8 +91,7 @@ fc_result_t *fc_replay(const fc_suite_t *suite, const char *token, const fc_run_
         fc_job_t job;
         if (fc_job_begin(&job, "replay", &scenario, &own, problem)) {
             job.is_replay = true;
-            job.in_process =
-                failing_boot != 0 || (!scenario.cuts.force_fork && job.code.fork_reason[0] == '\0');
+            job.in_process = failing_boot != 0 || !fc_code_forks_boots(&job.code, &scenario);
             job.direct_boot = failing_boot;
             replay(&job, &parsed);
         }

@@ -31,6 +31,14 @@ static void mount_and_check(fc_world_t *world, void *ctx)
     world->subject->check(world, pending_check(run), pending_reboot(run) == FC_REBOOT_POWER_LOST);
 }
 
+static void power_on(const fc_run_t *run)
+{
+    fc_world_t *const world = run->world;
+    fc_chip_power_on(world->chip,
+                     fc_mix(world->scenario->seed, STREAM_BOOTS) / 2 + run->steps + run->setup_steps);
+    world->deliberate = false;
+}
+
 /* It leaves nothing in the chip, the oracle, the trace or the figures. */
 static bool check_apart(fc_run_t *run)
 {
@@ -38,6 +46,7 @@ static bool check_apart(fc_run_t *run)
     const bool records = world->recorder.takes_steps;
     const fc_chip_stats_t stats = *fc_chip_stats(world->chip);
     fc_meter_t *const meter = world->meter;
+    power_on(run);
     (void)fc_recorder_stop(&world->recorder);
     const fc_mark_t mark = fc_journal_mark(&world->journal);
     world->meter = NULL;
@@ -50,14 +59,6 @@ static bool check_apart(fc_run_t *run)
         (void)fc_recorder_start(&world->recorder, true);
     }
     return sound;
-}
-
-static void power_on(const fc_run_t *run)
-{
-    fc_world_t *const world = run->world;
-    fc_chip_power_on(world->chip,
-                     fc_mix(world->scenario->seed, STREAM_BOOTS) / 2 + run->steps + run->setup_steps);
-    world->deliberate = false;
 }
 
 void fc_run_come_up(fc_run_t *run)
@@ -89,6 +90,5 @@ void fc_run_come_up(fc_run_t *run)
 bool fc_run_before_boot(fc_run_t *run)
 {
     run->was_cut = !fc_chip_is_powered(run->world->chip);
-    power_on(run);
     return !checks_apart(run) || check_apart(run);
 }

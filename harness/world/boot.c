@@ -70,7 +70,7 @@ static void look_for_leaks(fc_world_t *world)
 bool fc_boot(fc_world_t *world, fc_session_t session, void *ctx)
 {
     world->boots++;
-    if ((fc_world_forks_boots(world) || world->careful || world->bloated) &&
+    if ((fc_code_forks_boots(world->code, world->scenario) || world->careful || world->bloated) &&
         world->boots != world->direct_boot) {
         boot_forked(world, session, ctx);
     } else {

@@ -133,11 +133,6 @@ void *fc_session_alloc(fc_world_t *world, size_t count, size_t size)
     return memory;
 }
 
-bool fc_world_forks_boots(const fc_world_t *world)
-{
-    return world->scenario->cuts.force_fork || world->code->fork_reason[0] != '\0';
-}
-
 bool fc_world_is_sound(fc_world_t *world)
 {
     if (fc_arena_exhausted(world->arena) || fc_arena_exhausted(world->recorder.log)) {

@@ -113,7 +113,6 @@ void fc_world_capture_output(fc_world_t *world);
 /* Zeroed shared memory. Outside a session it may be NULL; inside, that ends the boot. */
 void *fc_world_alloc(fc_world_t *world, size_t count, size_t size);
 void *fc_session_alloc(fc_world_t *world, size_t count, size_t size);
-bool fc_world_forks_boots(const fc_world_t *world);
 /* Whether it has met neither a failure nor a problem. */
 bool fc_world_is_sound(fc_world_t *world);
 

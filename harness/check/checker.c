@@ -19,6 +19,7 @@ typedef struct {
     size_t accepted;
     bool writable; /* over the lower device in hand */
     bool works_somewhere;
+    bool refused_its_place; /* in the scenario, which is where it was asked about */
     bool gave_up_on[FC_CLAUSES];
     char first_refusal[sizeof(((fc_sheet_t *)NULL)->refusal)];
 } check_t;
@@ -116,6 +117,7 @@ static void note_refusal(check_t *check, const fc_lower_t *lower, const char *re
     if (lower->missing != 0) {
         fc_sheet_score(sheet, FC_STACK_NULL_OPS, FC_CLAUSE_PASS, "%s", "");
     }
+    check->refused_its_place |= lower->in_place && !lower->is_fallback;
     if (!lower->only_for_null_ops) {
         fc_result_add_line(check->result, &check->result->notes, "not checked over %s: %s", lower->name,
                            refusal);
@@ -226,8 +228,8 @@ static void report(const check_t *check, const char *name)
         fc_result_add_line(result, &result->notes, "most clauses could not be tried: %s",
                            check->sheet->unable);
     }
-    if (result->verdict == FC_VERDICT_PASS &&
-        (is_stopped(check) || check->accepted == 0 || check->sheet->unable[0] != '\0')) {
+    if (result->verdict == FC_VERDICT_PASS && (is_stopped(check) || check->accepted == 0 ||
+                                               check->refused_its_place || check->sheet->unable[0] != '\0')) {
         result->verdict = FC_VERDICT_PARTIAL;
     }
 }

@@ -231,3 +231,9 @@ Test(check, bad_arguments_are_named)
         assert_contains(cases[i].ran.err, cases[i].message);
     }
 }
+
+Test(check, a_layer_that_refuses_the_scenarios_chip_is_no_pass)
+{
+    json_t *const entries = check_json(4, write_text("h7.yaml", "chip: {part: stm32h7}\nstack: [wl]\n"));
+    cr_assert_str_eq(string_at(entries, "0.verdict"), "partial");
+}

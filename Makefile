@@ -9,9 +9,9 @@ PACKAGES := yaml-0.1 sqlite3 jansson
 
 files = $(sort $(shell find $(wildcard $(1)) /dev/null -name '$(2)'))
 
-COMPONENTS := core middleware sim host harness image reports
+COMPONENTS := core middleware sim host harness image contract reports
 LIB_SOURCES := $(call files,$(COMPONENTS),*.c)
-CLI_SOURCES := $(call files,cli,*.c)
+CLI_SOURCES := $(call files,cli server,*.c)
 LIB_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/obj/%.o)
 CLI_OBJECTS := $(CLI_SOURCES:%.c=$(BUILD)/obj/%.o)
 

@@ -1,7 +1,7 @@
 /* flashcut serve: the simulator behind JSON-RPC. */
 #include "cli.h"
 
-#include "rpc/rpc.h"
+#include "server/rpc/rpc.h"
 
 #include "flashcut/file.h"
 
@@ -16,15 +16,15 @@ static const fc_option_t options[] = {
     {NULL, 0, NULL, NULL},
 };
 
-static bool read_options(const fc_args_t *args, const char **plugins, fc_rig_options_t *rig,
+static bool read_options(const fc_args_t *args, const char **plugins, fc_registry_options_t *registry,
                          fc_problem_t *problem)
 {
-    *rig = (fc_rig_options_t){.plugins = plugins, .memory_limit = FC_RIG_DEFAULT_MEMORY};
+    *registry = (fc_registry_options_t){.plugins = plugins, .memory_limit = FC_REGISTRY_DEFAULT_MEMORY};
     for (size_t i = 0; i < args->given_count; i++) {
         if (strcmp(args->given[i].option->name, "plugin") != 0) {
             continue;
         }
-        const char *const path = plugins[rig->plugin_count++] = args->given[i].value;
+        const char *const path = plugins[registry->plugin_count++] = args->given[i].value;
         if (access(path, R_OK) != 0) {
             return fc_file_unreadable(problem, path);
         }
@@ -32,32 +32,32 @@ static bool read_options(const fc_args_t *args, const char **plugins, fc_rig_opt
             return false;
         }
     }
-    return fc_arg_quantity(args, "memory", FC_UNIT_BYTES, &rig->memory_limit, problem) &&
-           (rig->memory_limit != 0 || fc_bad_input(problem, "--memory: expected more than 0"));
+    return fc_arg_quantity(args, "memory", FC_UNIT_BYTES, &registry->memory_limit, problem) &&
+           (registry->memory_limit != 0 || fc_bad_input(problem, "--memory: expected more than 0"));
 }
 
-static bool serve(const fc_args_t *args, fc_rig_t *rig, fc_problem_t *problem)
+static bool serve(const fc_args_t *args, fc_registry_t *registry, fc_problem_t *problem)
 {
     const char *const config = fc_arg(args, "config");
     const char *const socket = fc_arg(args, "socket");
-    if (config != NULL && !fc_rpc_load_file(rig, config, problem)) {
+    if (config != NULL && !fc_rpc_load_file(registry, config, problem)) {
         return false;
     }
     const volatile sig_atomic_t *const stop = fc_catch_interrupts();
-    return socket != NULL ? fc_rpc_serve_socket(rig, socket, stop, problem)
-                          : fc_rpc_serve_stream(rig, STDIN_FILENO, fileno(args->out), stop, problem);
+    return socket != NULL ? fc_rpc_serve_socket(registry, socket, stop, problem)
+                          : fc_rpc_serve_stream(registry, STDIN_FILENO, fileno(args->out), stop, problem);
 }
 
 static int run(const fc_args_t *args)
 {
     fc_problem_t problem = {0};
-    fc_rig_options_t rig_options;
+    fc_registry_options_t rig_options;
     const char **const plugins = calloc(args->given_count + 1, sizeof(const char *));
     const bool ready =
         plugins != NULL ? read_options(args, plugins, &rig_options, &problem) : fc_out_of_memory(&problem);
-    fc_rig_t *const rig = ready ? fc_rig_create(&rig_options, &problem) : NULL;
-    const bool served = rig != NULL && serve(args, rig, &problem);
-    fc_rig_destroy(rig);
+    fc_registry_t *const registry = ready ? fc_registry_create(&rig_options, &problem) : NULL;
+    const bool served = registry != NULL && serve(args, registry, &problem);
+    fc_registry_destroy(registry);
     free(plugins);
     return served ? FC_EXIT_PASS : fc_complain(&problem);
 }

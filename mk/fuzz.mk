@@ -11,8 +11,8 @@ ENGINE_afl = CFLAGS='-O1 -gline-tables-only' VARIANT= AFL_QUIET=1 AFL_DONT_OPTIM
 
 objects_of = $(patsubst %.c,$(BUILD)/obj/%.o,$(call files,$(1),*.c))
 DRIVER_OBJECTS := $(call objects_of,fuzz/driver)
-FUZZ_OBJECTS := $(filter-out $(BUILD)/obj/reports/% %/main.o,$(LIB_OBJECTS) $(DRIVER_OBJECTS)) \
-    $(call objects_of,cli/rpc fuzz/common)
+FUZZ_OBJECTS := $(filter-out $(BUILD)/obj/reports/% $(BUILD)/obj/contract/% %/main.o,$(LIB_OBJECTS) $(DRIVER_OBJECTS)) \
+    $(call objects_of,server fuzz/common)
 
 # The driver for users' code is not instrumented, so any compiler builds it. Linking it needs no -dev package.
 all: $(BUILD)/libflashcut-fuzz.so
@@ -37,7 +37,7 @@ fuzzers-libfuzzer fuzzers-afl: fuzzers-%:
 link-fuzzers: $(HARNESSES:%=$(BUILD)/fuzz-%)
 
 # libFuzzer learns nothing from the comparisons in loops over cells, and tracing them is slow.
-$(call objects_of,sim harness/oracle fuzz/common fuzz/driver) $(BUILD)/obj/core/crc32.o: CPPFLAGS += $(UNTRACED)
+$(call objects_of,sim harness/subjects fuzz/common fuzz/driver) $(BUILD)/obj/core/crc32.o: CPPFLAGS += $(UNTRACED)
 
 $(BUILD)/fuzzed.a: $(FUZZ_OBJECTS)
 	$(RM) $@

@@ -1,5 +1,5 @@
 # `make lint` runs the linters on all code, and `make typecheck` both compilers on the source. FILES picks some.
-SOURCE_DIRS := $(COMPONENTS) cli examples fuzz bench
+SOURCE_DIRS := $(COMPONENTS) server cli examples fuzz bench
 FILES ?= $(call files,$(SOURCE_DIRS) tests,*.[ch]) $(call files,tests,*.cpp)
 SCRIPTS = $(shell grep -rlE '^\#!.*[/ ](ba)?sh$$' .ci $(wildcard scripts tests examples fuzz bench))
 TIDIED := $(addprefix tidy/,$(filter %.c %.cpp,$(FILES)))

@@ -35,7 +35,7 @@ $(BUILD)/tests/plugins/%.so: tests/plugins/%.cpp Makefile
 	    -MF $(BUILD)/obj/tests/plugins/$*.d $< -o $@
 
 # `make coverage` runs the tests on a build that counts lines, and fails if a folder has under 90%.
-COVERED := core sim middleware harness
+COVERED := core sim middleware harness contract server
 COVERAGE := $(BUILD)/coverage
 
 .PHONY: coverage

@@ -5,21 +5,21 @@
 
 /* Three boots in a row see unstable bits each way: all programmed, all erased, and changing with every read.
  */
-typedef enum { READS_PROGRAMMED, READS_ERASED, FLICKERS, MOODS } mood_t;
+typedef enum { READS_PROGRAMMED, READS_ERASED, FLICKERS, READINGS } reading_t;
 
 static void add_unstable_flips(fc_chip_t *chip, const uint8_t *weak, uint8_t *flips, fc_span_t area)
 {
     fc_random_t random = {fc_mix(chip->boot, chip->unstable_reads++)};
-    mood_t mood = (mood_t)(chip->boot % MOODS);
-    if (mood == FLICKERS) {
-        mood = (mood_t)fc_random_below(&random, MOODS);
+    reading_t reading = (reading_t)(chip->boot % READINGS);
+    if (reading == FLICKERS) {
+        reading = (reading_t)fc_random_below(&random, READINGS);
     }
-    if (mood == READS_ERASED) {
+    if (reading == READS_ERASED) {
         return;
     }
     for (uint32_t i = area.start; i < area.start + area.len; i++) {
         if (weak[i] != 0) {
-            flips[i] |= mood == FLICKERS ? weak[i] & (uint8_t)fc_random_next(&random) : weak[i];
+            flips[i] |= reading == FLICKERS ? weak[i] & (uint8_t)fc_random_next(&random) : weak[i];
         }
     }
 }

@@ -1,7 +1,7 @@
 #include "attempt.h"
 
-#include "oracle/ranges.h"
 #include "steps/step.h"
+#include "subjects/ranges.h"
 
 #include <unistd.h>
 

@@ -4,7 +4,7 @@
 
 #include "script.h"
 
-#include "world/world.h"
+#include "board/world.h"
 
 typedef struct {
     const char *head; /* a scenario, but for its steps */

@@ -145,7 +145,7 @@ int fc_convert(const fc_target_t *targets, size_t count, fc_input_t input, const
         fputs("flashcut: that input does not fail, so no scenario was written\n", stderr);
         return NOTHING_FAILS;
     }
-    /* A sanitizer's finding stays with its build: without, it shows by luck if at all. */
+    /* A sanitizer's finding stays with its build: without, it shows by chance if at all. */
     for (size_t i = 0; i + 1 < count && shrinker.failure.kind != FC_FINDING_CRASH; i++) {
         shrinker_t other;
         if (begin(&other, &targets[i], input, &problem) && other.failure.happened &&

@@ -1,7 +1,7 @@
 /* The user's scenario without its steps, as text again. */
 #include "user.h"
 
-#include "scenario/tree.h"
+#include "yaml/tree.h"
 
 #include "flashcut/file.h"
 

@@ -7,7 +7,7 @@
 
 #include "fuzz/common/input.h"
 
-#include "scenario/model.h"
+#include "model/scenario.h"
 
 #define FC_SCRIPT_MAX_STEPS 96U
 #define FC_SCRIPT_MAX_CHAIN 4U /* cuts in a row, each in the recovery from the one before */

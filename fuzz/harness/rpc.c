@@ -1,7 +1,7 @@
 /* The RPC handler, with no socket, file or plug-in. The input is what a client sends: a message a line. */
 #include "fuzz/common/input.h"
 
-#include "cli/rpc/rpc.h"
+#include "server/rpc/rpc.h"
 
 #include <jansson.h>
 
@@ -33,11 +33,11 @@ static void check_reply(const char *reply)
     json_decref(parsed);
 }
 
-static void send_line(fc_rig_t *rig, const uint8_t *bytes, size_t len)
+static void send_line(fc_registry_t *registry, const uint8_t *bytes, size_t len)
 {
     char *const line = memcpy(fc_must_alloc(len), bytes, len);
     char *reply = NULL;
-    FC_REQUIRE(fc_rpc_handle(rig, line, len, &reply), "no reply could be made");
+    FC_REQUIRE(fc_rpc_handle(registry, line, len, &reply), "no reply could be made");
     free(line);
     if (reply != NULL) {
         check_reply(reply);
@@ -48,15 +48,15 @@ static void send_line(fc_rig_t *rig, const uint8_t *bytes, size_t len)
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t len)
 {
     fc_problem_t problem = {0};
-    const fc_rig_options_t options = {.memory_limit = MEMORY_LIMIT, .no_files = true};
-    fc_rig_t *const rig = fc_rig_create(&options, &problem);
-    FC_REQUIRE(rig != NULL, "%s", problem.message);
+    const fc_registry_options_t options = {.memory_limit = MEMORY_LIMIT, .no_files = true};
+    fc_registry_t *const registry = fc_registry_create(&options, &problem);
+    FC_REQUIRE(registry != NULL, "%s", problem.message);
     for (size_t at = 0; at < len;) {
         const uint8_t *const end = memchr(bytes + at, '\n', len - at);
         const size_t line_len = end != NULL ? (size_t)(end - bytes) - at : len - at;
-        send_line(rig, bytes + at, line_len);
+        send_line(registry, bytes + at, line_len);
         at += line_len + 1;
     }
-    fc_rig_destroy(rig);
+    fc_registry_destroy(registry);
     return 0;
 }

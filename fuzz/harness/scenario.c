@@ -1,7 +1,7 @@
 /* The scenario loader. The input is a file; each of its lines that starts with "#set " is also a --set. */
 #include "fuzz/common/input.h"
 
-#include "scenario/model.h"
+#include "model/scenario.h"
 
 #include "flashcut/partitions.h"
 #include "flashcut/text.h"

@@ -2,8 +2,7 @@
 #ifndef FLASHCUT_LAYER_H
 #define FLASHCUT_LAYER_H
 
-#include "code/code.h"
-#include "scenario/reader.h"
+#include "plugin/code.h"
 
 /* One layer of one stack. It is opened anew at each boot, in the same memory. */
 typedef struct {
@@ -37,6 +36,7 @@ struct fc_layer_type {
 extern const fc_layer_type_t fc_layer_partition, fc_layer_readonly, fc_layer_cache, fc_layer_wl, fc_layer_ftl,
     fc_layer_plugin;
 
+void fc_read_layer(const fc_value_t *value, fc_layer_spec_t *layer);
 /* NULL past the last. */
 const fc_layer_type_t *fc_layer_type_at(size_t index);
 

@@ -1,8 +1,6 @@
 /* The `expect` section: bounds on the figures of the run with the power on. */
 #include "meter.h"
 
-#include "tasks/tasks.h"
-
 #include "flashcut/bytes.h"
 
 #include <math.h>

@@ -4,7 +4,7 @@
 
 #include "histogram.h"
 
-#include "scenario/model.h"
+#include "yaml/reader.h"
 
 #define FC_MAX_SAMPLES 256U
 
@@ -90,7 +90,9 @@ void fc_meter_sample(fc_meter_t *meter, const fc_chip_t *chip);
 void fc_meter_report(const fc_meter_t *meter, const fc_scenario_t *scenario, uint64_t payload_bytes,
                      fc_result_t *result);
 
-/* expect.c. Adds a finding for each of the scenario's expectations that the result misses. False if one could
+/* expect.c */
+void fc_read_expectations(const fc_value_t *map);
+/* Adds a finding for each of the scenario's expectations that the result misses. False if one could
  * not be judged. */
 bool fc_check_expectations(const fc_scenario_t *scenario, fc_result_t *result);
 

@@ -7,7 +7,7 @@
 #ifndef FLASHCUT_STEP_H
 #define FLASHCUT_STEP_H
 
-#include "oracle/subject.h"
+#include "subjects/subject.h"
 
 #define FC_MAX_SKIPS 24U
 
@@ -82,7 +82,18 @@ fc_run_t *fc_run_create(fc_world_t *world, bool measured);
 /* Makes the boots that the steps need. With `recorded` they go into the world's log. */
 bool fc_run_steps(fc_run_t *run, const fc_plan_t *plan, fc_trace_t *recorded);
 
-/* power.c. Arms run->next_cut, if there is one. */
+/* table.c */
+fc_steps_t fc_read_steps(const fc_value_t *list);
+
+/* power.c */
+typedef struct {
+    uint64_t after_ops;
+    fc_tear_t tear; /* without its seed */
+} fc_planned_cut_t;
+
+#define FC_CUT_KEYS "after_ops tear variant"
+fc_planned_cut_t fc_read_cut(const fc_value_t *value);
+/* Arms run->next_cut, if there is one. */
 void fc_run_arm_next_cut(fc_run_t *run);
 
 /* come_up.c. The first is called outside the boot, and is false with a failure; the second begins it. */

@@ -1,7 +1,7 @@
 /* Scenarios as people write them, and what is said about those that cannot be taken. */
 #include "tests/support/support.h"
 
-#include "scenario/model.h"
+#include "model/scenario.h"
 
 #include <iconv.h>
 #include <sys/stat.h>

@@ -1,6 +1,6 @@
 #include "chips.h"
 
-#include "scenario/model.h"
+#include "model/scenario.h"
 
 #include <stdlib.h>
 

@@ -2,17 +2,17 @@
 
 #include <stdlib.h>
 
-static fc_rig_t *rig;
+static fc_registry_t *registry;
 
-static void release_rig(void *old)
+static void release_registry(void *old)
 {
-    fc_rig_destroy(old);
+    fc_registry_destroy(old);
 }
 
-void rpc_start(fc_rig_options_t options)
+void rpc_start(fc_registry_options_t options)
 {
-    rig = keep(fc_rig_create(&options, &(fc_problem_t){0}), release_rig);
-    cr_assert_not_null(rig);
+    registry = keep(fc_registry_create(&options, &(fc_problem_t){0}), release_registry);
+    cr_assert_not_null(registry);
 }
 
 char *rpc_json(const char *text)
@@ -26,11 +26,11 @@ char *rpc_json(const char *text)
 
 json_t *rpc_line(const char *line)
 {
-    if (rig == NULL) {
-        rpc_start((fc_rig_options_t){0});
+    if (registry == NULL) {
+        rpc_start((fc_registry_options_t){0});
     }
     char *reply = NULL;
-    cr_assert(fc_rpc_handle(rig, rpc_json(line), strlen(line), &reply));
+    cr_assert(fc_rpc_handle(registry, rpc_json(line), strlen(line), &reply));
     if (reply == NULL) {
         return NULL;
     }

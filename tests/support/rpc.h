@@ -4,10 +4,10 @@
 
 #include "support.h"
 
-#include "cli/rpc/rpc.h"
+#include "server/rpc/rpc.h"
 
-/* Later calls go to this new rig. Without it they go to one with the default options. */
-void rpc_start(fc_rig_options_t options);
+/* Later calls go to this new registry. Without it they go to one with the default options. */
+void rpc_start(fc_registry_options_t options);
 char *rpc_json(const char *text);
 /* The whole reply, or NULL if there is none. */
 json_t *rpc_line(const char *line);

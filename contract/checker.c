@@ -1,0 +1,294 @@
+/* Which trials are run, in which order, and the result that they add up to. */
+#include "checker.h"
+
+#include "trial.h"
+
+#include "process/worker.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+/* Once a call has hung the result fails anyway, and the same call may hang in every later trial. */
+#define TIMEOUT_SHARE_AFTER_HANG 10U
+
+typedef struct {
+    const fc_target_t *target;
+    const volatile sig_atomic_t *stop;
+    fc_result_t *result;
+    fc_scorecard_t *scorecard;
+    size_t accepted;
+    bool writable; /* over the lower device in hand */
+    bool works_somewhere;
+    bool refused_its_place; /* in the scenario, which is where it was asked about */
+    bool gave_up_on[FC_CLAUSES];
+    char first_refusal[sizeof(((fc_scorecard_t *)NULL)->refusal)];
+} check_t;
+
+static bool is_stopped(const check_t *check)
+{
+    return check->stop != NULL && *check->stop != 0;
+}
+
+static bool may_go_on(const check_t *check)
+{
+    return !is_stopped(check) && check->scorecard->problem.kind == FC_NO_PROBLEM;
+}
+
+/* True if it ran to its end. */
+static bool run_process(check_t *check, fc_trial_t trial, fc_clause_id_t clause, fc_body_t body)
+{
+    fc_scorecard_t *const scorecard = trial.scorecard = check->scorecard;
+    const fc_scenario_t *const scenario = check->target->scenario;
+    trial.target = check->target;
+    trial.random.state = fc_mix(scenario->seed, clause);
+    scorecard->clause = clause;
+    scorecard->lower_name = trial.lower.name;
+    scorecard->used = scorecard->cut_short = false;
+    scorecard->call = (fc_call_t){.kind = FC_CALL_CREATE, .blame = clause};
+    scorecard->created = ESP_FAIL;
+    scorecard->shape = (esp_blockdev_t){0};
+    scorecard->blames_lower =
+        check->works_somewhere && (clause == FC_STACK_NULL_OPS || clause == FC_STACK_LOWER_CHECKED);
+    scorecard->pulse.timeout_ns =
+        scenario->cuts.timeout_ns / (scorecard->hung ? TIMEOUT_SHARE_AFTER_HANG : 1);
+    fc_capture_trim(&scorecard->pulse);
+    fc_worker_t worker;
+    if (!may_go_on(check) ||
+        !fc_worker_start(&worker, &scorecard->pulse, body, &trial, &scorecard->problem)) {
+        return false;
+    }
+    while (!fc_worker_ended(&worker)) {
+        if (is_stopped(check)) {
+            fc_worker_kill(&worker);
+            return false;
+        }
+        fc_workers_wait(&worker, 1);
+    }
+    if (!scorecard->pulse.returned) {
+        fc_scorecard_death(scorecard, worker.status);
+    }
+    return !scorecard->cut_short;
+}
+
+static bool try_clause(check_t *check, const fc_lower_t *lower, fc_clause_id_t clause)
+{
+    const fc_clause_type_t *const type = &fc_clause_types[clause];
+    fc_scorecard_t *const scorecard = check->scorecard;
+    if (fc_scorecard_failed(scorecard, clause) || check->gave_up_on[clause]) {
+        return false;
+    }
+    if ((type->needs & FC_NEEDS_LOWER) != 0 && !fc_target_is_layer(check->target)) {
+        fc_scorecard_score(scorecard, clause, FC_CLAUSE_SKIP, "there is no device below it");
+        return false;
+    }
+    if ((type->needs & FC_NEEDS_WRITES) != 0 && !check->writable) {
+        fc_scorecard_score(scorecard, clause, FC_CLAUSE_SKIP, "it cannot be written");
+        return false;
+    }
+    bool ended = run_process(check, (fc_trial_t){.lower = *lower}, clause, fc_trial_run);
+    if (ended && type->given == FC_GIVEN_FRESH_OR_USED) {
+        ended = run_process(check, (fc_trial_t){.lower = *lower, .starts_used = true}, clause, fc_trial_run);
+    }
+    check->gave_up_on[clause] = scorecard->pulse.killed != FC_ALIVE;
+    return ended;
+}
+
+/* The clause that answers for the device not working on this lower one at all. */
+static fc_clause_id_t gate_of(const check_t *check, const fc_lower_t *lower)
+{
+    if (!fc_target_is_layer(check->target)) {
+        return FC_GEOMETRY_SANE;
+    }
+    return lower->missing != 0 ? FC_STACK_NULL_OPS : FC_STACK_LOWER_CHECKED;
+}
+
+static bool is_accepted(check_t *check, const fc_lower_t *lower)
+{
+    return run_process(check, (fc_trial_t){.lower = *lower}, gate_of(check, lower), fc_trial_survey) &&
+           check->scorecard->created == ESP_OK;
+}
+
+static void note_refusal(check_t *check, const fc_lower_t *lower, const char *refusal)
+{
+    fc_scorecard_t *const scorecard = check->scorecard;
+    if (check->target->driver != NULL) {
+        fc_scorecard_score(scorecard, FC_GEOMETRY_SANE, FC_CLAUSE_FAIL,
+                           "its creation returned %s, and gave no device",
+                           fc_status_label(scorecard->created).text);
+        return;
+    }
+    if (lower->missing != 0) {
+        fc_scorecard_score(scorecard, FC_STACK_NULL_OPS, FC_CLAUSE_PASS, "%s", "");
+    }
+    check->refused_its_place |= lower->in_place && !lower->is_fallback;
+    if (!lower->only_for_null_ops) {
+        fc_result_add_line(check->result, &check->result->notes, "not checked over %s: %s", lower->name,
+                           refusal);
+    }
+    if (check->first_refusal[0] == '\0') {
+        fc_format(check->first_refusal, sizeof check->first_refusal, "%s", refusal);
+    }
+}
+
+/* Finds a size at which the layer takes this lower device. False if there is none, or if creating it failed.
+ */
+static bool survey(check_t *check, fc_lower_t *lower)
+{
+    fc_scorecard_t *const scorecard = check->scorecard;
+    scorecard->refusal[0] = '\0';
+    for (size_t attempt = 0; !is_accepted(check, lower); attempt++) {
+        if (!may_go_on(check) ||
+            (scorecard->cut_short && (!lower->in_place || scorecard->refusal[0] == '\0'))) {
+            return false;
+        }
+        if (!fc_lower_resize(lower, check->target, attempt)) {
+            note_refusal(check, lower, scorecard->refusal);
+            return false;
+        }
+    }
+    check->writable = scorecard->writable;
+    if (!check->writable && lower->name != NULL && !fc_part_is_nand(&lower->chip.part)) {
+        lower->holds_data = true;
+        lower->holds_data = is_accepted(check, lower);
+    }
+    return true;
+}
+
+static void check_over(check_t *check, fc_lower_t *lower)
+{
+    if (!survey(check, lower)) {
+        return;
+    }
+    const fc_clause_id_t gate = gate_of(check, lower);
+    lower->is_first = check->accepted == 0;
+    lower->thorough |= lower->is_first;
+    const bool works = try_clause(check, lower, gate);
+    if (lower->only_for_null_ops ||
+        (gate == FC_STACK_NULL_OPS && fc_scorecard_failed(check->scorecard, gate))) {
+        return;
+    }
+    check->accepted++;
+    for (fc_clause_id_t clause = 0; clause < FC_CLAUSES; clause++) {
+        const bool needs_missing = clause == FC_STACK_NULL_OPS && fc_target_is_layer(check->target);
+        if (clause != gate && !needs_missing) {
+            (void)try_clause(check, lower, clause);
+        }
+    }
+    /* A layer with such a fault fails over every device, and none of them is to blame. */
+    const fc_clause_id_t basics[] = {FC_READ_EXACT, FC_WRITE_STORED, FC_ERASE_RANGE, FC_FLAGS_IMMUTABLE,
+                                     FC_GEOMETRY_MINIMUM_ACCEPTED};
+    bool sound = works;
+    for (size_t i = 0; i < FC_COUNT(basics); i++) {
+        sound = sound && !fc_scorecard_failed(check->scorecard, basics[i]);
+    }
+    check->works_somewhere |= sound;
+}
+
+/* A sound layer may need time or memory in proportion to the disk, so running out of those is no finding. */
+static void check_over_huge(check_t *check)
+{
+    fc_scorecard_t *const scorecard = check->scorecard;
+    const fc_lower_t lower = fc_lower_huge();
+    fc_score_t before[FC_CLAUSES];
+    memcpy(before, scorecard->scores, sizeof before);
+    scorecard->refusal[0] = '\0';
+    if (is_accepted(check, &lower)) {
+        (void)try_clause(check, &lower, FC_STACK_LOWER_CHECKED);
+    }
+    const char *reason = scorecard->created != ESP_OK ? scorecard->refusal : "";
+    if (scorecard->overworked || scorecard->pulse.killed != FC_ALIVE ||
+        scorecard->problem.kind != FC_NO_PROBLEM) {
+        memcpy(scorecard->scores, before, sizeof before);
+        scorecard->problem = (fc_problem_t){0};
+        reason = "it needs too much time or memory there";
+    }
+    if (reason[0] != '\0') {
+        fc_result_add_line(check->result, &check->result->notes, "not checked over %s: %s", lower.name,
+                           reason);
+    }
+}
+
+static void report(const check_t *check, const char *name)
+{
+    fc_result_t *const result = check->result;
+    for (fc_clause_id_t clause = 0; clause < FC_CLAUSES; clause++) {
+        const fc_clause_type_t *const type = &fc_clause_types[clause];
+        const fc_score_t *const score = &check->scorecard->scores[clause];
+        const char *message = score->message;
+        if (score->verdict == FC_CLAUSE_SKIP && message[0] == '\0') {
+            message = is_stopped(check) ? "the check was stopped" : "no device could be created to try it on";
+        }
+        fc_result_add_clause(result, &(fc_clause_t){type->id, score->verdict, message});
+        if (score->verdict != FC_CLAUSE_FAIL) {
+            continue;
+        }
+        char text[sizeof score->message + 256];
+        fc_format(text, sizeof text, "%.200s breaks %s: %s", name, type->id, message);
+        fc_finding_t *const finding = fc_result_add_finding(
+            result, &(fc_finding_t){.kind = FC_FINDING_CONTRACT, .message = text, .cause = type->id});
+        if (finding != NULL) {
+            fc_result_add_line(result, &finding->details, "the contract: %s", type->asks);
+        }
+    }
+    if (check->scorecard->unable[0] != '\0') {
+        fc_result_add_line(result, &result->notes, "most clauses could not be tried: %s",
+                           check->scorecard->unable);
+    }
+    if (result->verdict == FC_VERDICT_PASS &&
+        (is_stopped(check) || check->accepted == 0 || check->refused_its_place ||
+         check->scorecard->unable[0] != '\0')) {
+        result->verdict = FC_VERDICT_PARTIAL;
+    }
+}
+
+static void check_all(check_t *check, const fc_contract_options_t *options)
+{
+    fc_lower_t lowers[FC_MAX_LOWERS];
+    const size_t count = fc_lowers_list(check->target, lowers);
+    bool left_out = false;
+    size_t standard = 0; /* that it accepted */
+    for (fc_lower_t *lower = lowers; lower < lowers + count && may_go_on(check); lower++) {
+        if (lower->is_fallback && (standard != 0 || check->accepted == 0)) {
+            break;
+        }
+        if (lower->in_place && options->broken_below && lower->name != NULL) {
+            left_out = true;
+            fc_result_add_line(check->result, &check->result->notes,
+                               "not checked over %s: one of those breaks the contract", lower->name);
+        } else {
+            check_over(check, lower);
+        }
+        standard = lower->in_place ? standard : check->accepted;
+    }
+    if (standard != 0 && check->works_somewhere && fc_target_is_layer(check->target) &&
+        !fc_scorecard_failed(check->scorecard, FC_STACK_LOWER_CHECKED) && may_go_on(check)) {
+        check_over_huge(check);
+    }
+    if (check->accepted == 0 && check->first_refusal[0] != '\0' && !left_out && may_go_on(check)) {
+        check->scorecard->lower_name = NULL;
+        check->scorecard->used = check->scorecard->blames_lower = false;
+        fc_scorecard_score(check->scorecard, FC_STACK_LOWER_CHECKED, FC_CLAUSE_FAIL,
+                           "it refused every lower device; over NOR flash, %s", check->first_refusal);
+    }
+}
+
+bool fc_check_target(const fc_target_t *target, const char *name, const fc_contract_options_t *options,
+                     fc_result_t *result, fc_problem_t *problem)
+{
+    fc_scorecard_t *const scorecard =
+        mmap(NULL, sizeof *scorecard, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (scorecard == MAP_FAILED) {
+        return fc_out_of_memory(problem);
+    }
+    scorecard->pulse.capture = memfd_create("stderr", MFD_CLOEXEC);
+    check_t check = {.target = target, .stop = options->stop, .result = result, .scorecard = scorecard};
+    check_all(&check, options);
+    report(&check, name);
+    *problem = scorecard->problem;
+    if (scorecard->pulse.capture >= 0) {
+        (void)close(scorecard->pulse.capture);
+    }
+    (void)munmap(scorecard, sizeof *scorecard);
+    return problem->kind == FC_NO_PROBLEM &&
+           (!fc_arena_exhausted(result->arena) || fc_out_of_memory(problem));
+}

@@ -1,0 +1,121 @@
+/* A few errors are ones that a layer exists to deal with. It may keep those, if nothing is lost by it. */
+#include "absorbed.h"
+
+#include "flashcut/nand.h"
+
+typedef enum { MUST_RETURN, DOUBTFUL, MAY_HANDLE } freedom_t;
+
+static bool is_change(const fc_call_t *below)
+{
+    return below->kind == FC_CALL_WRITE || below->kind == FC_CALL_ERASE ||
+           (below->kind == FC_CALL_IOCTL && fc_nand_mutates(below->cmd));
+}
+
+static bool is_bad_block(const fc_trial_t *trial, const fc_injected_t *injected)
+{
+    return injected->error == FC_ERR_BAD_BLOCK && is_change(&injected->call) &&
+           fc_part_is_nand(&trial->lower.chip.part);
+}
+
+static freedom_t freedom_of(const fc_trial_t *trial, const fc_injected_t *injected)
+{
+    const fc_call_t *const below = &injected->call;
+    const bool is_read =
+        below->kind == FC_CALL_READ || (below->kind == FC_CALL_IOCTL && below->cmd == FC_CMD_NAND_READ);
+    const bool is_optional =
+        below->kind == FC_CALL_SYNC || below->kind == FC_CALL_IOCTL ||
+        (below->kind == FC_CALL_ERASE && !trial->spy.as_made.device_flags.erase_before_write);
+    if (is_bad_block(trial, injected) || (injected->error == FC_ERR_UNCORRECTABLE && is_read) ||
+        (injected->error == ESP_ERR_NOT_SUPPORTED && is_optional) ||
+        (injected->error == ESP_ERR_NOT_FINISHED && injected->retried)) {
+        return MAY_HANDLE;
+    }
+    return injected->error == ESP_FAIL && (is_read || is_change(below)) ? DOUBTFUL : MUST_RETURN;
+}
+
+/* Data that could not be read below may be reported as unreadable later. */
+static fc_label_t loss_in(fc_trial_t *trial, fc_extent_t piece, bool as_erased, esp_err_t error)
+{
+    const fc_call_t read = fc_range_call(FC_CALL_READ, piece, FC_ERRORS_PROPAGATED);
+    const esp_err_t status = fc_trial_call(trial, read);
+    fc_mismatch_t mismatch;
+    if (status != ESP_OK) {
+        return status == error && error == FC_ERR_UNCORRECTABLE
+                   ? (fc_label_t){""}
+                   : fc_label("; then %s returned %s", fc_call_label(&read).text,
+                              fc_status_label(status).text);
+    }
+    if (as_erased) {
+        return fc_label("%s", fc_all_bytes_are(trial->buffer, piece.len, trial->oracle->erased)
+                                  ? ""
+                                  : "; then the range was not erased");
+    }
+    return fc_buffer_matches(trial, piece, &mismatch)
+               ? (fc_label_t){""}
+               : fc_label("; then %s", fc_mismatch_label(mismatch).text);
+}
+
+/* The range of a command is whole blocks, and the oracle does not know of that command. */
+static fc_label_t loss_on_disk(fc_trial_t *trial, const fc_call_t *call, esp_err_t error)
+{
+    const fc_oracle_t *const oracle = trial->oracle;
+    fc_label_t loss = {""};
+    for (const fc_zone_t *zone = oracle->zones; zone < oracle->zones + oracle->zone_count; zone++) {
+        for (size_t done = 0; done < zone->range.len && loss.text[0] == '\0'; done += oracle->block) {
+            const fc_extent_t piece = {zone->range.addr + done,
+                                       fc_min_size(oracle->block, zone->range.len - done)};
+            const bool commanded =
+                call->kind == FC_CALL_IOCTL && piece.addr - call->range.addr < call->range.len;
+            if (!commanded || call->cmd == ESP_BLOCKDEV_CMD_ERASE_CONTENTS) {
+                loss = loss_in(trial, piece, commanded, error);
+            }
+        }
+    }
+    return loss;
+}
+
+/* What shows that a request which returned OK has not done its job, or "". */
+static fc_label_t loss_after(fc_trial_t *trial, const fc_injected_t *injected, const fc_call_t *call)
+{
+    fc_mismatch_t mismatch;
+    if (call->kind == FC_CALL_READ && !fc_buffer_matches(trial, call->range, &mismatch)) {
+        return fc_label("; in it %s", fc_mismatch_label(mismatch).text);
+    }
+    if (fc_chip_stats(trial->chip)->violations != injected->violations) {
+        return fc_label("; then it broke the chip's rules");
+    }
+    const bool must_store = call->kind == FC_CALL_SYNC || call->kind == FC_CALL_RELEASE;
+    if (must_store && injected->call.kind == FC_CALL_WRITE && trial->spy.changes == injected->changes) {
+        return fc_label("; it wrote that nowhere else");
+    }
+    return call->kind == FC_CALL_RELEASE ? (fc_label_t){""} : loss_on_disk(trial, call, injected->error);
+}
+
+void fc_judge_absorbed(fc_trial_t *trial, const fc_injected_t *injected, const fc_call_t *call,
+                       esp_err_t status)
+{
+    const freedom_t freedom = freedom_of(trial, injected);
+    fc_clause_verdict_t verdict = FC_CLAUSE_FAIL;
+    fc_label_t remark = {""};
+    if (call->kind == FC_CALL_CREATE) {
+        /* It is not one of the handle's operations. */
+        verdict = freedom == MAY_HANDLE ? FC_CLAUSE_PASS : FC_CLAUSE_WARN;
+    } else if (status != ESP_OK) {
+        /* Retiring a block may leave too few. */
+        verdict = is_bad_block(trial, injected) && trial->spy.changes != injected->changes ? FC_CLAUSE_PASS
+                                                                                           : verdict;
+    } else if (freedom != MUST_RETURN) {
+        remark = loss_after(trial, injected, call);
+        if (remark.text[0] == '\0') {
+            verdict = freedom == MAY_HANDLE ? FC_CLAUSE_PASS : FC_CLAUSE_WARN;
+            remark = fc_label(", which is right only if it works around bad sectors");
+        }
+    }
+    if (verdict != FC_CLAUSE_PASS) {
+        fc_scorecard_score(trial->scorecard, FC_ERRORS_PROPAGATED, verdict,
+                           "%s returned %s after its call %" PRIu64 " below, %s, had returned %s%s",
+                           fc_call_label(call).text, fc_status_label(status).text, injected->place,
+                           fc_call_label(&injected->call).text, fc_status_label(injected->error).text,
+                           remark.text);
+    }
+}

@@ -1,0 +1,85 @@
+/* The verdicts so far, and what the trial in progress is doing. It is shared, so it outlives a crash. */
+#ifndef FLASHCUT_CONTRACT_SCORECARD_H
+#define FLASHCUT_CONTRACT_SCORECARD_H
+
+#include "table.h"
+
+#include "process/pulse.h"
+
+#include "flashcut/text.h"
+
+typedef enum {
+    FC_CALL_READ,
+    FC_CALL_WRITE,
+    FC_CALL_ERASE,
+    FC_CALL_SYNC,
+    FC_CALL_IOCTL,
+    FC_CALL_RELEASE,
+    FC_CALL_CREATE,
+    FC_CALL_KINDS,
+} fc_call_kind_t;
+
+typedef struct {
+    uint64_t addr;
+    size_t len;
+} fc_extent_t;
+
+/* A call to the device under test, or from it to the device below. */
+typedef struct {
+    fc_call_kind_t kind;
+    fc_extent_t range;    /* also of a range command */
+    fc_clause_id_t blame; /* for a crash or a hang in it */
+    size_t dst_size;
+    bool no_buffer;
+    uint8_t skew; /* bytes by which the buffer lies past an aligned address */
+    bool again;   /* the second release */
+    uint8_t cmd;
+    void *args; /* of any other command; below, also the buffer of a read */
+} fc_call_t;
+
+typedef struct {
+    fc_clause_verdict_t verdict;
+    bool blocked; /* a skip because another clause failed first */
+    char message[480];
+} fc_score_t;
+
+typedef struct {
+    fc_score_t scores[FC_CLAUSES];
+    fc_pulse_t pulse;
+    fc_problem_t problem;
+    bool hung;
+    char unable[160]; /* why the device is beyond the checker, or "" */
+
+    /* Of the trial in progress. */
+    fc_clause_id_t clause;
+    const char *lower_name; /* NULL for a bottom device */
+    bool used;
+    bool blames_lower; /* the layer works elsewhere, so any failure counts against this trial's clause */
+    bool cut_short;
+    bool overworked; /* the layer asked too much of a huge device */
+    fc_call_t call;  /* the latest */
+
+    /* Of the latest creation. */
+    esp_err_t created;
+    char refusal[200];
+    esp_blockdev_t shape;
+    bool writable;
+} fc_scorecard_t;
+
+/* "write(addr=0x1000, len=16)" */
+fc_label_t fc_call_label(const fc_call_t *call);
+
+/* Keeps the worst verdict, with the first message given for it. */
+void fc_scorecard_score(fc_scorecard_t *scorecard, fc_clause_id_t clause, fc_clause_verdict_t verdict,
+                        const char *format, ...) FC_PRINTF(4, 5);
+/* A failure that cuts the trial short. If it is another clause's, the trial's own becomes a skip. */
+void fc_scorecard_stop(fc_scorecard_t *scorecard, fc_clause_id_t blame, const char *message);
+/* The same for a process that ended with that wait status. */
+void fc_scorecard_death(fc_scorecard_t *scorecard, int status);
+
+static inline bool fc_scorecard_failed(const fc_scorecard_t *scorecard, fc_clause_id_t clause)
+{
+    return scorecard->scores[clause].verdict == FC_CLAUSE_FAIL;
+}
+
+#endif

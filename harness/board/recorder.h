@@ -1,0 +1,95 @@
+/*
+ * The trace: a log of events from which any earlier state of a world can be built again.
+ *
+ * Programs and erases are logged as operations, so that they can be torn. Every other change to the chip or
+ * the oracle is logged as the bytes that it left, so that replaying needs to know nothing about either.
+ * Traces stack up in one log: a recovery's trace follows the one it was cut from, and is dropped first.
+ */
+#ifndef FLASHCUT_RECORDER_H
+#define FLASHCUT_RECORDER_H
+
+#include "model/scenario.h"
+
+#include "flashcut/trace.h"
+
+#define FC_PENDING_EDITS 256U
+
+typedef enum {
+    FC_EVENT_OP,
+    FC_EVENT_EDIT,
+    FC_EVENT_STEP, /* begins one; with no step, what follows is not to be cut */
+    FC_EVENT_ACK,
+    FC_EVENT_SPY_WRITE, /* these three as seen from above a layer that may reorder */
+    FC_EVENT_SPY_ERASE,
+    FC_EVENT_SPY_SYNC,
+} fc_event_kind_t;
+
+/* Its data follows it. */
+typedef struct {
+    uint8_t kind;
+    uint8_t detail; /* an op's kind, or an edit's array */
+    bool has_data;
+    uint32_t offset; /* an edit's, within its leaf */
+    uint64_t place;  /* an op's offset, a request's address, an edit's leaf, or a step's number */
+    union {
+        size_t len;
+        const fc_step_t *step;
+    };
+} fc_event_t;
+
+typedef struct {
+    const fc_event_t *first;
+    const fc_event_t *end;
+} fc_trace_t;
+
+typedef struct {
+    const fc_sparse_t *array;
+    size_t leaf;
+    size_t offset;
+    size_t len;
+} fc_edit_t;
+
+typedef struct {
+    fc_arena_t *log;
+    fc_journal_t *journal;
+    fc_chip_hooks_t *hooks;
+    void (*on_op)(void *ctx, const fc_op_t *op);
+    bool takes_steps;
+    fc_edit_t edits[FC_PENDING_EDITS]; /* announced, and logged once their bytes are in place */
+    size_t edit_count;
+} fc_recorder_t;
+
+/* `on_op` is the chip hook that calls fc_record_op(). */
+void fc_recorder_init(fc_recorder_t *recorder, fc_arena_t *log, fc_journal_t *journal, fc_chip_hooks_t *hooks,
+                      void (*on_op)(void *ctx, const fc_op_t *op));
+
+/* Each gives the place in the log. Without `steps`, only the chip's operations are taken. */
+const fc_event_t *fc_recorder_start(fc_recorder_t *recorder, bool steps);
+const fc_event_t *fc_recorder_stop(fc_recorder_t *recorder);
+
+void fc_record_op(fc_recorder_t *recorder, const fc_op_t *op);
+/* These do nothing unless steps are being taken. */
+void fc_record_step(fc_recorder_t *recorder, uint64_t number, const fc_step_t *step);
+void fc_record_request(fc_recorder_t *recorder, fc_event_kind_t kind, uint64_t addr, const uint8_t *data,
+                       size_t len);
+
+static inline const uint8_t *fc_event_data(const fc_event_t *event)
+{
+    return event->has_data ? (const uint8_t *)(event + 1) : NULL;
+}
+
+static inline const fc_event_t *fc_event_next(const fc_event_t *event)
+{
+    const size_t padded = event->has_data ? (event->len + 7) / 8 * 8 : 0;
+    return (const fc_event_t *)(const void *)((const uint8_t *)(event + 1) + padded);
+}
+
+static inline fc_op_t fc_event_op(const fc_event_t *event)
+{
+    return (fc_op_t){(fc_op_kind_t)event->detail, (uint32_t)event->len, event->place, fc_event_data(event)};
+}
+
+/* Redoes an op or an edit; other events change nothing. */
+void fc_event_apply(const fc_event_t *event, fc_chip_t *chip, fc_journal_t *journal);
+
+#endif

@@ -1,0 +1,39 @@
+/* Counts of states, and the failing ones by cause. Tallies add up to the same in any order. */
+#ifndef FLASHCUT_TALLY_H
+#define FLASHCUT_TALLY_H
+
+#include "explore/cut.h"
+
+/* Past this, the causes that sort first are kept, and the states of the others are only counted. */
+#define FC_MAX_GROUPS 32U
+
+typedef struct {
+    fc_failure_t failure; /* of the simplest state */
+    fc_path_t path;
+    uint64_t states;
+} fc_group_t;
+
+typedef struct {
+    uint64_t checked;
+    uint64_t equivalent;
+    uint64_t failed;
+    uint64_t first_cuts; /* states with one cut, by which progress is measured */
+    uint64_t boots;
+    uint64_t cost;
+    bool recovery_wrote;
+} fc_counts_t;
+
+typedef struct {
+    fc_counts_t counts;
+    size_t group_count;
+    fc_group_t groups[FC_MAX_GROUPS];
+} fc_tally_t;
+
+void fc_counts_add(fc_counts_t *sum, const fc_counts_t *part);
+void fc_tally_clear(fc_tally_t *tally);
+void fc_tally_fail(fc_tally_t *tally, const fc_path_t *path, const fc_failure_t *failure);
+void fc_tally_add(fc_tally_t *sum, const fc_tally_t *part);
+/* Simplest first. */
+void fc_tally_sort(fc_tally_t *tally);
+
+#endif

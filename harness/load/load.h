@@ -1,0 +1,11 @@
+/* Reading a whole scenario from YAML. Steps, layers and expectations are read by their own tables. */
+#ifndef FLASHCUT_LOAD_H
+#define FLASHCUT_LOAD_H
+
+#include "yaml/reader.h"
+
+void fc_read_chip(const fc_value_t *value, fc_chip_config_t *config);
+/* Fills in the loader's scenario. */
+void fc_read_scenario(const fc_value_t *root);
+
+#endif

@@ -1,0 +1,69 @@
+/* The user's code: loading its libraries, and giving each boot the static data that a real reset would. */
+#ifndef FLASHCUT_CODE_H
+#define FLASHCUT_CODE_H
+
+#include "yaml/reader.h"
+
+#define FC_MAX_SEGMENTS 4U
+
+typedef struct {
+    uint8_t *live;
+    uint8_t *saved;
+    size_t len;
+} fc_segment_t;
+
+typedef struct {
+    void *handle;
+    int copy; /* the file in memory that it was loaded from, or 0 */
+    const char *name;
+    /* One of these is set. */
+    const fc_layer_plugin_t *layer;
+    const fc_store_plugin_t *store;
+    const fc_app_plugin_t *app;
+    fc_layer_factory_t factory;
+    fc_driver_factory_t driver;
+    fc_segment_t segments[FC_MAX_SEGMENTS];
+    size_t segment_count;
+} fc_library_t;
+
+typedef struct {
+    fc_library_t libraries[FC_MAX_LAYERS + 1]; /* one for each layer, and then the store's or the app's */
+    bool any;
+    char fork_reason[160]; /* why its static data cannot simply be restored, or "" */
+} fc_code_t;
+
+/* Whether each boot needs a process of its own. */
+static inline bool fc_code_forks_boots(const fc_code_t *code, const fc_scenario_t *scenario)
+{
+    return scenario->cuts.force_fork || code->fork_reason[0] != '\0';
+}
+
+/* read.c. `linked` is the struct of code that is linked into the program, or NULL. */
+const fc_plugin_ref_t *fc_read_plugin(const fc_value_t *value, fc_plugin_kind_t kind, const void *linked);
+
+bool fc_library_load(fc_library_t *library, const fc_plugin_ref_t *plugin, fc_problem_t *problem);
+void fc_library_unload(fc_library_t *library);
+
+bool fc_code_load(fc_code_t *code, const fc_scenario_t *scenario, fc_problem_t *problem);
+void fc_code_unload(fc_code_t *code);
+
+/* statics.c. Saves the library's static data, or says in `reason` why restoring it would not be a reset. */
+void fc_statics_save(fc_library_t *library, const char *path, char *reason, size_t size);
+void fc_statics_restore(const fc_code_t *code);
+
+/* elf.c. Calls `visit` with each library that the file needs, and with each symbol that it imports. */
+typedef enum {
+    FC_NEEDS_LIBRARY,
+    FC_NEEDS_SYMBOL,
+    FC_NEEDS_OWN_SYMBOL, /* that it defines, and yet asks the loader for */
+    FC_NEEDS_OWN_UNIQUE, /* the same, of C++'s kind that is one for the whole process */
+} fc_need_t;
+bool fc_elf_needs(const char *path, void (*visit)(void *ctx, fc_need_t need, const char *name), void *ctx);
+/* A file in memory that holds the library with its unique symbols made weak. -1 with errno. */
+int fc_elf_without_unique(const char *path);
+
+/* open.c. Loads the library so that its names mean its own functions and data, as they do in firmware. */
+bool fc_library_open(fc_library_t *library, const char *path, fc_problem_t *problem);
+void fc_library_close(fc_library_t *library);
+
+#endif

@@ -1,0 +1,28 @@
+/* Running a scenario as written, with its sweep. */
+#include "job/job.h"
+
+#include "flashcut/random.h"
+
+/* Scenarios with no sweep to share are dealt out whole. */
+static bool is_other_shards(const fc_job_t *job)
+{
+    const fc_scenario_t *const scenario = job->scenario;
+    const uint64_t first = fc_hash(0, scenario->text, strlen(scenario->text)) >> 32;
+    return !scenario->cuts.enabled &&
+           (first + scenario->index) % job->options.shards != job->options.shard - 1;
+}
+
+fc_result_t *fc_run(const fc_scenario_t *scenario, const fc_run_options_t *options, fc_problem_t *problem)
+{
+    fc_job_t job;
+    if (fc_job_begin(&job, "run", scenario, options, problem) && !is_other_shards(&job)) {
+        fc_recording_t recording;
+        const bool came_to_end = fc_run_powered(&job, scenario->cuts.enabled, &recording);
+        job.result->cuts.depth = scenario->cuts.enabled ? scenario->cuts.depth : 0;
+        if (scenario->cuts.enabled && fc_may_cut(&job, &recording, came_to_end)) {
+            fc_sweep(&job, &recording);
+        }
+        (void)fc_job_end_world(&job, recording.world);
+    }
+    return fc_job_end(&job);
+}

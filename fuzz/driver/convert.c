@@ -8,7 +8,7 @@
 #define NOTHING_FAILS 4
 
 typedef struct {
-    fc_target_t target;
+    fc_fuzz_target_t target;
     fc_script_t script;
     fc_failure_t failure;
     uint64_t deadline_ns;
@@ -17,7 +17,7 @@ typedef struct {
 /* Takes the candidate if it fails for the same cause. */
 static bool improves(shrinker_t *shrinker, fc_script_t *candidate)
 {
-    fc_outcome_t outcome;
+    fc_attempt_t outcome;
     if (fc_now_ns() > shrinker->deadline_ns || !fc_attempt_run(&shrinker->target, candidate, &outcome) ||
         !outcome.failure.happened || strcmp(outcome.failure.cause, shrinker->failure.cause) != 0) {
         return false;
@@ -113,11 +113,13 @@ static void shrink(shrinker_t *shrinker)
     }
 }
 
-static bool begin(shrinker_t *shrinker, const fc_target_t *target, fc_input_t input, fc_problem_t *problem)
+static bool begin(shrinker_t *shrinker, const fc_fuzz_target_t *target, fc_input_t input,
+                  fc_problem_t *problem)
 {
-    fc_outcome_t outcome;
+    fc_attempt_t outcome;
     shrinker->target = *target;
-    shrinker->target.in_worker = true;
+    shrinker->target.isolation.in_process = false;
+    shrinker->target.isolation.captures_output = true;
     fc_script_decode(input, &target->rules, &shrinker->script);
     const bool ran = fc_attempt_run(&shrinker->target, &shrinker->script, &outcome);
     shrinker->failure = outcome.failure;
@@ -134,7 +136,7 @@ static bool write_scenario(const shrinker_t *shrinker, const char *path, fc_prob
     return written;
 }
 
-int fc_convert(const fc_target_t *targets, size_t count, fc_input_t input, const char *path)
+int fc_convert(const fc_fuzz_target_t *targets, size_t count, fc_input_t input, const char *path)
 {
     fc_problem_t problem;
     shrinker_t shrinker;

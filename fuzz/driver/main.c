@@ -15,7 +15,7 @@
 
 enum { PLAIN, INSTRUMENTED, BUILDS };
 
-static fc_target_t targets[BUILDS];
+static fc_fuzz_target_t targets[BUILDS];
 static fc_code_t codes[BUILDS];
 static fc_footprint_t first_footprint;
 
@@ -69,9 +69,9 @@ static bool prepare(const fc_scenario_t *plain, size_t build, fc_problem_t *prob
         (build == INSTRUMENTED && !watch_libraries(plain, fc_suite_scenario(suite, 0), problem))) {
         return false;
     }
-    fc_target_t *const target = &targets[build];
-    *target =
-        (fc_target_t){head, plain->path, &codes[build], rules_of(plain, &codes[build]), .in_worker = true};
+    fc_fuzz_target_t *const target = &targets[build];
+    *target = (fc_fuzz_target_t){head, plain->path, &codes[build], rules_of(plain, &codes[build]),
+                                 .isolation.captures_output = true};
     return fc_attempt_survey(target, problem);
 }
 
@@ -110,9 +110,10 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
                 codes[INSTRUMENTED].fork_reason);
     }
     const char *const forks = getenv("FLASHCUT_FORK");
-    targets[INSTRUMENTED].forks_boots = forks != NULL && strcmp(forks, "1") == 0;
-    targets[INSTRUMENTED].in_worker = false;
-    targets[INSTRUMENTED].boot_ended = fc_counters_collect;
+    targets[INSTRUMENTED].isolation =
+        (fc_isolation_t){.in_process = true,
+                         .forks_boots = forks != NULL && strcmp(forks, "1") == 0,
+                         .boot_ended = fc_counters_collect};
     first_footprint = fc_footprint_of(getpid());
     return 0;
 }

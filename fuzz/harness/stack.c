@@ -88,11 +88,11 @@ static void take_stack(fc_input_t *input, head_t *head)
 }
 
 /* NULL for a stack that a layer refuses. The last one is kept, as a fuzzer often tries it again. */
-static const fc_target_t *take_target(fc_input_t *input)
+static const fc_fuzz_target_t *take_target(fc_input_t *input)
 {
     static const fc_code_t no_code;
     static head_t last;
-    static fc_target_t target;
+    static fc_fuzz_target_t target;
     static bool works;
     head_t head = {.tears = ALL_TEARS};
     take_chip(input, &head);
@@ -100,7 +100,8 @@ static const fc_target_t *take_target(fc_input_t *input)
     if (strcmp(head.text, last.text) != 0) {
         fc_problem_t problem;
         last = head;
-        target = (fc_target_t){.head = last.text, .path = "stack.yaml", .code = &no_code};
+        target = (fc_fuzz_target_t){
+            .head = last.text, .path = "stack.yaml", .code = &no_code, .isolation.in_process = true};
         target.rules.tears = head.tears;
         works = fc_attempt_survey(&target, &problem);
         FC_REQUIRE(works || strstr(problem.message, "cannot work here") != NULL, "%s", problem.message);
@@ -113,7 +114,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
     fc_input_t input = {0};
     input.bytes = fc_input_to_convert(*argc, *argv, &input.left);
     if (input.bytes != NULL) {
-        const fc_target_t *const target = take_target(&input);
+        const fc_fuzz_target_t *const target = take_target(&input);
         if (target == NULL) {
             fputs("a layer refuses that input's stack, so it has no steps\n", stderr);
             _exit(FC_BAD_INPUT);
@@ -126,7 +127,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t len)
 {
     fc_input_t input = {bytes, len};
-    const fc_target_t *const target = take_target(&input);
+    const fc_fuzz_target_t *const target = take_target(&input);
     if (target != NULL) {
         fc_attempt_fuzz(target, input);
     }

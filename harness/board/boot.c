@@ -1,8 +1,9 @@
 /* One boot: fresh static data for the code under test, by restoring it or by forking. */
-#include "world.h"
+#include "board.h"
 
 #include <errno.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #define BOOTS_PER_LOOK 32U
@@ -10,74 +11,88 @@
 #define LEAK_LIMIT ((uint64_t)24 << 20)
 #define UNTOUCHED_LEAK_LIMIT ((uint64_t)512 << 20)
 
-static void boot_here(fc_world_t *world, fc_session_t session, void *ctx)
+static void boot_here(fc_board_t *board, fc_body_t body, void *ctx)
 {
-    fc_statics_restore(world->code);
-    if (_setjmp(world->escape) == 0) {
-        session(world, ctx);
+    fc_statics_restore(board->code);
+    if (_setjmp(board->boots.escape) == 0) {
+        body(ctx);
     }
-    world->pulse.call = NULL;
-    if (world->boot_ended != NULL) {
-        world->boot_ended();
+    board->calls.pulse.call = NULL;
+    if (board->boots.isolation.boot_ended != NULL) {
+        board->boots.isolation.boot_ended();
     }
 }
 
-static void boot_forked(fc_world_t *world, fc_session_t session, void *ctx)
+void fc_end_boot(fc_board_t *board)
 {
-    fc_pulse_t *const pulse = &world->pulse;
+    _longjmp(board->boots.escape, 1);
+}
+
+static void boot_forked(fc_board_t *board, fc_body_t body, void *ctx)
+{
+    fc_pulse_t *const pulse = &board->calls.pulse;
     pulse->returned = false;
     pulse->killed = FC_ALIVE;
     const pid_t child = fc_fork_child();
     if (child == 0) {
         pulse->inner = getpid();
-        boot_here(world, session, ctx);
+        boot_here(board, body, ctx);
         fc_child_return(pulse);
     }
     if (child < 0) {
-        (void)fc_host_failed(&world->problem, "cannot start a process for a boot: %s", strerror(errno));
+        (void)fc_host_failed(&board->outcome.problem, "cannot start a process for a boot: %s",
+                             strerror(errno));
         return;
     }
     const int status = fc_reap(child);
     pulse->inner = 0;
     if (!pulse->returned) {
-        fc_world_died(world, status);
+        fc_board_died(board, status);
     }
     pulse->returned = false;
 }
 
-void fc_world_enter_process(fc_world_t *world)
+void fc_board_isolate(fc_board_t *board, fc_isolation_t isolation)
 {
-    world->leaked = world->bloated = false;
-    world->boots_here = 0;
-    world->footprint = fc_footprint_of(getpid());
+    board->boots.isolation = isolation;
+    if (isolation.captures_output && !isolation.in_process && board->calls.pulse.capture < 0) {
+        board->calls.pulse.capture = memfd_create("stderr", MFD_CLOEXEC);
+    }
+}
+
+void fc_board_enter_process(fc_board_t *board)
+{
+    board->boots.leaked = board->boots.bloated = false;
+    board->boots.count_here = 0;
+    board->boots.footprint = fc_footprint_of(getpid());
 }
 
 /* A cut runs no clean-up, so even sound code that allocates leaks at each boot. */
-static void look_for_leaks(fc_world_t *world)
+static void look_for_leaks(fc_boots_t *boots, const fc_pulse_t *pulse)
 {
-    const uint64_t count = ++world->boots_here;
+    const uint64_t count = ++boots->count_here;
     if (count % BOOTS_PER_LOOK != 0 && (count & (count - 1)) != 0) {
         return;
     }
-    fc_capture_trim(&world->pulse);
+    fc_capture_trim(pulse);
     const fc_footprint_t now = fc_footprint_of(getpid());
-    world->leaked |= now.private_bytes > world->footprint.private_bytes + LEAK_LIMIT;
-    world->bloated |= now.private_bytes > world->footprint.private_bytes + BLOAT_FACTOR * LEAK_LIMIT ||
-                      now.mapped_bytes > world->footprint.mapped_bytes + UNTOUCHED_LEAK_LIMIT;
-    world->leaked |= world->bloated;
+    boots->bloated |= now.private_bytes > boots->footprint.private_bytes + BLOAT_FACTOR * LEAK_LIMIT ||
+                      now.mapped_bytes > boots->footprint.mapped_bytes + UNTOUCHED_LEAK_LIMIT;
+    boots->leaked |= boots->bloated || now.private_bytes > boots->footprint.private_bytes + LEAK_LIMIT;
 }
 
-bool fc_boot(fc_world_t *world, fc_session_t session, void *ctx)
+bool fc_boot(fc_board_t *board, fc_boot_t boot, fc_body_t body, void *ctx)
 {
-    world->boots++;
-    if ((fc_code_forks_boots(world->code, world->scenario) || world->careful || world->bloated) &&
-        world->boots != world->direct_boot) {
-        boot_forked(world, session, ctx);
-    } else {
-        boot_here(world, session, ctx);
+    fc_boots_t *const boots = &board->boots;
+    const bool forks =
+        fc_code_forks_boots(board->code, board->scenario) || boots->isolation.forks_boots || boots->bloated;
+    boots->current = boot;
+    boots->count++;
+    fc_chip_power_on(board->chip, boot.number);
+    fc_chip_set_quiet(board->chip, boot.is_quiet);
+    (forks && boots->count != boots->isolation.direct_boot ? boot_forked : boot_here)(board, body, ctx);
+    if (board->code->any && !boots->isolation.in_process) {
+        look_for_leaks(boots, &board->calls.pulse);
     }
-    if (world->code->any && !world->in_process) {
-        look_for_leaks(world);
-    }
-    return fc_world_is_sound(world);
+    return fc_board_is_sound(board);
 }

@@ -1,40 +1,40 @@
-/* One job in one world, watched to its end. */
-#include "world.h"
+/* One body on one board, watched to its end. */
+#include "board.h"
 
 typedef struct {
-    fc_world_t *world;
+    fc_board_t *board;
     fc_body_t body;
     void *ctx;
-} job_t;
+} work_t;
 
-static void run_job(void *ctx)
+static void run_work(void *ctx)
 {
-    const job_t *const job = ctx;
-    fc_world_enter_process(job->world);
-    job->body(job->ctx);
+    const work_t *const work = ctx;
+    fc_board_enter_process(work->board);
+    work->body(work->ctx);
 }
 
-bool fc_world_execute(fc_world_t *world, fc_body_t body, void *ctx, fc_tick_t tick, void *tick_ctx)
+bool fc_board_execute(fc_board_t *board, fc_body_t body, void *ctx, fc_tick_t tick, void *tick_ctx)
 {
-    job_t job = {world, body, ctx};
+    work_t work = {board, body, ctx};
     fc_worker_t worker = {0};
     bool returned = false;
-    if (world->in_process) {
-        returned = fc_run_trapped(&world->pulse, run_job, &job, &worker.status);
-    } else if (fc_worker_start(&worker, &world->pulse, run_job, &job, &world->problem)) {
+    if (board->boots.isolation.in_process) {
+        returned = fc_run_trapped(&board->calls.pulse, run_work, &work, &worker.status);
+    } else if (fc_worker_start(&worker, &board->calls.pulse, run_work, &work, &board->outcome.problem)) {
         do {
             fc_workers_wait(&worker, 1);
             if (tick != NULL && !tick(tick_ctx)) {
                 fc_worker_kill(&worker);
-                world->problem.kind = FC_NO_PROBLEM;
+                board->outcome.problem.kind = FC_NO_PROBLEM;
                 return false;
             }
         } while (!fc_worker_ended(&worker));
-        returned = world->pulse.returned;
+        returned = board->calls.pulse.returned;
     }
-    if (!returned && world->problem.kind == FC_NO_PROBLEM) {
-        fc_world_died(world, worker.status);
+    if (!returned && board->outcome.problem.kind == FC_NO_PROBLEM) {
+        fc_board_died(board, worker.status);
     }
-    (void)fc_world_is_sound(world);
+    (void)fc_board_is_sound(board);
     return true;
 }

@@ -1,5 +1,5 @@
 /* The chip's contents from and to a file. A NAND image has each page's spare area after its data. */
-#include "world.h"
+#include "board.h"
 
 #include "flashcut/bytes.h"
 #include "flashcut/file.h"
@@ -45,31 +45,31 @@ bool fc_chip_load_image(fc_chip_t *chip, const char *path, fc_problem_t *problem
     return loaded;
 }
 
-bool fc_world_preload(fc_world_t *world)
+bool fc_board_preload(fc_board_t *board)
 {
-    const char *const path = world->scenario->image;
-    return path == NULL || fc_chip_load_image(world->chip, path, &world->problem) ||
-           fc_problem_at(&world->problem, "%s", world->scenario->image_place);
+    const char *const path = board->scenario->image;
+    return path == NULL || fc_chip_load_image(board->chip, path, &board->outcome.problem) ||
+           fc_problem_at(&board->outcome.problem, "%s", board->scenario->image_place);
 }
 
-bool fc_world_save_image(fc_world_t *world, const char *path)
+bool fc_board_save_image(fc_board_t *board, const char *path)
 {
-    const fc_scenario_t *const scenario = world->scenario;
+    const fc_scenario_t *const scenario = board->scenario;
     if (fc_same_file(path, scenario->path) ||
         (scenario->image != NULL && fc_same_file(path, scenario->image))) {
-        return fc_bad_input(&world->problem,
+        return fc_bad_input(&board->outcome.problem,
                             "%s is an input of this scenario; save the chip under another name", path);
     }
     fc_output_t output;
-    if (!fc_output_open(&output, path, &world->problem)) {
+    if (!fc_output_open(&output, path, &board->outcome.problem)) {
         return false;
     }
-    uint8_t *const bytes = fc_world_buffer(world, PIECE);
-    const uint64_t size = fc_chip_raw_size(world->chip);
+    uint8_t *const bytes = fc_board_buffer(board, PIECE);
+    const uint64_t size = fc_chip_raw_size(board->chip);
     for (uint64_t offset = 0; offset < size && !ferror(output.stream); offset += PIECE) {
         const size_t len = (size_t)fc_min_u64(PIECE, size - offset);
-        (void)fc_chip_dump(world->chip, offset, bytes, len);
+        (void)fc_chip_dump(board->chip, offset, bytes, len);
         (void)fwrite(bytes, 1, len, output.stream);
     }
-    return fc_output_commit(&output, &world->problem);
+    return fc_output_commit(&output, &board->outcome.problem);
 }

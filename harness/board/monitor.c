@@ -13,7 +13,7 @@ static esp_err_t spy_on(const fc_monitor_t *monitor, esp_err_t status, fc_event_
                         const uint8_t *data, uint64_t addr, size_t len)
 {
     if (monitor->spy != NULL && status == ESP_OK && (len != 0 || kind == FC_EVENT_SPY_SYNC)) {
-        fc_record_request(monitor->spy, kind, addr, data, len);
+        fc_record_event(monitor->spy, kind, addr, data, len);
     }
     return status;
 }

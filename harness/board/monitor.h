@@ -1,4 +1,4 @@
-/* A device that stands between two layers, and tells of the requests that pass or that break the contract. */
+/* A device that stands between two layers, and reports the requests that break the contract. */
 #ifndef FLASHCUT_MONITOR_H
 #define FLASHCUT_MONITOR_H
 
@@ -20,7 +20,7 @@ struct fc_monitor {
     fc_recorder_t *spy; /* takes the writes, erases and syncs that succeed; may be NULL */
 };
 
-/* Set the fields from `violation` on first. It lacks the operations that `lower` lacks. */
+/* Set the fields from `violation` on first. The new device lacks the operations that `lower` lacks. */
 esp_blockdev_handle_t fc_monitor_open(fc_monitor_t *monitor, esp_blockdev_handle_t lower);
 
 #endif

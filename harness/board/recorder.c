@@ -64,6 +64,7 @@ static void record(fc_recorder_t *recorder, fc_event_t event, const uint8_t *dat
 
 const fc_event_t *fc_recorder_start(fc_recorder_t *recorder, bool steps)
 {
+    recorder->is_on = true;
     recorder->takes_steps = steps;
     recorder->hooks->before_op = recorder->on_op;
     recorder->journal->observer = steps ? on_edit : NULL;
@@ -74,7 +75,7 @@ const fc_event_t *fc_recorder_start(fc_recorder_t *recorder, bool steps)
 const fc_event_t *fc_recorder_stop(fc_recorder_t *recorder)
 {
     log_edits(recorder, recorder->edit_count);
-    recorder->takes_steps = false;
+    recorder->is_on = recorder->takes_steps = false;
     recorder->hooks->before_op = NULL;
     recorder->journal->observer = NULL;
     return fc_arena_end(recorder->log);
@@ -90,15 +91,15 @@ void fc_record_op(fc_recorder_t *recorder, const fc_op_t *op)
 
 void fc_record_step(fc_recorder_t *recorder, uint64_t number, const fc_step_t *step)
 {
-    if (recorder->takes_steps) {
+    if (recorder->is_on) {
         record(recorder, (fc_event_t){.kind = FC_EVENT_STEP, .place = number, .step = step}, NULL);
     }
 }
 
-void fc_record_request(fc_recorder_t *recorder, fc_event_kind_t kind, uint64_t addr, const uint8_t *data,
-                       size_t len)
+void fc_record_event(fc_recorder_t *recorder, fc_event_kind_t kind, uint64_t addr, const uint8_t *data,
+                     size_t len)
 {
-    if (recorder->takes_steps) {
+    if (recorder->is_on) {
         record(recorder, (fc_event_t){.kind = (uint8_t)kind, .place = addr, .len = len}, data);
     }
 }

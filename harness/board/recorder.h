@@ -1,5 +1,5 @@
 /*
- * The trace: a log of events from which any earlier state of a world can be built again.
+ * The trace: a log of events from which any earlier state of a board can be built again.
  *
  * Programs and erases are logged as operations, so that they can be torn. Every other change to the chip or
  * the oracle is logged as the bytes that it left, so that replaying needs to know nothing about either.
@@ -17,14 +17,14 @@
 typedef enum {
     FC_EVENT_OP,
     FC_EVENT_EDIT,
-    FC_EVENT_STEP, /* begins one; with no step, what follows is not to be cut */
+    FC_EVENT_STEP, /* begins a step; with no step, what follows is not to be cut */
     FC_EVENT_ACK,
     FC_EVENT_SPY_WRITE, /* these three as seen from above a layer that may reorder */
     FC_EVENT_SPY_ERASE,
     FC_EVENT_SPY_SYNC,
 } fc_event_kind_t;
 
-/* Its data follows it. */
+/* In the log, an event is followed by its data. */
 typedef struct {
     uint8_t kind;
     uint8_t detail; /* an op's kind, or an edit's array */
@@ -54,6 +54,7 @@ typedef struct {
     fc_journal_t *journal;
     fc_chip_hooks_t *hooks;
     void (*on_op)(void *ctx, const fc_op_t *op);
+    bool is_on;
     bool takes_steps;
     fc_edit_t edits[FC_PENDING_EDITS]; /* announced, and logged once their bytes are in place */
     size_t edit_count;
@@ -63,15 +64,16 @@ typedef struct {
 void fc_recorder_init(fc_recorder_t *recorder, fc_arena_t *log, fc_journal_t *journal, fc_chip_hooks_t *hooks,
                       void (*on_op)(void *ctx, const fc_op_t *op));
 
-/* Each gives the place in the log. Without `steps`, only the chip's operations are taken. */
+/* Each returns the end of the log. Without `steps`, only the chip's operations and acknowledgements are
+ * taken. */
 const fc_event_t *fc_recorder_start(fc_recorder_t *recorder, bool steps);
 const fc_event_t *fc_recorder_stop(fc_recorder_t *recorder);
 
 void fc_record_op(fc_recorder_t *recorder, const fc_op_t *op);
-/* These do nothing unless steps are being taken. */
+/* These do nothing while the recorder is stopped. */
 void fc_record_step(fc_recorder_t *recorder, uint64_t number, const fc_step_t *step);
-void fc_record_request(fc_recorder_t *recorder, fc_event_kind_t kind, uint64_t addr, const uint8_t *data,
-                       size_t len);
+void fc_record_event(fc_recorder_t *recorder, fc_event_kind_t kind, uint64_t addr, const uint8_t *data,
+                     size_t len);
 
 static inline const uint8_t *fc_event_data(const fc_event_t *event)
 {

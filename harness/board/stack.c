@@ -1,13 +1,13 @@
 /* Building the stack of layers at a boot, with a monitor under each caller, and releasing it. */
-#include "world.h"
+#include "board.h"
 
 #include <inttypes.h>
 
 static void on_bad_request(const fc_monitor_t *monitor, const char *request, fc_request_fault_t fault,
                            uint64_t addr, size_t len)
 {
-    fc_world_t *const world = monitor->ctx;
-    if (world->deliberate || monitor->caller == NULL) {
+    fc_board_t *const board = monitor->ctx;
+    if (board->calls.expects_error || monitor->caller == NULL) {
         return;
     }
     const esp_blockdev_geometry_t *const sizes = &monitor->lower->geometry;
@@ -20,7 +20,7 @@ static void on_bad_request(const fc_monitor_t *monitor, const char *request, fc_
     } else if (fault == FC_REQUEST_OUT_OF_RANGE) {
         limit = fc_label(" (the device below ends at 0x%" PRIx64 ")", sizes->disk_size);
     }
-    fc_note(world, FC_FINDING_CONTRACT,
+    fc_note(board, FC_FINDING_CONTRACT,
             fc_label("%.40s %s %s", monitor->caller, request, fc_request_fault_text(fault)).text,
             "%s sent down %s %s of %zu byte%s at 0x%" PRIx64 " that is %s%s, {when}", monitor->caller,
             request[0] == 'e' || request[0] == 'E' ? "an" : "a", request, len, fc_plural(len), addr,
@@ -37,72 +37,71 @@ size_t fc_stack_reorderer(const fc_scenario_t *scenario)
     return scenario->layer_count;
 }
 
-/* The device that caller `index` gets: a layer, or past the last layer the store, the app or the steps. */
-static esp_blockdev_handle_t watched(fc_world_t *world, size_t index, esp_blockdev_handle_t lower)
+/* The device for caller `index`, which is a layer or, past the last layer, the store, the app or the steps.
+ */
+static esp_blockdev_handle_t monitored(fc_board_t *board, size_t index, esp_blockdev_handle_t lower)
 {
-    const fc_scenario_t *const scenario = world->scenario;
-    const fc_library_t *const library = &world->code->libraries[index];
-    fc_monitor_t *const monitor = &world->monitors[index];
-    const bool spies = world->recorder.takes_steps && index == fc_stack_reorderer(scenario) + 1;
+    const fc_scenario_t *const scenario = board->scenario;
+    const fc_library_t *const library = &board->code->libraries[index];
+    fc_monitor_t *const monitor = &board->stack.monitors[index];
+    const bool spies = board->recorder.takes_steps && index == fc_stack_reorderer(scenario) + 1;
     monitor->violation = on_bad_request;
-    monitor->ctx = world;
+    monitor->ctx = board;
     monitor->caller =
         index < scenario->layer_count ? fc_layer_name(&scenario->layers[index], library) : library->name;
-    monitor->spy = spies ? &world->recorder : NULL;
+    monitor->spy = spies ? &board->recorder : NULL;
     if (spies) {
         /* A layer that has just been opened holds nothing back. */
-        fc_record_request(&world->recorder, FC_EVENT_SPY_SYNC, 0, NULL, 0);
+        fc_record_event(&board->recorder, FC_EVENT_SPY_SYNC, 0, NULL, 0);
     }
     return monitor->caller != NULL || spies ? fc_monitor_open(monitor, lower) : lower;
 }
 
-static esp_blockdev_handle_t open_layer(fc_world_t *world, fc_layer_slot_t *slot, esp_blockdev_handle_t lower)
+static esp_blockdev_handle_t open_layer(fc_board_t *board, fc_layer_slot_t *slot, esp_blockdev_handle_t lower)
 {
     const char *const name = fc_layer_name(slot->spec, slot->library);
     esp_blockdev_handle_t handle = NULL;
     slot->refusal = NULL;
-    slot->may_format = world->phase == FC_PHASE_FIRST_MOUNT;
-    const esp_err_t status = FC_CALL(world, "mount", slot->spec->type->open(slot, lower, &handle));
+    const esp_err_t status = FC_CALL(board, "mount", slot->spec->type->open(slot, lower, &handle));
     if (slot->may_format && slot->refusal != NULL &&
         (status == ESP_ERR_NOT_SUPPORTED || status == ESP_ERR_INVALID_ARG)) {
         const esp_blockdev_geometry_t *const sizes = &lower->geometry;
-        (void)fc_bad_input(&world->problem,
-                           "%s: %s cannot work here: %s (below it: %s, erase size %s, write size %s)",
-                           slot->spec->place, name, slot->refusal, fc_size_label(sizes->disk_size).text,
-                           fc_size_label(sizes->erase_size).text, fc_size_label(sizes->write_size).text);
-        fc_end_boot(world);
+        FC_REFUSE(board, "%s: %s cannot work here: %s (below it: %s, erase size %s, write size %s)",
+                  slot->spec->place, name, slot->refusal, fc_size_label(sizes->disk_size).text,
+                  fc_size_label(sizes->erase_size).text, fc_size_label(sizes->write_size).text);
     }
     if (status != ESP_OK) {
-        fc_fail(world, FC_FINDING_MOUNT_FAILED, fc_label("%.60s %d", name, status).text,
+        fc_fail(board, FC_FINDING_MOUNT_FAILED, fc_label("%.60s %d", name, status).text,
                 "%s returned %s from its mount {when}%s%s", name, fc_status_label(status).text,
                 slot->refusal != NULL ? ": " : "", slot->refusal != NULL ? slot->refusal : "");
     }
     if (fc_lower_refusal(handle) != NULL) {
         fc_fail(
-            world, FC_FINDING_CONTRACT, fc_label("%.60s handle", name).text,
+            board, FC_FINDING_CONTRACT, fc_label("%.60s handle", name).text,
             "%s gave no handle, one that cannot be read, or one whose sizes do not divide its disk, {when}",
             name);
     }
     return handle;
 }
 
-esp_blockdev_handle_t fc_stack_open(fc_world_t *world, size_t layer_count)
+esp_blockdev_handle_t fc_stack_open(fc_board_t *board, size_t layer_count, bool may_format)
 {
     esp_blockdev_handle_t dev = NULL;
-    (void)fc_chip_get_blockdev(world->chip, &dev);
+    (void)fc_chip_get_blockdev(board->chip, &dev);
     for (size_t i = 0; i < layer_count; i++) {
-        dev = world->handles[i] = open_layer(world, &world->slots[i], watched(world, i, dev));
+        board->stack.slots[i].may_format = may_format;
+        dev = board->stack.handles[i] = open_layer(board, &board->stack.slots[i], monitored(board, i, dev));
     }
-    return watched(world, layer_count, dev);
+    return monitored(board, layer_count, dev);
 }
 
-void fc_stack_release(fc_world_t *world)
+void fc_stack_release(fc_board_t *board)
 {
-    for (size_t i = world->scenario->layer_count; i > 0; i--) {
-        const fc_layer_slot_t *const slot = &world->slots[i - 1];
-        const esp_err_t status = FC_CALL(world, "release", fc_dev_release(world->handles[i - 1]));
+    for (size_t i = board->scenario->layer_count; i > 0; i--) {
+        const fc_layer_slot_t *const slot = &board->stack.slots[i - 1];
+        const esp_err_t status = FC_CALL(board, "release", fc_dev_release(board->stack.handles[i - 1]));
         if (status != ESP_OK) {
-            fc_fail(world, FC_FINDING_OP_FAILED, "release", "%s returned %s from its release {when}",
+            fc_fail(board, FC_FINDING_OP_FAILED, "release", "%s returned %s from its release {when}",
                     fc_layer_name(slot->spec, slot->library), fc_status_label(status).text);
         }
     }

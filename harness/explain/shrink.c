@@ -1,17 +1,17 @@
 /*
  * Shrinking a finding. The sweep has already chosen the state with the fewest and mildest cuts, so what is
- * left is to leave out steps: first all, then halves, quarters and so on, while it fails for the same cause.
- * The budget is in probes and steps, never in time, so that the token is the same on any machine.
+ * left is to leave out steps: first all, then halves, quarters and so on, while the state fails for the same
+ * cause. The budget is in reruns and steps, never in time, so that the token is the same on any machine.
  */
-#include "probe.h"
+#include "explain.h"
 
 #include "flashcut/bytes.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#define MOST_PROBES 64U
-#define MOST_STEPS_PROBED 400000U
+#define MOST_RERUNS 64U
+#define MOST_STEPS_RERUN 400000U
 /* In fc_failure_t.cost: one hang, or a few dozen sanitizer reports. */
 #define MOST_COST 24U
 
@@ -19,59 +19,60 @@ typedef struct {
     fc_job_t *job;
     const char *cause;
     fc_token_t token;
-    uint64_t probes_left;
+    uint64_t reruns_left;
     uint64_t cost;
-    fc_probe_t best;
-    fc_probe_t trial;
+    fc_rerun_t best;
+    fc_rerun_t trial;
 } shrinker_t;
 
 /* Keeps the ranges in order and apart. False if that adds nothing, or there would be too many. */
-static bool add_skip(fc_plan_t *plan, fc_step_range_t range)
+static bool add_skip(fc_skips_t *skips, fc_step_range_t range)
 {
     fc_step_range_t merged[FC_MAX_SKIPS + 1];
     size_t count = 0;
     size_t i = 0;
-    for (; i < plan->skip_count && plan->skips[i].last + 1 < range.first; i++) {
-        merged[count++] = plan->skips[i];
+    for (; i < skips->count && skips->ranges[i].last + 1 < range.first; i++) {
+        merged[count++] = skips->ranges[i];
     }
-    for (; i < plan->skip_count && plan->skips[i].first <= range.last + 1; i++) {
-        if (plan->skips[i].first <= range.first && plan->skips[i].last >= range.last) {
+    for (; i < skips->count && skips->ranges[i].first <= range.last + 1; i++) {
+        if (skips->ranges[i].first <= range.first && skips->ranges[i].last >= range.last) {
             return false;
         }
-        range = (fc_step_range_t){fc_min_u64(range.first, plan->skips[i].first),
-                                  fc_max_u64(range.last, plan->skips[i].last)};
+        range = (fc_step_range_t){fc_min_u64(range.first, skips->ranges[i].first),
+                                  fc_max_u64(range.last, skips->ranges[i].last)};
     }
     merged[count++] = range;
-    for (; i < plan->skip_count; i++) {
-        merged[count++] = plan->skips[i];
+    for (; i < skips->count; i++) {
+        merged[count++] = skips->ranges[i];
     }
     if (count > FC_MAX_SKIPS) {
         return false;
     }
-    memcpy(plan->skips, merged, count * sizeof *merged);
-    plan->skip_count = count;
+    memcpy(skips->ranges, merged, count * sizeof *merged);
+    skips->count = count;
     return true;
 }
 
-static bool may_probe(const shrinker_t *shrinker)
+static bool may_rerun(const shrinker_t *shrinker)
 {
-    return shrinker->probes_left > 0 && shrinker->cost < MOST_COST && !fc_job_is_interrupted(shrinker->job) &&
+    return shrinker->reruns_left > 0 && shrinker->cost < MOST_COST && !fc_job_is_interrupted(shrinker->job) &&
            shrinker->job->problem->kind == FC_NO_PROBLEM;
 }
 
-static bool fails_alike(const shrinker_t *shrinker, const fc_probe_t *probe)
+static bool fails_alike(const shrinker_t *shrinker, const fc_rerun_t *rerun)
 {
-    return probe->end == FC_PROBE_REACHED && probe->failure.happened &&
-           strcmp(probe->failure.cause, shrinker->cause) == 0;
+    return rerun->reach == FC_REACHED && rerun->failure.happened &&
+           strcmp(rerun->failure.cause, shrinker->cause) == 0;
 }
 
 static void try_without(shrinker_t *shrinker, fc_step_range_t range)
 {
     fc_token_t token = shrinker->token;
-    if (!add_skip(&token.plan, range) || !fc_probe(shrinker->job, &token, true, &shrinker->trial)) {
+    if (!add_skip(&token.path.skips, range) ||
+        !fc_rerun(shrinker->job, &token.path, FC_FOLLOW_ALL, &shrinker->trial)) {
         return;
     }
-    shrinker->probes_left--;
+    shrinker->reruns_left--;
     shrinker->cost += shrinker->trial.failure.happened ? shrinker->trial.failure.cost : 0;
     if (fails_alike(shrinker, &shrinker->trial) && shrinker->trial.steps_run < shrinker->best.steps_run) {
         shrinker->token = token;
@@ -82,9 +83,9 @@ static void try_without(shrinker_t *shrinker, fc_step_range_t range)
 static void leave_out_steps(shrinker_t *shrinker)
 {
     const uint64_t before_cut = shrinker->token.path.step - 1;
-    shrinker->probes_left = fc_min_u64(MOST_PROBES, 1 + MOST_STEPS_PROBED / shrinker->token.path.step);
+    shrinker->reruns_left = fc_min_u64(MOST_RERUNS, 1 + MOST_STEPS_RERUN / shrinker->token.path.step);
     for (uint64_t len = before_cut; len > 0; len = len > 1 ? (len + 1) / 2 : 0) {
-        for (uint64_t first = 1; first <= before_cut && may_probe(shrinker); first += len) {
+        for (uint64_t first = 1; first <= before_cut && may_rerun(shrinker); first += len) {
             try_without(shrinker, (fc_step_range_t){first, fc_min_u64(first + len - 1, before_cut)});
         }
     }
@@ -99,17 +100,17 @@ void fc_explain(fc_job_t *job, const fc_group_t *group)
     }
     shrinker->job = job;
     shrinker->cause = group->failure.cause;
-    shrinker->token = fc_token_for(job->scenario, FC_TOKEN_CUTS);
+    shrinker->token = fc_token_for(job->scenario);
     shrinker->token.path = group->path;
     /* Seeing a hang again would cost its timeout again. */
     const bool judges = group->failure.cost < MOST_COST;
-    if (fc_probe(job, &shrinker->token, judges, &shrinker->best)) {
+    if (fc_rerun(job, &shrinker->token.path, judges ? FC_FOLLOW_ALL : 0, &shrinker->best)) {
         const bool recurs = !judges || fails_alike(shrinker, &shrinker->best);
         shrinker->best.failure = group->failure;
         if (recurs) {
             leave_out_steps(shrinker);
         }
-        fc_finding_t *const finding = fc_add_probed_finding(job, &shrinker->best, &shrinker->token);
+        fc_finding_t *const finding = fc_add_rerun_finding(job, &shrinker->best, &shrinker->token);
         if (finding != NULL) {
             finding->states = group->states;
             finding->rank = fc_result_text(job->result, fc_path_rank(&group->path).text);

@@ -2,7 +2,7 @@
 #ifndef FLASHCUT_TALLY_H
 #define FLASHCUT_TALLY_H
 
-#include "explore/cut.h"
+#include "explore/path.h"
 
 /* Past this, the causes that sort first are kept, and the states of the others are only counted. */
 #define FC_MAX_GROUPS 32U

@@ -1,4 +1,4 @@
-#include "cut.h"
+#include "faults/fault.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -6,33 +6,26 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char letters[FC_CUT_KINDS + 1] = "bpszuar";
-
-fc_token_t fc_token_for(const fc_scenario_t *scenario, fc_token_kind_t kind)
+fc_token_t fc_token_for(const fc_scenario_t *scenario)
 {
-    return (fc_token_t){.kind = kind,
-                        .scenario = scenario->siblings > 1 ? scenario->index + 1 : 0,
+    return (fc_token_t){.scenario = scenario->siblings > 1 ? scenario->index + 1 : 0,
                         .has_seed = scenario->seed_overridden,
                         .seed = scenario->seed,
                         .shards = 1};
 }
 
-static bool has_variants(unsigned kind)
-{
-    return kind != FC_TEAR_BETWEEN && kind != FC_CUT_AFTER;
-}
-
-static void format_cuts(const fc_token_t *token, char *text, size_t size)
+static void format_faults(const fc_token_t *token, char *text, size_t size)
 {
     fc_append(text, size, "%" PRIu64, token->path.step);
     for (size_t i = 0; i < token->path.count; i++) {
-        const fc_cut_t *const cut = &token->path.cuts[i];
-        fc_append(text, size, "%c%" PRIu64 "%c%s%s", i == 0 ? '.' : '-', cut->point, letters[cut->kind],
-                  has_variants(cut->kind) ? fc_label("%u", cut->variant).text : "",
-                  cut->times > 1 ? fc_label("x%u", cut->times).text : "");
+        const fc_fault_t *const fault = &token->path.faults[i];
+        fc_append(text, size, "%c%" PRIu64 "%c%s%s", i == 0 ? '.' : '-', fault->point,
+                  fc_fault_types[fault->kind]->letter,
+                  fc_fault_types[fault->kind]->has_variants ? fc_label("%u", fault->variant).text : "",
+                  fault->times > 1 ? fc_label("x%u", fault->times).text : "");
     }
-    for (size_t i = 0; i < token->plan.skip_count; i++) {
-        const fc_step_range_t *const skip = &token->plan.skips[i];
+    for (size_t i = 0; i < token->path.skips.count; i++) {
+        const fc_step_range_t *const skip = &token->path.skips.ranges[i];
         fc_append(text, size, "_%" PRIu64 "%s", skip->first,
                   skip->last != skip->first ? fc_label("-%" PRIu64, skip->last).text : "");
     }
@@ -44,13 +37,13 @@ fc_token_text_t fc_token_format(const fc_token_t *token)
     if (token->scenario != 0) {
         fc_append(out.text, sizeof out.text, "m%zu:", token->scenario);
     }
-    if (token->kind == FC_TOKEN_RUN) {
-        fc_append(out.text, sizeof out.text, "run");
-    } else if (token->kind == FC_TOKEN_ROUND) {
-        fc_append(out.text, sizeof out.text, "t%" PRIu64 "%s", token->round,
+    if (token->path.pass == FC_PASS_ROUND) {
+        fc_append(out.text, sizeof out.text, "t%" PRIu64 "%s", token->path.round,
                   token->shards > 1 ? fc_label("n%u", token->shards).text : "");
+    } else if (token->path.count == 0) {
+        fc_append(out.text, sizeof out.text, "run");
     } else {
-        format_cuts(token, out.text, sizeof out.text);
+        format_faults(token, out.text, sizeof out.text);
     }
     if (token->has_seed) {
         fc_append(out.text, sizeof out.text, "@%" PRIu64, token->seed);
@@ -81,53 +74,53 @@ static uint64_t take_number(scanner_t *scanner, uint64_t least, uint64_t most)
     return number;
 }
 
-static fc_cut_t take_cut(scanner_t *scanner, bool is_first)
+static fc_fault_t take_fault(scanner_t *scanner, bool is_first)
 {
-    fc_cut_t cut = {.point = take_number(scanner, 0, INT64_MAX), .times = 1};
-    const char *const letter = memchr(letters, *scanner->next, is_first ? FC_CUT_KINDS : FC_CUT_REORDERED);
-    if (scanner->failed || letter == NULL) {
+    fc_fault_t fault = {.point = take_number(scanner, 0, INT64_MAX), .times = 1};
+    while (fault.kind < FC_FAULTS && fc_fault_types[fault.kind]->letter != *scanner->next) {
+        fault.kind++;
+    }
+    if (scanner->failed || fault.kind == FC_FAULTS || (fc_fault_types[fault.kind]->reorders && !is_first)) {
         scanner->failed = true;
-        return cut;
+        return (fc_fault_t){0};
     }
     scanner->next++;
-    cut.kind = (unsigned)(letter - letters);
-    cut.variant = has_variants(cut.kind) ? (uint32_t)take_number(scanner, 0, UINT32_MAX) : 0;
-    cut.times = !is_first && take(scanner, "x") ? (uint32_t)take_number(scanner, 1, UINT32_MAX) : 1;
-    return cut;
+    fault.variant =
+        fc_fault_types[fault.kind]->has_variants ? (uint32_t)take_number(scanner, 0, UINT32_MAX) : 0;
+    fault.times = !is_first && take(scanner, "x") ? (uint32_t)take_number(scanner, 1, UINT32_MAX) : 1;
+    return fault;
 }
 
-static void take_cuts(scanner_t *scanner, fc_token_t *token)
+static void take_faults(scanner_t *scanner, fc_token_t *token)
 {
     fc_path_t *const path = &token->path;
     path->step = take_number(scanner, 1, INT64_MAX);
     while (path->count < FC_MAX_DEPTH && take(scanner, path->count == 0 ? "." : "-")) {
-        path->cuts[path->count] = take_cut(scanner, path->count == 0);
+        path->faults[path->count] = take_fault(scanner, path->count == 0);
         path->count++;
     }
     scanner->failed |= path->count == 0;
-    while (token->plan.skip_count < FC_MAX_SKIPS && take(scanner, "_")) {
+    while (token->path.skips.count < FC_MAX_SKIPS && take(scanner, "_")) {
         const uint64_t first = take_number(scanner, 1, path->step - 1);
         const uint64_t last = take(scanner, "-") ? take_number(scanner, first, path->step - 1) : first;
-        token->plan.skips[token->plan.skip_count++] = (fc_step_range_t){first, last};
+        token->path.skips.ranges[token->path.skips.count++] = (fc_step_range_t){first, last};
     }
 }
 
 bool fc_token_parse(const char *text, fc_token_t *token, fc_problem_t *problem)
 {
     scanner_t scanner = {text, false};
-    *token = (fc_token_t){.kind = FC_TOKEN_CUTS, .shards = 1};
+    *token = (fc_token_t){.shards = 1};
     if (take(&scanner, "m")) {
         token->scenario = (size_t)take_number(&scanner, 1, UINT32_MAX);
         scanner.failed |= !take(&scanner, ":");
     }
-    if (take(&scanner, "run")) {
-        token->kind = FC_TOKEN_RUN;
-    } else if (take(&scanner, "t")) {
-        token->kind = FC_TOKEN_ROUND;
-        token->round = take_number(&scanner, 1, INT64_MAX);
+    if (take(&scanner, "t")) {
+        token->path.pass = FC_PASS_ROUND;
+        token->path.round = take_number(&scanner, 1, INT64_MAX);
         token->shards = take(&scanner, "n") ? (uint32_t)take_number(&scanner, 1, UINT32_MAX) : 1;
-    } else {
-        take_cuts(&scanner, token);
+    } else if (!take(&scanner, "run")) {
+        take_faults(&scanner, token);
     }
     token->has_seed = take(&scanner, "@");
     token->seed = token->has_seed ? take_number(&scanner, 0, INT64_MAX) : 0;
@@ -144,18 +137,17 @@ bool fc_token_parse(const char *text, fc_token_t *token, fc_problem_t *problem)
 
 static size_t rank_words(const fc_path_t *path, uint64_t words[RANK_WORDS])
 {
-    static const uint8_t harshness[FC_CUT_KINDS] = {0, 2, 3, 4, 5, 0, 1};
     size_t count = 3;
     words[0] = words[1] = 0;
     words[2] = path->step;
     for (size_t i = 0; i < path->count; i++) {
-        const fc_cut_t *const cut = &path->cuts[i];
-        words[0] += cut->times;
-        words[1] += harshness[cut->kind];
-        words[count++] = cut->point;
-        words[count++] = cut->kind;
-        words[count++] = cut->variant;
-        words[count++] = cut->times;
+        const fc_fault_t *const fault = &path->faults[i];
+        words[0] += fault->times;
+        words[1] += fc_fault_types[fault->kind]->harshness;
+        words[count++] = fault->point;
+        words[count++] = fault->kind;
+        words[count++] = fault->variant;
+        words[count++] = fault->times;
     }
     return count;
 }

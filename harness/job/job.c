@@ -85,81 +85,25 @@ void fc_job_progress(const fc_job_t *job, fc_progress_t progress)
     }
 }
 
-fc_world_t *fc_job_world(const fc_job_t *job, bool captures_output)
+fc_explorer_t *fc_job_explorer(const fc_job_t *job, bool captures_output, bool measured)
 {
-    fc_world_t *const world =
-        fc_world_create(job->scenario, &job->code, captures_output && !job->in_process, job->problem);
-    if (world != NULL) {
-        world->in_process = job->in_process;
-        world->direct_boot = job->direct_boot > job->boots ? job->direct_boot - job->boots : 0;
-    }
-    return world;
+    fc_isolation_t isolation = job->isolation;
+    isolation.captures_output = captures_output;
+    isolation.direct_boot = isolation.direct_boot > job->boots ? isolation.direct_boot - job->boots : 0;
+    return fc_explorer_create(job->scenario, &job->code, isolation, measured, job->problem);
 }
 
-bool fc_job_end_world(fc_job_t *job, fc_world_t *world)
+bool fc_job_end_explorer(fc_job_t *job, fc_explorer_t *explorer)
 {
-    if (world == NULL) {
+    if (explorer == NULL) {
         return false;
     }
-    (void)fc_world_is_sound(world);
-    const bool had_problem = world->problem.kind != FC_NO_PROBLEM;
+    fc_board_t *const board = explorer->board;
+    const bool had_problem = !fc_board_is_sound(board) && board->outcome.problem.kind != FC_NO_PROBLEM;
     if (had_problem && job->problem->kind == FC_NO_PROBLEM) {
-        *job->problem = world->problem;
+        *job->problem = board->outcome.problem;
     }
-    job->boots += world->boots;
-    fc_world_destroy(world);
+    job->boots += board->boots.count;
+    fc_board_destroy(board);
     return !had_problem;
-}
-
-/* As a POSIX shell reads it back. */
-static void append_word(char *command, size_t size, const char *word)
-{
-    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,/:@%";
-    const char *const quote = word[strspn(word, plain)] != '\0' || word[0] == '\0' ? "'" : "";
-    fc_append(command, size, " %s%s", quote, word[0] == '-' ? "./" : "");
-    while (*word != '\0') {
-        const size_t len = strcspn(word, "'");
-        fc_append(command, size, "%.*s%s", (int)len, word, word[len] != '\0' ? "'\\''" : "");
-        word += len + (word[len] != '\0');
-    }
-    fc_append(command, size, "%s", quote);
-}
-
-void fc_job_set_token(fc_job_t *job, fc_finding_t *finding, const fc_token_t *token)
-{
-    const fc_token_text_t text = fc_token_format(token);
-    char command[16384] = "flashcut replay";
-    append_word(command, sizeof command, job->scenario->path);
-    append_word(command, sizeof command, text.text);
-    for (const char *const *setting = job->scenario->settings; setting != NULL && *setting != NULL;
-         setting++) {
-        fc_append(command, sizeof command, " --set");
-        append_word(command, sizeof command, *setting);
-    }
-    finding->token = fc_result_text(job->result, text.text);
-    finding->command = fc_result_text(job->result, command);
-}
-
-fc_finding_t *fc_job_add_finding(fc_job_t *job, const fc_failure_t *failure, const fc_token_t *token)
-{
-    fc_finding_t *const finding = fc_result_add_finding(
-        job->result,
-        &(fc_finding_t){.kind = failure->kind, .message = failure->message, .cause = failure->cause});
-    if (finding != NULL) {
-        fc_job_set_token(job, finding, token);
-        if (failure->detail[0] != '\0') {
-            fc_result_add_line(job->result, &finding->details, "%s", failure->detail);
-        }
-    }
-    return finding;
-}
-
-void fc_job_add_findings(fc_job_t *job, const fc_world_t *world, const fc_token_t *token)
-{
-    for (size_t i = 0; i < world->noted_count; i++) {
-        (void)fc_job_add_finding(job, &world->noted[i], token);
-    }
-    if (world->failure.happened) {
-        (void)fc_job_add_finding(job, &world->failure, token);
-    }
 }

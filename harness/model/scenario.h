@@ -49,6 +49,7 @@ typedef struct {
 typedef enum { FC_PATTERN_UNIFORM, FC_PATTERN_SEQUENTIAL, FC_PATTERN_HOT, FC_PATTERN_ZIPF } fc_pattern_t;
 
 typedef struct {
+    const char *place;
     fc_pattern_t pattern;
     uint64_t ops; /* UINT64_MAX until worn */
     bool until_worn;

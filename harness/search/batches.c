@@ -13,7 +13,7 @@ typedef struct {
     uint32_t own; /* from 0 */
 } dealer_t;
 
-/* To the shard with the least so far. Every shard works this out alike. */
+/* A batch goes to the shard that has the least so far. Every shard works this out alike. */
 static bool deal(dealer_t *dealer, const fc_batch_t *batch, uint64_t first_cuts)
 {
     fc_batches_t *const batches = dealer->batches;
@@ -39,11 +39,11 @@ static bool deal(dealer_t *dealer, const fc_batch_t *batch, uint64_t first_cuts)
     return true;
 }
 
-static bool deal_series(dealer_t *dealer, const fc_recording_t *recording, bool reorders)
+static bool deal_series(dealer_t *dealer, const fc_explorer_t *powered, bool reorders)
 {
     fc_batch_t batch = {0};
     uint64_t first_cuts = 0;
-    for (fc_point_t point = fc_points_of(*recording->trace, reorders); fc_point_next(&point);) {
+    for (fc_point_t point = fc_explorer_points(powered, reorders); fc_point_next(&point);) {
         if (point.index % POINTS_PER_BATCH == 0) {
             if (!deal(dealer, &batch, first_cuts)) {
                 return false;
@@ -52,20 +52,20 @@ static bool deal_series(dealer_t *dealer, const fc_recording_t *recording, bool 
             first_cuts = 0;
         }
         batch.points++;
-        for (unsigned kind = 0; kind < FC_CUT_KINDS; kind++) {
-            first_cuts += fc_point_variants(recording->world, &point, kind);
+        for (fc_fault_kind_t kind = 0; kind < FC_FAULTS; kind++) {
+            first_cuts += fc_fault_variants(powered->board, &point, kind);
         }
     }
     return deal(dealer, &batch, first_cuts);
 }
 
-bool fc_batches_plan(const fc_recording_t *recording, const fc_run_options_t *options, fc_batches_t *batches)
+bool fc_batches_plan(const fc_explorer_t *powered, const fc_run_options_t *options, fc_batches_t *batches)
 {
     *batches = (fc_batches_t){0};
     dealer_t dealer = {batches, 0, calloc(options->shards, sizeof(uint64_t)), options->shards,
                        options->shard - 1};
-    const bool dealt = dealer.loads != NULL && deal_series(&dealer, recording, false) &&
-                       deal_series(&dealer, recording, true);
+    const bool dealt =
+        dealer.loads != NULL && deal_series(&dealer, powered, false) && deal_series(&dealer, powered, true);
     free(dealer.loads);
     return dealt;
 }

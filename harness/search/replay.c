@@ -1,63 +1,62 @@
 /*
  * Replay: one finding again, in the calling process.
  *
- * Code whose static data cannot be restored gets only one boot in a process. For that, a first pass in a
- * worker counts the boots up to the failure, and the second forks for all but the last.
+ * Code whose static data cannot be restored gets only one boot in a process. So it is replayed twice: in a
+ * worker, to count the boots up to the failure, and then with a fork for all boots but that last one.
  */
-#include "explain/probe.h"
+#include "search.h"
 
 #include <stdlib.h>
 
 static void replay_steps(fc_job_t *job)
 {
-    fc_recording_t recording;
-    (void)fc_run_powered(job, false, &recording);
-    if (recording.world != NULL && recording.world->problem.kind == FC_NO_PROBLEM &&
-        job->options.save_image != NULL) {
-        (void)fc_world_save_image(recording.world, job->options.save_image);
+    fc_explorer_t *const powered = fc_run_powered(job, false);
+    if (powered != NULL && job->options.save_image != NULL) {
+        (void)fc_board_save_image(powered->board, job->options.save_image);
     }
-    (void)fc_job_end_world(job, recording.world);
+    (void)fc_job_end_explorer(job, powered);
 }
 
 static void replay_cuts(fc_job_t *job, const fc_token_t *token)
 {
     fc_result_t *const result = job->result;
-    fc_probe_t *const probe = malloc(sizeof *probe);
-    if (probe == NULL) {
+    fc_rerun_t *const rerun = malloc(sizeof *rerun);
+    if (rerun == NULL) {
         (void)fc_out_of_memory(job->problem);
         return;
     }
-    if (fc_probe(job, token, true, probe)) {
-        fc_story_add_ops(&probe->story, result);
+    if (fc_rerun(job, &token->path, FC_FOLLOW_ALL, rerun)) {
+        fc_story_add_ops(&rerun->story, result);
         fc_finding_t *const finding =
-            probe->failure.happened ? fc_add_probed_finding(job, probe, token) : NULL;
+            rerun->failure.happened ? fc_add_rerun_finding(job, rerun, token) : NULL;
         if (finding != NULL) {
             finding->states = 1;
         }
-        if (probe->end == FC_PROBE_NO_SUCH_STATE) {
+        if (rerun->reach == FC_NO_SUCH_STATE) {
             (void)fc_bad_input(
                 job->problem,
                 "%s has no cut %s: the scenario, its settings or the code have changed since the "
                 "token was made",
                 job->scenario->path, fc_token_format(token).text);
         }
-        result->steps = probe->steps_run;
+        result->steps = rerun->steps_run;
         result->cuts.depth = (uint32_t)token->path.count;
         result->cuts.checked = 1;
-        result->cuts.failed = probe->failure.happened;
+        result->cuts.failed = rerun->failure.happened;
         result->cuts.boots = job->boots;
     }
-    free(probe);
+    free(rerun);
 }
 
 static void replay(fc_job_t *job, const fc_token_t *token)
 {
-    if (token->kind == FC_TOKEN_RUN) {
+    const uint64_t round = token->path.round;
+    if (token->path.pass == FC_PASS_ROUND) {
+        fc_run_rounds(job, (round - 1) % token->shards + 1, token->shards, round);
+    } else if (token->path.count == 0) {
         replay_steps(job);
-    } else if (token->kind == FC_TOKEN_CUTS) {
-        replay_cuts(job, token);
     } else {
-        fc_run_rounds(job, (token->round - 1) % token->shards + 1, token->shards, token->round);
+        replay_cuts(job, token);
     }
 }
 
@@ -91,12 +90,12 @@ fc_result_t *fc_replay(const fc_suite_t *suite, const char *token, const fc_run_
         fc_job_t job;
         if (fc_job_begin(&job, "replay", &scenario, &own, problem)) {
             job.is_replay = true;
-            job.in_process = failing_boot != 0 || !fc_code_forks_boots(&job.code, &scenario);
-            job.direct_boot = failing_boot;
+            job.isolation.in_process = failing_boot != 0 || !fc_code_forks_boots(&job.code, &scenario);
+            job.isolation.direct_boot = failing_boot;
             replay(&job, &parsed);
         }
         fc_result_t *const result = fc_job_end(&job);
-        if (result == NULL || job.in_process || result->finding_count == 0) {
+        if (result == NULL || job.isolation.in_process || result->finding_count == 0) {
             return result;
         }
         failing_boot = job.boots;

@@ -1,5 +1,5 @@
 /* Running a scenario as written, with its sweep. */
-#include "job/job.h"
+#include "search.h"
 
 #include "flashcut/random.h"
 
@@ -16,13 +16,12 @@ fc_result_t *fc_run(const fc_scenario_t *scenario, const fc_run_options_t *optio
 {
     fc_job_t job;
     if (fc_job_begin(&job, "run", scenario, options, problem) && !is_other_shards(&job)) {
-        fc_recording_t recording;
-        const bool came_to_end = fc_run_powered(&job, scenario->cuts.enabled, &recording);
+        fc_explorer_t *const powered = fc_run_powered(&job, scenario->cuts.enabled);
         job.result->cuts.depth = scenario->cuts.enabled ? scenario->cuts.depth : 0;
-        if (scenario->cuts.enabled && fc_may_cut(&job, &recording, came_to_end)) {
-            fc_sweep(&job, &recording);
+        if (scenario->cuts.enabled && fc_may_cut(&job, powered)) {
+            fc_sweep(&job, powered);
         }
-        (void)fc_job_end_world(&job, recording.world);
+        (void)fc_job_end_explorer(&job, powered);
     }
     return fc_job_end(&job);
 }

@@ -1,8 +1,6 @@
 /* The parent's side of a sweep: starting workers, replacing them, and gathering what they found. */
 #include "sweep.h"
 
-#include "explain/probe.h"
-
 #include "flashcut/bytes.h"
 
 #include <stdlib.h>
@@ -20,37 +18,39 @@ typedef struct {
     size_t count;
     uint64_t began_ns;
     uint64_t stopping_since_ns;
-} crew_t;
+} pool_t;
 
-static void stop(crew_t *crew, const char *why)
+static void stop(pool_t *pool, const char *why)
 {
-    fc_result_t *const result = crew->job->result;
-    if (!atomic_exchange(&crew->sweep->stopping, true)) {
-        crew->stopping_since_ns = fc_now_ns();
-        crew->job->stopped = true;
+    fc_result_t *const result = pool->job->result;
+    if (!atomic_exchange(&pool->sweep->stopping, true)) {
+        pool->stopping_since_ns = fc_now_ns();
+        pool->job->stopped = true;
         fc_result_add_line(result, &result->notes, "the sweep is partial: %s", why);
     }
 }
 
-static void start(crew_t *crew, size_t index)
+static void start(pool_t *pool, size_t index)
 {
-    fc_sweeper_t *const sweeper = &crew->sweepers[index];
-    sweeper->sweep = crew->sweep;
-    sweeper->world = sweeper->world != NULL ? sweeper->world : fc_job_world(crew->job, true);
-    if (sweeper->world == NULL || !fc_worker_start(&crew->workers[index], &sweeper->world->pulse,
-                                                   fc_sweeper_work, sweeper, crew->job->problem)) {
-        stop(crew, "a worker could not start");
+    fc_sweeper_t *const sweeper = &pool->sweepers[index];
+    sweeper->sweep = pool->sweep;
+    sweeper->explorer =
+        sweeper->explorer != NULL ? sweeper->explorer : fc_job_explorer(pool->job, true, false);
+    if (sweeper->explorer == NULL ||
+        !fc_worker_start(&pool->workers[index], &sweeper->explorer->board->calls.pulse, fc_sweeper_work,
+                         sweeper, pool->job->problem)) {
+        stop(pool, "a worker could not start");
     }
 }
 
-static void bury(crew_t *crew, fc_sweeper_t *sweeper)
+static void note_death(pool_t *pool, fc_sweeper_t *sweeper)
 {
-    const fc_failure_t *const failure = &sweeper->world->failure;
-    const bool stopping = atomic_load(&crew->sweep->stopping);
+    const fc_failure_t *const failure = &sweeper->explorer->board->outcome.failure;
+    const bool stopping = atomic_load(&pool->sweep->stopping);
     if (sweeper->has_fatal || stopping) {
         sweeper->pending.counts.checked++;
         fc_tally_fail(&sweeper->pending, &sweeper->path, failure);
-        stop(crew, "the code under test damaged a worker, even from a process of its own");
+        stop(pool, "the code under test damaged a worker, even from a process of its own");
         return;
     }
     sweeper->fatal = (fc_group_t){*failure, sweeper->path, 1};
@@ -58,88 +58,90 @@ static void bury(crew_t *crew, fc_sweeper_t *sweeper)
     fc_tally_clear(&sweeper->pending);
 }
 
-static void replace(crew_t *crew, size_t index)
+static void replace(pool_t *pool, size_t index)
 {
-    fc_sweeper_t *const sweeper = &crew->sweepers[index];
-    fc_world_t *const world = sweeper->world;
-    const bool died = !world->pulse.returned;
-    if (died && world->problem.kind == FC_NO_PROBLEM) {
-        fc_world_died(world, crew->workers[index].status);
+    fc_sweeper_t *const sweeper = &pool->sweepers[index];
+    fc_board_t *const board = sweeper->explorer->board;
+    const bool died = !board->calls.pulse.returned;
+    if (died && board->outcome.problem.kind == FC_NO_PROBLEM) {
+        fc_board_died(board, pool->workers[index].status);
     }
-    if (world->failure.happened && !sweeper->has_batch) {
-        (void)fc_host_failed(&world->problem, "a worker failed between states: %s", world->failure.message);
+    if (board->outcome.failure.happened && !sweeper->has_batch) {
+        (void)fc_host_failed(&board->outcome.problem, "a worker failed between states: %s",
+                             board->outcome.failure.message);
     }
-    if (died && world->problem.kind == FC_NO_PROBLEM) {
-        bury(crew, sweeper);
+    if (died && board->outcome.problem.kind == FC_NO_PROBLEM) {
+        note_death(pool, sweeper);
     }
-    if (died || world->problem.kind != FC_NO_PROBLEM) {
-        sweeper->world = NULL;
-        if (!fc_job_end_world(crew->job, world)) {
-            stop(crew, "a worker failed");
+    if (died || sweeper->needs_new_board || board->outcome.problem.kind != FC_NO_PROBLEM) {
+        if (!fc_job_end_explorer(pool->job, sweeper->explorer)) {
+            stop(pool, "a worker failed");
         }
+        sweeper->explorer = NULL;
+        sweeper->needs_new_board = false;
     }
-    if (!sweeper->finished && !atomic_load(&crew->sweep->stopping)) {
-        start(crew, index);
+    if (!sweeper->finished && !atomic_load(&pool->sweep->stopping)) {
+        start(pool, index);
     }
 }
 
 /* The workers are changing these, so the sum may be a batch out for a moment. */
-static fc_counts_t counts_so_far(const crew_t *crew)
+static fc_counts_t counts_so_far(const pool_t *pool)
 {
     fc_counts_t sum = {0};
-    for (size_t i = 0; i < crew->count; i++) {
-        fc_counts_add(&sum, &crew->sweepers[i].done.counts);
-        fc_counts_add(&sum, &crew->sweepers[i].pending.counts);
+    for (size_t i = 0; i < pool->count; i++) {
+        fc_counts_add(&sum, &pool->sweepers[i].done.counts);
+        fc_counts_add(&sum, &pool->sweepers[i].pending.counts);
     }
     return sum;
 }
 
-static void look_in(crew_t *crew)
+static void watch(pool_t *pool)
 {
-    const fc_counts_t counts = counts_so_far(crew);
+    const fc_counts_t counts = counts_so_far(pool);
     const double fraction =
-        (double)fc_max_u64(counts.first_cuts, 1) / (double)crew->sweep->batches.first_cuts;
-    fc_job_progress(crew->job, (fc_progress_t){"states", counts.checked + counts.equivalent, counts.failed,
+        (double)fc_max_u64(counts.first_cuts, 1) / (double)pool->sweep->batches.first_cuts;
+    fc_job_progress(pool->job, (fc_progress_t){"states", counts.checked + counts.equivalent, counts.failed,
                                                fraction < 1 ? fraction : 1,
-                                               (double)(fc_now_ns() - crew->began_ns) / 1e9});
-    if (fc_job_is_interrupted(crew->job)) {
-        stop(crew, "it was interrupted");
+                                               (double)(fc_now_ns() - pool->began_ns) / 1e9});
+    if (fc_job_is_interrupted(pool->job)) {
+        stop(pool, "it was interrupted");
     } else if (counts.cost >= MOST_COST) {
-        stop(crew, "it stopped early because states keep hanging or aborting, and each takes long to tell");
+        stop(pool, "it stopped early because states keep hanging or aborting, and each takes long to tell");
     }
 }
 
-static void supervise(crew_t *crew)
+static void supervise(pool_t *pool)
 {
-    for (size_t i = 0; i < crew->count && !atomic_load(&crew->sweep->stopping); i++) {
-        start(crew, i);
+    for (size_t i = 0; i < pool->count && !atomic_load(&pool->sweep->stopping); i++) {
+        start(pool, i);
     }
     for (bool running = true; running;) {
-        fc_workers_wait(crew->workers, crew->count);
+        fc_workers_wait(pool->workers, pool->count);
         running = false;
-        for (size_t i = 0; i < crew->count; i++) {
-            if (fc_worker_ended(&crew->workers[i])) {
-                replace(crew, i);
+        for (size_t i = 0; i < pool->count; i++) {
+            if (fc_worker_ended(&pool->workers[i])) {
+                replace(pool, i);
             }
-            if (atomic_load(&crew->sweep->stopping) && fc_now_ns() - crew->stopping_since_ns > GRACE_NS) {
-                fc_worker_kill(&crew->workers[i]);
+            if (atomic_load(&pool->sweep->stopping) && fc_now_ns() - pool->stopping_since_ns > GRACE_NS) {
+                fc_worker_kill(&pool->workers[i]);
             }
-            running |= crew->workers[i].pid != 0;
+            running |= pool->workers[i].pid != 0;
         }
         if (running) {
-            look_in(crew);
+            watch(pool);
         }
     }
 }
 
-static void gather(crew_t *crew, fc_tally_t *tally)
+static void gather(pool_t *pool, fc_tally_t *tally)
 {
-    fc_result_t *const result = crew->job->result;
-    const uint64_t width = crew->sweep->steps_per_bin;
+    fc_result_t *const result = pool->job->result;
+    const uint64_t width = pool->sweep->steps_per_bin;
     const size_t bin_count = (size_t)((result->steps + width - 1) / width);
     fc_cut_bin_t *const bins = fc_arena_alloc(result->arena, bin_count, sizeof *bins);
-    for (size_t i = 0; i < crew->count; i++) {
-        fc_sweeper_t *const sweeper = &crew->sweepers[i];
+    for (size_t i = 0; i < pool->count; i++) {
+        fc_sweeper_t *const sweeper = &pool->sweepers[i];
         if (sweeper->has_fatal && sweeper->pending.counts.failed == 0) {
             sweeper->pending.counts.checked++;
             fc_tally_fail(&sweeper->pending, &sweeper->fatal.path, &sweeper->fatal.failure);
@@ -148,17 +150,17 @@ static void gather(crew_t *crew, fc_tally_t *tally)
             fc_sweeper_commit(sweeper);
         }
         fc_tally_add(tally, &sweeper->done);
-        if (sweeper->world != NULL) {
+        if (sweeper->explorer != NULL) {
             /* A worker that was ended on purpose may have blamed the host. */
-            sweeper->world->problem.kind = FC_NO_PROBLEM;
-            (void)fc_job_end_world(crew->job, sweeper->world);
+            sweeper->explorer->board->outcome.problem.kind = FC_NO_PROBLEM;
+            (void)fc_job_end_explorer(pool->job, sweeper->explorer);
         }
     }
     for (size_t bin = 0; bins != NULL && bin < bin_count; bin++) {
         bins[bin] = (fc_cut_bin_t){bin * width + 1, fc_min_u64((bin + 1) * width, result->steps), 0, 0};
-        for (size_t i = 0; i < crew->count; i++) {
-            bins[bin].states += crew->sweepers[i].bins[bin].states;
-            bins[bin].failed += crew->sweepers[i].bins[bin].failed;
+        for (size_t i = 0; i < pool->count; i++) {
+            bins[bin].states += pool->sweepers[i].bins[bin].states;
+            bins[bin].failed += pool->sweepers[i].bins[bin].failed;
         }
     }
     result->cuts.bins = bins;
@@ -196,37 +198,37 @@ static void conclude(fc_job_t *job, fc_tally_t *tally)
     }
 }
 
-static void run_crew(fc_job_t *job, fc_arena_t *arena, const fc_recording_t *recording, fc_batches_t batches)
+static void run_pool(fc_job_t *job, fc_arena_t *arena, const fc_explorer_t *powered, fc_batches_t batches)
 {
-    crew_t crew = {
+    pool_t pool = {
         .job = job, .count = fc_min_size(job->options.jobs, batches.count), .began_ns = fc_now_ns()};
-    crew.sweep = fc_arena_alloc(arena, 1, sizeof *crew.sweep);
-    crew.sweepers = fc_arena_alloc(arena, crew.count + 1, sizeof *crew.sweepers);
+    pool.sweep = fc_arena_alloc(arena, 1, sizeof *pool.sweep);
+    pool.sweepers = fc_arena_alloc(arena, pool.count + 1, sizeof *pool.sweepers);
     fc_tally_t *const tally = fc_arena_alloc(arena, 1, sizeof *tally);
     if (fc_arena_exhausted(arena)) {
         (void)fc_out_of_memory(job->problem);
         return;
     }
-    crew.sweep->recording = recording;
-    crew.sweep->batches = batches;
-    crew.sweep->prunes = !job->options.no_prune;
-    crew.sweep->steps_per_bin = (job->result->steps + FC_MAX_BINS - 1) / FC_MAX_BINS;
-    supervise(&crew);
-    gather(&crew, tally);
+    pool.sweep->powered = powered;
+    pool.sweep->batches = batches;
+    pool.sweep->prunes = !job->options.no_prune;
+    pool.sweep->steps_per_bin = (job->result->steps + FC_MAX_BINS - 1) / FC_MAX_BINS;
+    supervise(&pool);
+    gather(&pool, tally);
     conclude(job, tally);
 }
 
-void fc_sweep(fc_job_t *job, const fc_recording_t *recording)
+void fc_sweep(fc_job_t *job, const fc_explorer_t *powered)
 {
     fc_batches_t batches = {0};
     fc_arena_t *const arena = fc_arena_create_shared();
-    if (arena == NULL || !fc_batches_plan(recording, &job->options, &batches)) {
+    if (arena == NULL || !fc_batches_plan(powered, &job->options, &batches)) {
         (void)fc_out_of_memory(job->problem);
     } else if (batches.first_cuts_of_all == 0) {
         (void)fc_bad_input(job->problem, "%s: the steps give the sweep nothing to cut; setup is never cut",
                            job->scenario->cuts.place);
     } else {
-        run_crew(job, arena, recording, batches);
+        run_pool(job, arena, powered, batches);
     }
     free(batches.batches);
     fc_arena_destroy(arena);

@@ -1,19 +1,18 @@
 /*
  * The sweep: every cut state of one recorded run, judged by worker processes.
  *
- * A batch is a few consecutive points of one step. A sweeper is one worker's place, with its own world.
+ * A batch is a few consecutive points of one step. A sweeper holds one worker's progress and explorer.
  * 1. Batches depend only on the trace, and states are compared for equivalence only within a batch. So the
  *    counts and the findings are the same however the batches are dealt out.
- * 2. A sweeper takes batches in trace order, so its walk only goes forward.
- * 3. A batch counts whole or not at all. If its worker dies, a new one does it again in a new world, forking
+ * 2. A sweeper takes batches in trace order, so its walk only goes forward. For the second series of points
+ *    it gets a new board.
+ * 3. A batch counts whole or not at all. If its worker dies, a new one does it again on a new board, forking
  *    for each boot, and takes the state that killed the last one as failed.
  */
 #ifndef FLASHCUT_SWEEP_H
 #define FLASHCUT_SWEEP_H
 
-#include "explain/tally.h"
-#include "explore/state.h"
-#include "job/job.h"
+#include "search.h"
 
 #include <stdatomic.h>
 
@@ -32,7 +31,7 @@ typedef struct {
 } fc_batches_t;
 
 /* batches.c. False if out of memory. The caller frees batches->batches. */
-bool fc_batches_plan(const fc_recording_t *recording, const fc_run_options_t *options, fc_batches_t *batches);
+bool fc_batches_plan(const fc_explorer_t *powered, const fc_run_options_t *options, fc_batches_t *batches);
 
 typedef struct {
     uint64_t states;
@@ -44,15 +43,15 @@ typedef struct {
     bool holds;
     uint64_t point;
     uint64_t states; /* itself and those nested in it */
-} fc_model_t;
+} fc_baseline_t;
 
 /* The next first cut of a batch, for a new worker to go on from. */
 typedef struct {
     fc_point_t point;
     uint32_t points_left;
-    unsigned kind;
+    fc_fault_kind_t kind;
     uint32_t variant;
-    fc_model_t model;
+    fc_baseline_t baseline;
 } fc_cursor_t;
 
 typedef struct fc_sweep fc_sweep_t;
@@ -60,10 +59,8 @@ typedef struct fc_sweep fc_sweep_t;
 /* In shared memory. */
 typedef struct {
     fc_sweep_t *sweep;
-    fc_world_t *world;
-    fc_judge_t *judge;
-    fc_walk_t walk;
-    fc_mark_t start;
+    fc_explorer_t *explorer;
+    bool needs_new_board;
     size_t batch;
     bool has_batch;
     fc_cursor_t cursor;
@@ -78,7 +75,7 @@ typedef struct {
 
 /* In shared memory. */
 struct fc_sweep {
-    const fc_recording_t *recording;
+    const fc_explorer_t *powered;
     fc_batches_t batches;
     bool prunes;
     uint64_t steps_per_bin;

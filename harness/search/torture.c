@@ -1,11 +1,11 @@
 /*
  * Torture: rounds of random cuts on one chip, which ages with its oracle.
  *
- * A round records a pass of the steps, takes it back, walks to one of its points, cuts there, perhaps cuts
- * the recoveries too, and judges what is left. A chip that reaches its rating may lose data by itself, so it
- * is then changed for a new one.
+ * A round draws a path, fault by fault: a cut in a new pass of the steps, and perhaps cuts in the recoveries.
+ * The next round begins from what its follow-ups leave. A chip that reaches its rating may lose data by
+ * itself, so it is then changed for a new one.
  */
-#include "explain/probe.h"
+#include "search.h"
 
 #include "flashcut/random.h"
 
@@ -13,153 +13,123 @@
 
 enum { STREAM_ROUND = 0x7027 };
 
-/* In the world's memory. */
+/* In the board's memory. */
 typedef struct {
-    fc_world_t *world;
-    fc_run_t *run;
-    fc_judge_t *judge;
+    fc_explorer_t *explorer;
     const char *save_image;
     uint64_t round; /* in progress, or next */
     uint64_t last;
     uint32_t stride;
     uint64_t rounds_done;
     volatile bool stopping;
-    bool in_pass;
     fc_story_t story;
-} bench_t;
+} torture_t;
 
-/* One of the `counts[kind]` variants of all kinds, each as likely. False if there are none. */
-static bool pick_cut(fc_random_t *random, const uint32_t counts[FC_CUT_KINDS], fc_cut_t *cut)
+/* One of the variants of all faults at the point, each as likely. */
+static fc_fault_t pick_fault(fc_random_t *random, const fc_board_t *board, const fc_point_t *point)
 {
     uint64_t total = 0;
-    for (unsigned kind = 0; kind < FC_CUT_KINDS; kind++) {
-        total += counts[kind];
+    for (fc_fault_kind_t kind = 0; kind < FC_FAULTS; kind++) {
+        total += fc_fault_variants(board, point, kind);
     }
+    fc_fault_t fault = {.point = point->index, .times = 1};
     uint64_t pick = total != 0 ? fc_random_below(random, total) : 0;
-    for (cut->kind = 0; total != 0 && pick >= counts[cut->kind]; cut->kind++) {
-        pick -= counts[cut->kind];
+    for (; total != 0 && pick >= fc_fault_variants(board, point, fault.kind); fault.kind++) {
+        pick -= fc_fault_variants(board, point, fault.kind);
     }
-    cut->variant = (uint32_t)pick;
-    return total != 0;
+    fault.variant = (uint32_t)pick;
+    return fault;
 }
 
-static bool pick_point(fc_random_t *random, fc_trace_t trace, fc_point_t *picked)
+static bool draw_first_fault(fc_random_t *random, const fc_explorer_t *explorer, fc_path_t *path)
 {
+    fc_point_t picked = {0};
     uint64_t seen = 0;
     for (int series = 0; series < 2; series++) {
-        for (fc_point_t point = fc_points_of(trace, series == 1); fc_point_next(&point);) {
+        for (fc_point_t point = fc_explorer_points(explorer, series == 1); fc_point_next(&point);) {
             if (fc_random_below(random, ++seen) == 0) {
-                *picked = point;
+                picked = point;
             }
         }
     }
-    return seen != 0;
-}
-
-static bool cut_pass(bench_t *bench, fc_random_t *random, fc_luck_t *luck)
-{
-    fc_world_t *const world = bench->world;
-    const fc_mark_t mark = fc_journal_mark(&world->journal);
-    fc_trace_t trace;
-    fc_point_t point = {0};
-    bench->in_pass = true;
-    if (!fc_run_steps(bench->run, &(fc_plan_t){.round = bench->round}, &trace) || world->noted_count != 0) {
-        return false;
+    if (seen == 0) {
+        return fc_bad_input(&explorer->board->outcome.problem,
+                            "%s: the steps give torture nothing to cut; add a workload",
+                            explorer->board->scenario->path);
     }
-    bench->in_pass = false;
-    fc_journal_rollback(&world->journal, mark);
-    if (!pick_point(random, trace, &point)) {
-        return fc_bad_input(&world->problem, "%s: the steps give torture nothing to cut; add a workload",
-                            world->scenario->path);
-    }
-    fc_walk_t walk = fc_walk_begin(world, trace.first, point.reorders);
-    (void)fc_walk_to(&walk, point.event);
-    uint32_t counts[FC_CUT_KINDS];
-    for (unsigned kind = 0; kind < FC_CUT_KINDS; kind++) {
-        counts[kind] = fc_point_variants(world, &point, kind);
-    }
-    fc_cut_t cut = {.point = fc_random_next(random), .times = 1};
-    (void)pick_cut(random, counts, &cut);
-    fc_tell_first_cut(&bench->story, &walk, trace, &point, &cut);
-    fc_judge_at(bench->judge, &point);
-    *luck = fc_first_luck(fc_random_next(random), point.step_number, &cut);
-    const bool sound = fc_cut_first(&walk, &point, &cut);
-    fc_drop_trace(world, trace);
-    return sound;
-}
-
-/* Gives whether the recovery had an operation to cut. */
-static bool cut_recovery(bench_t *bench, fc_random_t *random, fc_luck_t *luck)
-{
-    fc_world_t *const world = bench->world;
-    fc_trace_t recovery;
-    if (!fc_judge(bench->judge, FC_JUDGE_RECOVERY, *luck, &recovery) || recovery.first == recovery.end) {
-        return false;
-    }
-    fc_cut_t cut = {.point = fc_random_below(random, fc_recovery_length(recovery) + 1), .times = 1};
-    const fc_event_t *const at = fc_recovery_op(recovery, cut.point);
-    fc_walk_t walk = fc_walk_begin(world, recovery.first, false);
-    (void)fc_walk_to(&walk, at);
-    uint32_t counts[FC_CUT_KINDS];
-    for (unsigned kind = 0; kind < FC_CUT_KINDS; kind++) {
-        counts[kind] = fc_recovery_variants(world, recovery, at, kind);
-    }
-    (void)pick_cut(random, counts, &cut);
-    fc_tell_nested_cut(&bench->story, world, recovery, at, &cut, *luck);
-    *luck = fc_cut_nested(world, at, &cut, *luck);
-    fc_drop_trace(world, recovery);
+    path->step = picked.step_number;
+    path->tear_salt = fc_random_next(random) ^ picked.index;
+    path->faults[path->count++] = pick_fault(random, explorer->board, &picked);
+    path->follow_up_salt = fc_random_next(random) ^ explorer->board->scenario->seed;
     return true;
 }
 
-static bool run_round(bench_t *bench)
+/* False if the recovery had no operation to cut. */
+static bool draw_nested_fault(fc_random_t *random, const fc_explorer_t *explorer, fc_path_t *path)
 {
-    fc_world_t *const world = bench->world;
-    fc_random_t random = {fc_mix(fc_mix(world->scenario->seed, STREAM_ROUND), bench->round)};
-    fc_luck_t luck = {0};
-    if (!cut_pass(bench, &random, &luck)) {
+    const uint64_t ops = fc_trace_op_count(fc_explorer_trace(explorer));
+    if (ops == 0) {
         return false;
     }
-    for (unsigned cuts = 1; cuts < MOST_CUTS_A_ROUND && fc_random_below(&random, 2) == 0 &&
-                            cut_recovery(bench, &random, &luck);) {
-        cuts++;
+    fc_point_t point = fc_explorer_points(explorer, false);
+    for (uint64_t left = fc_random_below(random, ops + 1) + 1; left > 0; left--) {
+        (void)fc_point_next(&point);
     }
-    if (!fc_world_is_sound(world) || (bench->save_image != NULL && bench->round == bench->last &&
-                                      !fc_world_save_image(world, bench->save_image))) {
+    path->faults[path->count++] = pick_fault(random, explorer->board, &point);
+    return true;
+}
+
+static bool run_round(torture_t *torture)
+{
+    fc_explorer_t *const explorer = torture->explorer;
+    fc_random_t random = {fc_mix(fc_mix(explorer->board->scenario->seed, STREAM_ROUND), torture->round)};
+    fc_path_t path = {.pass = FC_PASS_ROUND, .round = torture->round};
+    const fc_visit_t cut = {.before_fault = fc_tell_fault, .ctx = &torture->story};
+    fc_visit_t recover = {.follow_ups = FC_FOLLOW(FC_FOLLOW_RECOVER)};
+    if (!fc_visit(explorer, &path, &(fc_visit_t){.records = true}) ||
+        !draw_first_fault(&random, explorer, &path)) {
         return false;
     }
-    fc_trace_t recovery;
+    while (fc_visit(explorer, &path, &cut) && path.count < MOST_CUTS_A_ROUND &&
+           fc_random_below(&random, 2) == 0 && fc_visit(explorer, &path, &recover) &&
+           draw_nested_fault(&random, explorer, &path)) {
+    }
+    if (!fc_board_is_sound(explorer->board) ||
+        (torture->save_image != NULL && torture->round == torture->last &&
+         !fc_board_save_image(explorer->board, torture->save_image))) {
+        return false;
+    }
     /* Going on is never cut. Without it, a repair that waits for the next write falls to the next round. */
-    const bool goes_on = fc_random_below(&random, 2) == 0;
-    const bool sound =
-        fc_judge(bench->judge, goes_on ? FC_JUDGE_AND_KEEP : FC_JUDGE_RECOVERY_AND_KEEP, luck, &recovery);
-    fc_tell_recovery(&bench->story, world, recovery);
-    fc_drop_trace(world, recovery);
+    recover.follow_ups |= fc_random_below(&random, 2) == 0 ? FC_FOLLOW(FC_FOLLOW_GO_ON) : 0;
+    recover.keeps = true;
+    const bool sound = fc_visit(explorer, &path, &recover);
+    fc_tell_recovery(&torture->story, explorer);
     return sound;
 }
 
-static bool is_worn_out(const fc_world_t *world)
+static bool is_worn_out(const fc_board_t *board)
 {
-    return fc_chip_max_erases(world->chip) >= world->scenario->chip.part.endurance;
+    return fc_chip_max_erases(board->chip) >= board->scenario->chip.part.endurance;
 }
 
-static bool has_rounds_left(const bench_t *bench)
+static bool has_rounds_left(const torture_t *torture)
 {
-    return !bench->stopping && (bench->last == 0 || bench->round <= bench->last);
+    return !torture->stopping && (torture->last == 0 || torture->round <= torture->last);
 }
 
 static void run_rounds(void *ctx)
 {
-    bench_t *const bench = ctx;
-    while (has_rounds_left(bench) && !bench->world->leaked && !is_worn_out(bench->world) &&
-           run_round(bench)) {
-        bench->rounds_done++;
-        bench->round += bench->stride;
+    torture_t *const torture = ctx;
+    while (has_rounds_left(torture) && !torture->explorer->board->boots.leaked &&
+           !is_worn_out(torture->explorer->board) && run_round(torture)) {
+        torture->rounds_done++;
+        torture->round += torture->stride;
     }
 }
 
 typedef struct {
     fc_job_t *job;
-    bench_t *bench;
+    torture_t *torture;
     uint64_t planned; /* rounds, or 0 */
 } watch_t;
 
@@ -167,74 +137,72 @@ static bool tick(void *ctx)
 {
     const watch_t *const watch = ctx;
     const fc_job_t *const job = watch->job;
-    const uint64_t done = job->result->cuts.rounds + watch->bench->rounds_done;
+    const uint64_t done = job->result->cuts.rounds + watch->torture->rounds_done;
     const uint64_t elapsed_ns = fc_now_ns() - job->began_ns;
     const double of_time =
         job->options.duration_ns != 0 ? (double)elapsed_ns / (double)job->options.duration_ns : 0;
     const double of_rounds = watch->planned != 0 ? (double)done / (double)watch->planned : 0;
     fc_job_progress(job, (fc_progress_t){"rounds", done, 0, of_time > of_rounds ? of_time : of_rounds,
                                          (double)elapsed_ns / 1e9});
-    watch->bench->stopping |= of_time >= 1 && done != 0;
+    watch->torture->stopping |= of_time >= 1 && done != 0;
     return !fc_job_is_interrupted(job);
 }
 
-static void report_round(fc_job_t *job, const bench_t *bench)
+static void report_round(fc_job_t *job, const torture_t *torture)
 {
     fc_result_t *const result = job->result;
-    fc_token_t token = fc_token_for(job->scenario, FC_TOKEN_ROUND);
-    token.round = bench->round;
-    token.shards = bench->stride;
+    fc_token_t token = fc_token_for(job->scenario);
+    token.path = (fc_path_t){.pass = FC_PASS_ROUND, .round = torture->round};
+    token.shards = torture->stride;
+    const bool in_pass = !torture->explorer->levels[0].has_trace;
     const size_t before = result->finding_count;
-    fc_job_add_findings(job, bench->world, &token);
+    fc_add_findings(job, &torture->explorer->board->outcome, &token);
     for (size_t i = before; i < result->finding_count; i++) {
         fc_finding_t *const finding = &result->findings[i];
         finding->states = 1;
-        finding->rank = fc_result_text(result, fc_label("%020llu", (unsigned long long)bench->round).text);
-        fc_result_add_line(result, &finding->details, "in round %s%s", fc_count_label(bench->round).text,
-                           bench->in_pass ? ", before its cut: an earlier round left the damage" : "");
-        if (!bench->in_pass) {
-            fc_story_add_cuts(&bench->story, result, finding);
+        finding->rank = fc_result_text(result, fc_label("%020llu", (unsigned long long)torture->round).text);
+        fc_result_add_line(result, &finding->details, "in round %s%s", fc_count_label(torture->round).text,
+                           in_pass ? ", before its cut: an earlier round left the damage" : "");
+        if (!in_pass) {
+            fc_story_add_cuts(&torture->story, result, finding);
         }
     }
     result->cuts.rounds++;
     result->cuts.failed++;
 }
 
-/* Gives the round that a new chip should go on with, or 0. */
-static uint64_t torture_chip(fc_job_t *job, const fc_recording_t *recording, bench_t plan, uint64_t planned)
+/* Returns the round that a new chip should go on with, or 0. */
+static uint64_t torture_chip(fc_job_t *job, torture_t plan, uint64_t planned)
 {
-    fc_world_t *const world = plan.world = recording->world;
+    fc_board_t *const board = plan.explorer->board;
     fc_result_t *const result = job->result;
-    bench_t *const bench = fc_world_alloc(world, 1, sizeof *bench);
-    plan.run = fc_run_create(world, false);
-    plan.judge = fc_judge_create(world);
-    if (is_worn_out(world)) {
-        (void)fc_bad_input(&world->problem, "%s: the steps wear the chip out before torture can begin",
-                           job->scenario->path);
+    torture_t *const torture = fc_arena_alloc(board->arena, 1, sizeof *torture);
+    if (is_worn_out(board)) {
+        (void)fc_bad_input(&board->outcome.problem,
+                           "%s: the steps wear the chip out before torture can begin", job->scenario->path);
     }
-    if (!fc_world_is_sound(world)) {
+    if (!fc_board_is_sound(board)) {
         return 0;
     }
-    *bench = plan;
-    world->noted_count = 0;
-    if (!job->in_process) {
-        fc_world_capture_output(world);
+    *torture = plan;
+    fc_isolation_t isolation = board->boots.isolation;
+    isolation.captures_output = true;
+    fc_board_isolate(board, isolation);
+    while (has_rounds_left(torture) && !is_worn_out(board) && !job->stopped && fc_board_is_sound(board) &&
+           board->outcome.noted_count == 0) {
+        job->stopped = !fc_board_execute(board, run_rounds, torture, tick, &(watch_t){job, torture, planned});
     }
-    while (has_rounds_left(bench) && !is_worn_out(world) && !job->stopped && fc_world_is_sound(world) &&
-           world->noted_count == 0) {
-        job->stopped = !fc_world_execute(world, run_rounds, bench, tick, &(watch_t){job, bench, planned});
-    }
-    result->cuts.rounds += bench->rounds_done;
-    fc_report_wear(result, world->chip, NULL);
+    result->cuts.rounds += torture->rounds_done;
+    fc_report_wear(result, board->chip, NULL);
     if (job->is_replay) {
         result->trace.count = 0;
-        fc_story_add_ops(&bench->story, result);
+        fc_story_add_ops(&torture->story, result);
     }
-    if (!job->stopped && (world->failure.happened || world->noted_count != 0)) {
-        report_round(job, bench);
+    if (!job->stopped && (board->outcome.failure.happened || board->outcome.noted_count != 0)) {
+        report_round(job, torture);
         return 0;
     }
-    return has_rounds_left(bench) && !job->stopped && fc_world_is_sound(world) ? bench->round : 0;
+    return has_rounds_left(torture) && !job->stopped && fc_board_is_sound(board) ? torture->round : 0;
 }
 
 void fc_run_rounds(fc_job_t *job, uint64_t first, uint32_t stride, uint64_t last)
@@ -244,14 +212,12 @@ void fc_run_rounds(fc_job_t *job, uint64_t first, uint32_t stride, uint64_t last
     uint64_t chips = 0;
     result->cuts.depth = MOST_CUTS_A_ROUND;
     for (uint64_t round = first; round != 0; chips++) {
-        fc_recording_t recording;
-        const bool came_to_end = fc_run_powered(job, false, &recording);
-        const bench_t plan = {
-            .save_image = job->options.save_image, .round = round, .last = last, .stride = stride};
-        const bool may_cut = fc_may_cut(job, &recording, came_to_end) && result->finding_count == 0;
-        round = may_cut ? torture_chip(job, &recording, plan, planned) : 0;
+        fc_explorer_t *const powered = fc_run_powered(job, false);
+        const torture_t plan = {powered, job->options.save_image, round, last, .stride = stride};
+        const bool may_cut = fc_may_cut(job, powered) && result->finding_count == 0;
+        round = may_cut ? torture_chip(job, plan, planned) : 0;
         job->stopped |= !may_cut;
-        round = fc_job_end_world(job, recording.world) ? round : 0;
+        round = fc_job_end_explorer(job, powered) ? round : 0;
     }
     result->cuts.checked = result->cuts.rounds;
     result->cuts.boots = job->boots;

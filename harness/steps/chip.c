@@ -108,11 +108,10 @@ static esp_err_t inject(fc_chip_t *chip, const fault_t *fault)
 static void run_inject(fc_run_t *run, const fc_step_t *step)
 {
     const fault_t *const fault = step->settings;
-    run->world->tampered |= fault->kind == FLIP || fault->kind == STUCK;
-    if (inject(run->world->chip, fault) != ESP_OK) {
-        (void)fc_bad_input(&run->world->problem, "%s: over the limit of %d faults of this kind at once",
-                           step->place, FC_CHIP_MAX_FAULTS);
-        fc_end_boot(run->world);
+    run->tampered |= fault->kind == FLIP || fault->kind == STUCK;
+    if (inject(run->board->chip, fault) != ESP_OK) {
+        FC_REFUSE(run->board, "%s: over the limit of %d faults of this kind at once", step->place,
+                  FC_CHIP_MAX_FAULTS);
     }
 }
 
@@ -129,7 +128,7 @@ static void read_age(const fc_value_t *value, fc_step_t *step)
 static void run_age(fc_run_t *run, const fc_step_t *step)
 {
     const age_t *const age = step->settings;
-    fc_chip_age(run->world->chip, age->cycles, age->time_ns);
+    fc_chip_age(run->board->chip, age->cycles, age->time_ns);
 }
 
 static void read_save(const fc_value_t *value, fc_step_t *step)
@@ -141,13 +140,13 @@ static void read_save(const fc_value_t *value, fc_step_t *step)
 /* Only the run that is being measured is the scenario as written; the others are for shrinking and replay. */
 static void run_save(fc_run_t *run, const fc_step_t *step)
 {
-    if (run->meter != NULL && !fc_world_save_image(run->world, step->settings)) {
-        (void)fc_problem_at(&run->world->problem, "%s", step->place);
-        fc_end_boot(run->world);
+    if (run->meter != NULL && !fc_board_save_image(run->board, step->settings)) {
+        (void)fc_problem_at(&run->board->outcome.problem, "%s", step->place);
+        fc_end_boot(run->board);
     }
 }
 
 const fc_step_type_t fc_step_inject = {
-    "inject", "flip stuck error timeout bad_block", FC_ON_ALL, read_inject, run_inject, false};
-const fc_step_type_t fc_step_age = {"age", "cycles time", FC_ON_ALL, read_age, run_age, false};
-const fc_step_type_t fc_step_save = {"save", "file", FC_ON_ALL, read_save, run_save, false};
+    "inject", "flip stuck error timeout bad_block", FC_ON_ALL, read_inject, run_inject, false, NULL};
+const fc_step_type_t fc_step_age = {"age", "cycles time", FC_ON_ALL, read_age, run_age, false, NULL};
+const fc_step_type_t fc_step_save = {"save", "file", FC_ON_ALL, read_save, run_save, false, NULL};

@@ -14,7 +14,7 @@ static fc_label_t cause_of(const fc_step_t *step)
 bool fc_expect_status(fc_run_t *run, const fc_step_t *step, esp_err_t status)
 {
     if (status != step->returns) {
-        fc_note(run->world, FC_FINDING_EXPECTATION, cause_of(step).text,
+        fc_note(run->board, FC_FINDING_EXPECTATION, cause_of(step).text,
                 "%s returned %s where %s was expected, {when}", step->type->name,
                 fc_status_label(status).text, fc_status_label(step->returns).text);
     }
@@ -38,7 +38,7 @@ void fc_expect_bytes(fc_run_t *run, const char *what, fc_bytes_t got, fc_bytes_t
         same++;
     }
     if (same != got.len || same != expected.len) {
-        fc_note(run->world, FC_FINDING_EXPECTATION, cause_of(run->world->step).text,
+        fc_note(run->board, FC_FINDING_EXPECTATION, cause_of(run->step).text,
                 "%s gave %s from its byte %zu where %s was expected, {when}", what, hex_label(got, same).text,
                 same, hex_label(expected, same).text);
     }

@@ -14,7 +14,7 @@ static void read_power_cycle(const fc_value_t *value, fc_step_t *step)
 
 static void run_reboot(fc_run_t *run, const fc_step_t *step)
 {
-    run->mount_returns = step->returns;
+    run->reboot.mount_returns = step->returns;
     fc_run_reboot(run, step->type == &fc_step_remount, FC_CHECK_ALL);
 }
 
@@ -47,15 +47,21 @@ void fc_run_arm_next_cut(fc_run_t *run)
     if (run->next_cut != NULL) {
         fc_planned_cut_t cut = run->next_cut->cut;
         cut.tear.seed = fc_run_draw(run);
-        fc_chip_arm_cut(run->world->chip, cut.after_ops, cut.tear);
+        fc_chip_arm_cut(run->board->chip, cut.after_ops, cut.tear);
         run->next_cut = run->next_cut->then;
     }
 }
 
+static bool can_cut(fc_run_t *run, const fc_step_t *step)
+{
+    (void)step;
+    return !fc_chip_cut_is_armed(run->board->chip);
+}
+
 static void run_cut(fc_run_t *run, const fc_step_t *step)
 {
-    if (fc_chip_cut_is_armed(run->world->chip)) {
-        fc_note(run->world, FC_FINDING_EXPECTATION, "idle cut",
+    if (!can_cut(run, step)) {
+        fc_note(run->board, FC_FINDING_EXPECTATION, "idle cut",
                 "the cut armed at line %u had not come when the next was armed, {when}",
                 run->armed_cut->line);
     }
@@ -64,7 +70,7 @@ static void run_cut(fc_run_t *run, const fc_step_t *step)
     fc_run_arm_next_cut(run);
 }
 
-const fc_step_type_t fc_step_remount = {"remount", "returns", FC_ON_ALL, NULL, run_reboot, true};
-const fc_step_type_t fc_step_power_cycle = {"power_cycle",    "returns",  FC_ON_ALL,
-                                            read_power_cycle, run_reboot, true};
-const fc_step_type_t fc_step_cut = {"cut", FC_CUT_KEYS " then", FC_ON_ALL, read_cut, run_cut, false};
+const fc_step_type_t fc_step_remount = {"remount", "returns", FC_ON_ALL, NULL, run_reboot, true, NULL};
+const fc_step_type_t fc_step_power_cycle = {"power_cycle", "returns", FC_ON_ALL, read_power_cycle,
+                                            run_reboot,    true,      NULL};
+const fc_step_type_t fc_step_cut = {"cut", FC_CUT_KEYS " then", FC_ON_ALL, read_cut, run_cut, false, can_cut};

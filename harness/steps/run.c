@@ -5,16 +5,14 @@
 
 enum { STREAM_STEPS = 0x57E9, STREAM_SETUP };
 
-fc_run_t *fc_run_create(fc_world_t *world, bool measured)
+fc_run_t fc_run_on(fc_subject_t *subject, bool measured)
 {
-    fc_run_t *const run = fc_world_alloc(world, 1, sizeof *run);
-    uint32_t *const erases = fc_world_alloc(world, fc_chip_sector_count(world->chip), sizeof *erases);
-    fc_meter_t *const meter = measured ? fc_meter_create(world->arena, world->chip) : NULL;
-    if (fc_arena_exhausted(world->arena)) {
-        return NULL;
-    }
-    *run = (fc_run_t){.world = world, .meter = meter, .erases = erases};
-    return run;
+    fc_board_t *const board = subject->board;
+    return (fc_run_t){.board = board,
+                      .subject = subject,
+                      .meter = measured ? fc_meter_create(board->arena, board->chip) : NULL,
+                      .erases =
+                          fc_arena_alloc(board->arena, fc_chip_sector_count(board->chip), sizeof(uint32_t))};
 }
 
 uint64_t fc_run_draw(const fc_run_t *run)
@@ -22,10 +20,10 @@ uint64_t fc_run_draw(const fc_run_t *run)
     return fc_mix(run->stream, run->in_setup ? run->setup_steps : run->steps);
 }
 
-static bool is_skipped(const fc_plan_t *plan, uint64_t number)
+static bool is_skipped(const fc_skips_t *skips, uint64_t number)
 {
-    for (size_t i = 0; i < plan->skip_count; i++) {
-        if (number >= plan->skips[i].first && number <= plan->skips[i].last) {
+    for (size_t i = 0; i < skips->count; i++) {
+        if (number >= skips->ranges[i].first && number <= skips->ranges[i].last) {
             return true;
         }
     }
@@ -34,62 +32,57 @@ static bool is_skipped(const fc_plan_t *plan, uint64_t number)
 
 bool fc_run_begin_op(fc_run_t *run, const fc_step_t *step)
 {
-    fc_world_t *const world = run->world;
-    world->step = step;
-    world->deliberate = step->returns != ESP_OK;
+    const fc_plan_t *const plan = &run->plan;
+    if (!run->in_setup && plan->last_step != 0 && run->steps == plan->last_step) {
+        run->finished = true;
+        fc_end_boot(run->board);
+    }
+    run->step = step;
     run->progress++;
+    run->setup_steps += run->in_setup;
+    run->terms.step = run->in_setup ? FC_STEP_IN_SETUP : ++run->steps;
+    run->terms.expects_error = step->returns != ESP_OK;
+    fc_outcome_at(&run->board->outcome, (fc_moment_t){.line = step->line, .step = run->terms.step});
     if (run->in_setup) {
-        run->setup_steps++;
-        world->step_number = FC_STEP_IN_SETUP;
         return true;
     }
-    if (run->plan.last_step != 0 && run->steps == run->plan.last_step) {
-        run->finished = true;
-        fc_end_boot(world);
-    }
-    world->step_number = ++run->steps;
-    if ((run->plan.skip_count != 0 && step->type->repeatable && is_skipped(&run->plan, run->steps)) ||
-        (run->plan.round != 0 && (!step->type->repeatable || world->deliberate))) {
+    if ((step->type->repeatable && is_skipped(&plan->skips, run->steps)) ||
+        (plan->round != 0 && (!step->type->repeatable || run->terms.expects_error))) {
         return false;
     }
-    fc_record_step(&world->recorder, run->steps, step);
+    run->steps_run++;
+    fc_record_step(&run->board->recorder, run->steps, step);
     return true;
 }
 
 void fc_run_acknowledge(fc_run_t *run)
 {
-    if (run->world->recorder.takes_steps) {
-        fc_record_request(&run->world->recorder, FC_EVENT_ACK, 0, NULL, 0);
+    if (run->board->recorder.is_on) {
+        fc_record_event(&run->board->recorder, FC_EVENT_ACK, 0, NULL, 0);
     }
 }
 
-void fc_run_reboot(fc_run_t *run, bool clean, fc_check_scope_t check)
+void fc_run_reboot(fc_run_t *run, bool clean, fc_check_scope_t scope)
 {
     if (clean) {
-        fc_subject_unmount(run->world);
+        fc_subject_unmount(run->subject);
     }
-    run->reboot = clean ? FC_REBOOT_CLEAN : FC_REBOOT_POWER_LOST;
-    run->check_after_reboot = check;
-    fc_end_boot(run->world);
-}
-
-static void on_power_lost(void *ctx)
-{
-    fc_world_t *const world = ctx;
-    fc_end_boot(world);
+    run->reboot.is_pending = true;
+    run->reboot.check = (fc_check_t){scope, !clean};
+    fc_end_boot(run->board);
 }
 
 static void begin_steps(fc_run_t *run)
 {
-    fc_world_t *const world = run->world;
+    fc_board_t *const board = run->board;
     run->in_setup = false;
-    run->stream = fc_mix(world->scenario->seed + STREAM_STEPS, run->plan.round);
-    run->frames[0] = (fc_frame_t){.list = world->scenario->steps};
-    world->payload_bytes = 0;
-    world->meter = run->meter;
-    if (run->meter != NULL) {
-        run->meter->programmed_in_setup = fc_chip_stats(world->chip)->bytes_programmed;
-        run->meter->last_ns = fc_chip_time_ns(world->chip);
+    run->stream = fc_mix(board->scenario->seed + STREAM_STEPS, run->plan.round);
+    run->frames[0] = (fc_frame_t){.list = board->scenario->steps};
+    run->payload_in_setup = run->subject->payload_bytes;
+    run->terms.meter = run->plan.round == 0 ? run->meter : NULL;
+    if (run->terms.meter != NULL) {
+        run->meter->programmed_in_setup = fc_chip_stats(board->chip)->bytes_programmed;
+        run->meter->last_ns = fc_chip_time_ns(board->chip);
     }
 }
 
@@ -105,8 +98,8 @@ static const fc_step_t *current_step(fc_run_t *run)
             }
             frame->index++;
             run->frames[++run->depth] = (fc_frame_t){step->body, 0, step->times - 1};
-        } else if (frame->passes_left > 0) {
-            frame->passes_left--;
+        } else if (frame->repeats_left > 0) {
+            frame->repeats_left--;
             frame->index = 0;
         } else if (run->depth > 0) {
             run->depth--;
@@ -118,51 +111,66 @@ static const fc_step_t *current_step(fc_run_t *run)
     }
 }
 
+const fc_totals_t *fc_run_totals(fc_run_t *run)
+{
+    const fc_chip_t *const chip = run->board->chip;
+    if (!run->totals.are_taken) {
+        for (uint32_t i = 0; i < fc_chip_sector_count(chip); i++) {
+            run->erases[i] = fc_chip_sector_erases(chip, i);
+        }
+        run->totals =
+            (fc_totals_t){true, *fc_chip_stats(chip), fc_chip_time_ns(chip),
+                          run->subject->payload_bytes - run->payload_in_setup, run->subject->owes_data};
+    }
+    return &run->totals;
+}
+
 static void finish(fc_run_t *run)
 {
-    fc_world_t *const world = run->world;
-    fc_record_step(&world->recorder, 0, NULL);
+    fc_board_t *const board = run->board;
+    fc_record_step(&board->recorder, 0, NULL);
     run->finished = true;
     if (run->plan.round != 0) {
         return;
     }
-    if (fc_chip_cut_is_armed(world->chip)) {
-        fc_note(world, FC_FINDING_EXPECTATION, "idle cut",
+    if (fc_chip_cut_is_armed(board->chip)) {
+        fc_note(board, FC_FINDING_EXPECTATION, "idle cut",
                 "the cut armed at line %u never came: the steps after it make "
                 "too few programs and erases",
                 run->armed_cut->line);
     }
     if (run->meter != NULL) {
-        fc_meter_sample(run->meter, world->chip);
+        fc_meter_sample(run->meter, board->chip);
     }
-    run->stats = *fc_chip_stats(world->chip);
-    run->time_ns = fc_chip_time_ns(world->chip);
-    for (uint32_t i = 0; i < fc_chip_sector_count(world->chip); i++) {
-        run->erases[i] = fc_chip_sector_erases(world->chip, i);
-    }
-    run->has_totals = true;
-    world->phase = FC_PHASE_END;
-    world->meter = NULL;
-    world->deliberate = false;
-    fc_chip_set_quiet(world->chip, true);
+    (void)fc_run_totals(run);
+    fc_outcome_at(&board->outcome, (fc_moment_t){.words = "after the last step"});
+    fc_chip_set_quiet(board->chip, true);
     /* A workload ends with a check of its own. */
-    if (!world->tampered && (world->step == NULL || world->step->workload == NULL)) {
-        world->subject->check(world, FC_CHECK_ALL, false);
+    if (!run->tampered && (run->step == NULL || run->step->workload == NULL)) {
+        run->subject->type->check(run->subject, (fc_check_t){.scope = FC_CHECK_ALL});
     }
-    /* No cut comes after this release, so what it makes durable was never at stake. */
-    const bool owed = world->owes_data;
-    fc_subject_unmount(world);
-    world->owes_data = owed;
+    fc_subject_unmount(run->subject);
 }
 
-static void session(fc_world_t *world, void *ctx)
+/* The scenario's own steps were written for the chip as it then is. Repeated or made-up ones were not. */
+static bool is_fair(fc_run_t *run, const fc_step_t *step)
 {
-    fc_run_t *const run = ctx;
-    (void)world;
-    fc_run_come_up(run);
+    if ((run->plan.round == 0 && run->unfair == NULL) || step->type->is_fair == NULL ||
+        step->type->is_fair(run, step)) {
+        return true;
+    }
+    if (run->unfair != NULL) {
+        run->unfair[run->frames[0].index] = true;
+    }
+    return false;
+}
+
+static void run_until_reboot(fc_run_t *run)
+{
     for (const fc_step_t *step = NULL; (step = current_step(run)) != NULL;) {
         /* A step that a reboot ended has made its progress, and is not begun again. */
-        if (step->workload != NULL || (run->progress == 0 && fc_run_begin_op(run, step))) {
+        if (step->workload != NULL ||
+            (run->progress == 0 && fc_run_begin_op(run, step) && is_fair(run, step))) {
             step->type->run(run, step);
         }
         run->frames[run->depth].index++;
@@ -174,47 +182,39 @@ static void session(fc_world_t *world, void *ctx)
 /* After a mount that failed as its step said it would, the next boot goes on, if any step is left. */
 static bool failed_as_expected(fc_run_t *run)
 {
-    fc_world_t *const world = run->world;
-    if (run->mount_returns == ESP_OK || !world->failure.happened ||
-        world->failure.kind != FC_FINDING_MOUNT_FAILED || world->failure.status != run->mount_returns) {
+    const fc_failure_t *const failure = &run->board->outcome.failure;
+    if (run->reboot.mount_returns == ESP_OK || !failure->happened ||
+        failure->kind != FC_FINDING_MOUNT_FAILED || failure->status != run->reboot.mount_returns) {
         return false;
     }
-    world->failure.happened = false;
-    run->mount_returns = ESP_OK;
+    (void)fc_outcome_take(&run->board->outcome);
+    run->reboot.mount_returns = ESP_OK;
     run->frames[run->depth].index++;
     run->progress = 0;
     run->finished = current_step(run) == NULL;
     return true;
 }
 
-bool fc_run_steps(fc_run_t *run, const fc_plan_t *plan, fc_trace_t *recorded)
+bool fc_run_steps(fc_run_t *run, const fc_plan_t *plan, fc_trace_t *trace)
 {
-    fc_world_t *const world = run->world;
-    const fc_scenario_t *const scenario = world->scenario;
-    *run = (fc_run_t){.world = world,
-                      .plan = *plan,
-                      .meter = run->meter,
-                      .schedule = run->schedule,
-                      .erases = run->erases,
-                      .in_setup = true,
-                      .stream = fc_mix(scenario->seed + STREAM_SETUP, plan->round)};
+    fc_board_t *const board = run->board;
+    const fc_scenario_t *const scenario = board->scenario;
+    memset(&run->plan, 0, sizeof *run - offsetof(fc_run_t, plan));
+    run->plan = *plan;
+    run->in_setup = true;
+    run->stream = fc_mix(scenario->seed + STREAM_SETUP, plan->round);
     run->frames[0].list = plan->round == 0 ? scenario->setup : (fc_steps_t){0};
-    world->phase = plan->round == 0 ? FC_PHASE_FIRST_MOUNT : FC_PHASE_BOOT_AGAIN;
-    world->may_lose_power = recorded != NULL || scenario->steps_lose_power;
-    world->keeps_going = true;
-    fc_chip_hooks(world->chip)->power_lost = on_power_lost;
-    if (recorded != NULL) {
-        recorded->first = fc_recorder_start(&world->recorder, true);
+    run->terms.may_be_cut = trace != NULL || scenario->steps_lose_power;
+    if (trace != NULL) {
+        trace->first = fc_recorder_start(&board->recorder, true);
     }
-    bool sound = plan->round != 0 || fc_world_preload(world);
+    bool sound = plan->round != 0 || fc_board_preload(board);
     while (sound && !run->finished) {
-        sound = fc_run_before_boot(run) && (fc_boot(world, session, run) || failed_as_expected(run));
+        sound = fc_run_boot(run, run_until_reboot) || failed_as_expected(run);
     }
-    if (recorded != NULL) {
-        recorded->end = fc_recorder_stop(&world->recorder);
+    if (trace != NULL) {
+        trace->end = fc_recorder_stop(&board->recorder);
     }
-    world->keeps_going = world->deliberate = false;
-    world->meter = NULL;
-    fc_chip_disarm_cut(world->chip);
-    return fc_world_is_sound(world);
+    fc_chip_disarm_cut(board->chip);
+    return fc_board_is_sound(board);
 }

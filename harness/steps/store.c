@@ -6,12 +6,12 @@
 typedef struct {
     uint32_t key;
     fc_bytes_t value; /* to put, or that a get expects */
-} request_t;
+} arguments_t;
 
 static void keep(const fc_value_t *value, fc_step_t *step, fc_bytes_t data)
 {
     fc_loader_t *const loader = value->loader;
-    const request_t request = {(uint32_t)fc_need_number(value, "key", FC_UNIT_COUNT, 0, UINT32_MAX), data};
+    const arguments_t args = {(uint32_t)fc_need_number(value, "key", FC_UNIT_COUNT, 0, UINT32_MAX), data};
     loader->named_keys =
         fc_arena_grow(loader->arena, loader->named_keys, loader->named_key_count, sizeof(uint32_t));
     if (loader->named_keys == NULL) {
@@ -19,9 +19,9 @@ static void keep(const fc_value_t *value, fc_step_t *step, fc_bytes_t data)
         fc_give_up(loader, NULL);
     }
     /* A key that the store is expected to refuse, or never to have, must not be used for going on. */
-    loader->named_keys[loader->named_key_count] = request.key;
+    loader->named_keys[loader->named_key_count] = args.key;
     loader->named_key_count += step->returns == ESP_OK && step->type != &fc_step_remove;
-    step->settings = fc_load_copy(loader, &request, sizeof request);
+    step->settings = fc_load_copy(loader, &args, sizeof args);
 }
 
 static void read_put(const fc_value_t *value, fc_step_t *step)
@@ -37,8 +37,8 @@ static void read_put(const fc_value_t *value, fc_step_t *step)
 
 static void run_put(fc_run_t *run, const fc_step_t *step)
 {
-    const request_t *const request = step->settings;
-    (void)fc_expect_status(run, step, fc_store_put(run->world, request->key, request->value));
+    const arguments_t *const args = step->settings;
+    (void)fc_expect_status(run, step, fc_store_put(run->subject, &run->terms, args->key, args->value));
     fc_run_acknowledge(run);
 }
 
@@ -51,16 +51,16 @@ static void read_get(const fc_value_t *value, fc_step_t *step)
 
 static void run_get(fc_run_t *run, const fc_step_t *step)
 {
-    const request_t *const request = step->settings;
+    const arguments_t *const args = step->settings;
     fc_bytes_t value;
-    const esp_err_t status = fc_store_get(run->world, request->key, &value);
+    const esp_err_t status = fc_store_get(run->subject, &run->terms, args->key, &value);
     if (!fc_expect_status(run, step, status)) {
         return;
     }
-    if (request->value.bytes != NULL) {
-        fc_expect_bytes(run, fc_label("the get of key %u", request->key).text, value, request->value);
+    if (args->value.bytes != NULL) {
+        fc_expect_bytes(run, fc_label("the get of key %u", args->key).text, value, args->value);
     } else {
-        fc_store_verify(run->world, request->key, status, value);
+        fc_store_verify(run->subject, args->key, status, value);
     }
 }
 
@@ -71,14 +71,15 @@ static void read_remove(const fc_value_t *value, fc_step_t *step)
 
 static void run_remove(fc_run_t *run, const fc_step_t *step)
 {
-    const request_t *const request = step->settings;
-    const esp_err_t status = fc_store_remove(run->world, request->key);
+    const arguments_t *const args = step->settings;
+    const esp_err_t status = fc_store_remove(run->subject, &run->terms, args->key);
     (void)fc_expect_status(run, step,
                            status == ESP_ERR_NOT_FOUND && step->returns == ESP_OK ? ESP_OK : status);
     fc_run_acknowledge(run);
 }
 
-const fc_step_type_t fc_step_put = {"put", "key " FC_DATA_KEYS " returns", FC_ON_STORE, read_put, run_put,
-                                    true};
-const fc_step_type_t fc_step_get = {"get", "key expect returns", FC_ON_STORE, read_get, run_get, false};
-const fc_step_type_t fc_step_remove = {"remove", "key returns", FC_ON_STORE, read_remove, run_remove, true};
+const fc_step_type_t fc_step_put = {
+    "put", "key " FC_DATA_KEYS " returns", FC_ON_STORE, read_put, run_put, true, NULL};
+const fc_step_type_t fc_step_get = {"get", "key expect returns", FC_ON_STORE, read_get, run_get, false, NULL};
+const fc_step_type_t fc_step_remove = {"remove",   "key returns", FC_ON_STORE, read_remove,
+                                       run_remove, true,          NULL};

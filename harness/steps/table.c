@@ -89,4 +89,4 @@ static void read_repeat(const fc_value_t *value, fc_step_t *step)
     }
 }
 
-const fc_step_type_t fc_step_repeat = {"repeat", "times steps", FC_ON_ALL, read_repeat, NULL, true};
+const fc_step_type_t fc_step_repeat = {"repeat", "times steps", FC_ON_ALL, read_repeat, NULL, true, NULL};

@@ -62,7 +62,7 @@ static void read_workload(const fc_value_t *value, fc_step_t *step)
     if (fc_has(value, "ops") == fc_has(value, "until")) {
         fc_refuse(value, "expected either ops: N or until: worn");
     }
-    fc_workload_t workload = {0};
+    fc_workload_t workload = {.place = step->place};
     workload.pattern =
         (fc_pattern_t)fc_choice_or(value, "pattern", "uniform sequential hot zipf", FC_PATTERN_UNIFORM);
     workload.until_worn = fc_choice_or(value, "until", "worn", 1) == 0;
@@ -80,31 +80,31 @@ static void read_workload(const fc_value_t *value, fc_step_t *step)
 
 static bool is_worn_out(fc_run_t *run)
 {
-    const fc_chip_t *const chip = run->world->chip;
+    const fc_chip_t *const chip = run->board->chip;
     if (run->progress == 0 || fc_chip_stats(chip)->erases != run->erases_seen) {
         run->erases_seen = fc_chip_stats(chip)->erases;
         run->last_erase_at = run->progress;
     } else if (run->progress - run->last_erase_at > MOST_IDLE_OPS) {
-        fc_fail(run->world, FC_FINDING_EXPECTATION, "never worn",
+        fc_fail(run->board, FC_FINDING_EXPECTATION, "never worn",
                 "until: worn would never end: %s ops in a row erased nothing, {when}",
                 fc_count_label(MOST_IDLE_OPS).text);
     }
-    return run->progress != 0 && fc_chip_max_erases(chip) >= run->world->scenario->chip.part.endurance;
+    return run->progress != 0 && fc_chip_max_erases(chip) >= run->board->scenario->chip.part.endurance;
 }
 
 static void run_op(fc_run_t *run, const fc_workload_t *workload)
 {
-    fc_world_t *const world = run->world;
-    if (world->meter != NULL) {
-        fc_meter_before_op(world->meter, world->chip, workload);
+    fc_board_t *const board = run->board;
+    if (run->terms.meter != NULL) {
+        fc_meter_before_op(run->terms.meter, board->chip, workload);
     }
     if (workload->every_ns != 0) {
-        fc_chip_age(world->chip, 0, workload->every_ns);
+        fc_chip_age(board->chip, 0, workload->every_ns);
     }
-    world->subject->generate(world, workload, run->progress - 1, fc_run_draw(run));
+    run->subject->type->generate(run->subject, &run->terms, workload, run->progress - 1, fc_run_draw(run));
     fc_run_acknowledge(run);
     if (workload->sync_every != 0 && run->progress % workload->sync_every == 0) {
-        fc_require(world, fc_subject_sync(world), "sync", "");
+        fc_require(board, fc_subject_sync(run->subject, &run->terms), "sync", "");
         fc_run_acknowledge(run);
     }
     if (workload->reboot_every != 0 && run->progress % workload->reboot_every == 0) {
@@ -114,12 +114,12 @@ static void run_op(fc_run_t *run, const fc_workload_t *workload)
 
 static void run_workload(fc_run_t *run, const fc_step_t *step)
 {
-    fc_world_t *const world = run->world;
+    fc_board_t *const board = run->board;
     const fc_workload_t *const workload = step->workload;
     for (;;) {
         /* Here, and not after the op, since an op that ends in a reboot comes back this way. */
-        if (world->meter != NULL && run->progress != 0) {
-            fc_meter_after_op(world->meter, world->chip, workload);
+        if (run->terms.meter != NULL && run->progress != 0) {
+            fc_meter_after_op(run->terms.meter, board->chip, workload);
         }
         if (workload->until_worn ? is_worn_out(run) : run->progress == workload->ops) {
             break;
@@ -128,10 +128,11 @@ static void run_workload(fc_run_t *run, const fc_step_t *step)
             run_op(run, workload);
         }
     }
-    fc_subject_check_aside(world, FC_CHECK_ALL, false);
+    fc_subject_check_aside(run->subject, (fc_check_t){.scope = FC_CHECK_ALL});
 }
 
 const fc_step_type_t fc_step_workload = {
     "workload",   "pattern ops until units keys value_size removes sync_every reboot_every reboot every",
     FC_ON_ALL,    read_workload,
-    run_workload, true};
+    run_workload, true,
+    NULL};

@@ -1,69 +1,72 @@
-/* An app as the subject. It is its own oracle: ours only counts the steps that it acknowledged. */
+/* An app as the subject. The app checks its own data, so the oracle only counts the acknowledged steps. */
 #include "subject.h"
 
 #include <ctype.h>
 
 #define REASON_SIZE 256U
 
-static const fc_app_plugin_t *plugin_of(const fc_world_t *world)
+static const fc_app_plugin_t *plugin_of(const fc_subject_t *subject)
 {
-    return world->code->libraries[world->scenario->layer_count].app;
+    return subject->board->code->libraries[subject->board->scenario->layer_count].app;
 }
 
-static uint64_t steps_done(const fc_world_t *world)
+static uint64_t steps_done(const fc_subject_t *subject)
 {
     static const uint64_t none = 0;
-    return *(const uint64_t *)fc_rows_peek(world->oracle, 0, &none);
+    return *(const uint64_t *)fc_rows_peek(subject->oracle, 0, &none);
 }
 
-static void prepare(fc_world_t *world)
+static void prepare(fc_subject_t *subject)
 {
-    fc_sparse_t *const done = fc_session_alloc(world, 1, sizeof *done);
-    if (!fc_rows_init(done, &world->journal, 1, sizeof(uint64_t))) {
-        fc_end_boot(world);
+    fc_sparse_t *const done = fc_boot_alloc(subject->board, 1, sizeof *done);
+    if (!fc_rows_init(done, &subject->board->journal, 1, sizeof(uint64_t))) {
+        fc_end_boot(subject->board);
     }
-    world->oracle = done;
+    subject->oracle = done;
 }
 
-static void format(fc_world_t *world)
+static void format(fc_subject_t *subject)
 {
-    const fc_app_plugin_t *const app = plugin_of(world);
-    if (app->format != NULL) {
-        fc_require(world, FC_CALL(world, "format", app->format(world->top, world->scenario->plugin->params)),
+    fc_board_t *const board = subject->board;
+    const char *const *const params = board->scenario->plugin->params;
+    if (plugin_of(subject)->format != NULL) {
+        fc_require(board, FC_CALL(board, "format", plugin_of(subject)->format(subject->top, params)),
                    "format", "");
     }
 }
 
-static void mount(fc_world_t *world)
+static void mount(fc_subject_t *subject)
 {
-    const fc_app_plugin_t *const app = plugin_of(world);
-    world->instance = NULL;
-    fc_require(
-        world,
-        FC_CALL(world, "mount", app->mount(world->top, world->scenario->plugin->params, &world->instance)),
-        "mount", "");
+    fc_board_t *const board = subject->board;
+    const char *const *const params = board->scenario->plugin->params;
+    fc_require(board,
+               FC_CALL(board, "mount", plugin_of(subject)->mount(subject->top, params, &subject->instance)),
+               "mount", "");
 }
 
-static void unmount(fc_world_t *world)
+static void unmount(fc_subject_t *subject)
 {
-    const fc_app_plugin_t *const app = plugin_of(world);
-    if (app->unmount != NULL) {
-        fc_require(world, FC_CALL(world, "unmount", app->unmount(world->instance)), "unmount", "");
+    fc_board_t *const board = subject->board;
+    if (plugin_of(subject)->unmount != NULL) {
+        fc_require(board, FC_CALL(board, "unmount", plugin_of(subject)->unmount(subject->instance)),
+                   "unmount", "");
     }
 }
 
-static void generate(fc_world_t *world, const fc_workload_t *workload, uint64_t index, uint64_t draw)
+static void generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload,
+                     uint64_t index, uint64_t draw)
 {
     (void)workload;
     (void)index;
     (void)draw;
-    const uint64_t n = steps_done(world);
-    const esp_err_t status = FC_TIMED_CALL(world, FC_TIMED_STEP, plugin_of(world)->step(world->instance, n));
+    const uint64_t n = steps_done(subject);
+    const esp_err_t status =
+        FC_OP(subject, terms, FC_TIMED_STEP, plugin_of(subject)->step(subject->instance, n));
     if (status != ESP_OK) {
-        fc_require(world, status, "step", fc_label("(%s)", fc_count_label(n).text).text);
+        fc_require(subject->board, status, "step", fc_label("(%s)", fc_count_label(n).text).text);
     }
-    *(uint64_t *)fc_rows_edit(world->oracle, 0) = n + 1;
-    world->owes_data = true;
+    *(uint64_t *)fc_rows_edit(subject->oracle, 0) = n + 1;
+    subject->owes_data = true;
 }
 
 /* Reasons that differ only in their numbers are one cause. */
@@ -83,28 +86,27 @@ static fc_label_t without_numbers(const char *reason)
     return cause;
 }
 
-static void check(fc_world_t *world, fc_check_scope_t scope, bool power_was_lost)
+static void check(fc_subject_t *subject, fc_check_t how)
 {
-    (void)power_was_lost;
-    if (scope == FC_CHECK_OPEN) {
+    if (how.scope == FC_CHECK_OPEN) {
         return;
     }
-    char *const why = memset(fc_world_buffer(world, REASON_SIZE), 0, REASON_SIZE);
-    const uint64_t done = steps_done(world);
-    const esp_err_t status =
-        FC_CALL(world, "check", plugin_of(world)->check(world->instance, done, why, REASON_SIZE));
+    char *const why = memset(fc_board_buffer(subject->board, REASON_SIZE), 0, REASON_SIZE);
+    const uint64_t done = steps_done(subject);
+    const esp_err_t status = FC_CALL(subject->board, "check",
+                                     plugin_of(subject)->check(subject->instance, done, why, REASON_SIZE));
     if (status != ESP_OK) {
         why[REASON_SIZE - 1] = '\0';
-        fc_fail(world, FC_FINDING_DATA_LOST, without_numbers(why).text,
+        fc_fail(subject->board, FC_FINDING_DATA_LOST, without_numbers(why).text,
                 "the app's check says \"%s\" with %s step%s done, {when}",
                 why[0] != '\0' ? why : fc_status_label(status).text, fc_count_label(done).text,
                 fc_plural(done));
     }
 }
 
-const fc_subject_t fc_subject_app = {.prepare = prepare,
-                                     .format = format,
-                                     .mount = mount,
-                                     .unmount = unmount,
-                                     .generate = generate,
-                                     .check = check};
+const fc_subject_type_t fc_subject_app = {.prepare = prepare,
+                                          .format = format,
+                                          .mount = mount,
+                                          .unmount = unmount,
+                                          .generate = generate,
+                                          .check = check};

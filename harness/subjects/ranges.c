@@ -19,41 +19,39 @@ static size_t unit_size_of(const esp_blockdev_geometry_t *sizes)
     return size;
 }
 
-void fc_ranges_prepare(fc_world_t *world)
+void fc_ranges_prepare(fc_subject_t *subject)
 {
-    const esp_blockdev_geometry_t *const sizes = &world->shape.geometry;
+    const esp_blockdev_geometry_t *const sizes = &subject->shape.geometry;
     const size_t size = unit_size_of(sizes);
     const uint64_t count = size != 0 ? sizes->disk_size / size : 0;
     if (size > FC_MAX_STEP_BYTES || count > MOST_UNITS || !fc_is_multiple(size, sizes->read_size) ||
         (sizes->write_size != 0 && !fc_is_multiple(size, sizes->write_size))) {
-        (void)fc_bad_input(
-            &world->problem,
-            "%s: the top device has %s erase units of %s; the limits are %s units of %s, each a "
-            "multiple of the read and write sizes",
-            world->scenario->path, fc_count_label(count).text, fc_size_label(size).text,
-            fc_count_label(MOST_UNITS).text, fc_size_label(FC_MAX_STEP_BYTES).text);
-        fc_end_boot(world);
+        FC_REFUSE(subject->board,
+                  "%s: the top device has %s erase units of %s; the limits are %s units of %s, each a "
+                  "multiple of the read and write sizes",
+                  subject->board->scenario->path, fc_count_label(count).text, fc_size_label(size).text,
+                  fc_count_label(MOST_UNITS).text, fc_size_label(FC_MAX_STEP_BYTES).text);
     }
-    fc_ranges_t *const ranges = fc_session_alloc(world, 1, sizeof *ranges);
+    fc_ranges_t *const ranges = fc_boot_alloc(subject->board, 1, sizeof *ranges);
     *ranges = (fc_ranges_t){
         .unit_size = size,
         .unit_count = (size_t)count,
-        .erased = fc_dev_erased_byte(&world->shape),
-        .noise = fc_session_alloc(world, 1, size + WINDOW_STARTS + FC_STAMP_SIZE),
-        .version = {fc_session_alloc(world, 1, size), fc_session_alloc(world, 1, size), false},
-        .matched = fc_session_alloc(world, 1, size),
-        .torn = fc_session_alloc(world, (size_t)count, sizeof(uint32_t)),
+        .erased = fc_dev_erased_byte(&subject->shape),
+        .noise = fc_boot_alloc(subject->board, 1, size + WINDOW_STARTS + FC_STAMP_SIZE),
+        .version = {fc_boot_alloc(subject->board, 1, size), fc_boot_alloc(subject->board, 1, size), false},
+        .matched = fc_boot_alloc(subject->board, 1, size),
+        .torn = fc_boot_alloc(subject->board, (size_t)count, sizeof(uint32_t)),
     };
-    fc_random_fill(&(fc_random_t){world->scenario->seed}, ranges->noise, size + WINDOW_STARTS);
-    fc_journal_t *const journal = &world->journal;
+    fc_random_fill(&(fc_random_t){subject->board->scenario->seed}, ranges->noise, size + WINDOW_STARTS);
+    fc_journal_t *const journal = &subject->board->journal;
     if (!fc_rows_init(&ranges->units, journal, ranges->unit_count, sizeof(fc_unit_record_t)) ||
         !fc_sparse_init(&ranges->bytes, journal, ranges->unit_count, size, ranges->erased) ||
         !fc_sparse_init(&ranges->masks, journal, ranges->unit_count, size, FC_DEFINED) ||
         !fc_rows_init(&ranges->changes, journal, FC_MAX_CHANGES, sizeof(fc_change_t)) ||
         !fc_sparse_init(&ranges->ledger, journal, 1, sizeof(fc_ledger_t), 0)) {
-        fc_end_boot(world);
+        fc_end_boot(subject->board);
     }
-    world->oracle = ranges;
+    subject->oracle = ranges;
 }
 
 const fc_unit_record_t *fc_unit_peek(const fc_ranges_t *ranges, size_t unit)
@@ -106,12 +104,12 @@ void fc_version_of_base(fc_ranges_t *ranges, size_t unit)
     }
 }
 
-void fc_version_of_now(fc_world_t *world, size_t unit)
+void fc_version_of_now(fc_subject_t *subject, size_t unit)
 {
-    fc_ranges_t *const ranges = world->oracle;
+    fc_ranges_t *const ranges = subject->oracle;
     fc_version_of_base(ranges, unit);
     for (uint32_t n = fc_unit_peek(ranges, unit)->first_change; n != 0; n = fc_change_peek(ranges, n)->next) {
-        fc_version_apply(world, fc_change_peek(ranges, n));
+        fc_version_apply(subject, fc_change_peek(ranges, n));
     }
 }
 
@@ -129,11 +127,10 @@ void fc_version_mark(fc_ranges_t *ranges, size_t start, size_t len, uint8_t mask
     memset(version->mask + start, mask, len);
 }
 
-/* Over bytes that are not erased, the flags say whether the result is the new data, old AND new, or unknown.
- */
-static void apply_write(const fc_world_t *world, fc_ranges_t *ranges, const fc_change_t *change)
+/* Over bytes that are not erased, the flags say if the result is the new data, old AND new, or unknown. */
+static void apply_write(const fc_subject_t *subject, fc_ranges_t *ranges, const fc_change_t *change)
 {
-    const esp_blockdev_flags_t flags = world->shape.device_flags;
+    const esp_blockdev_flags_t flags = subject->shape.device_flags;
     fc_version_t *const version = &ranges->version;
     for (size_t i = 0; i < change->len; i++) {
         const size_t at = change->start + i;
@@ -147,17 +144,17 @@ static void apply_write(const fc_world_t *world, fc_ranges_t *ranges, const fc_c
     }
 }
 
-void fc_version_apply(fc_world_t *world, const fc_change_t *change)
+void fc_version_apply(fc_subject_t *subject, const fc_change_t *change)
 {
-    fc_ranges_t *const ranges = world->oracle;
+    fc_ranges_t *const ranges = subject->oracle;
     switch (change->kind) {
     case FC_CHANGE_ERASE:
         memset(ranges->version.bytes + change->start, ranges->erased, change->len);
         fc_version_mark(ranges, change->start, change->len,
-                        world->shape.device_flags.encrypted ? FC_ERASED_UNREADABLE : FC_DEFINED);
+                        subject->shape.device_flags.encrypted ? FC_ERASED_UNREADABLE : FC_DEFINED);
         break;
     case FC_CHANGE_WRITE:
-        apply_write(world, ranges, change);
+        apply_write(subject, ranges, change);
         break;
     case FC_CHANGE_REWRITE:
         fc_payload_write(ranges, change->payload, ranges->version.bytes);
@@ -182,13 +179,13 @@ void fc_version_store(fc_ranges_t *ranges, size_t unit, uint64_t step)
         (fc_unit_record_t){.step = step, .holds = is_blank ? FC_HOLDS_ERASED : FC_HOLDS_BYTES};
 }
 
-void fc_ranges_apply(fc_world_t *world, const fc_change_t *change)
+void fc_ranges_apply(fc_subject_t *subject, const fc_change_t *change)
 {
-    fc_ranges_t *const ranges = world->oracle;
-    world->owes_data |= change->kind != FC_CHANGE_DISCARD;
+    fc_ranges_t *const ranges = subject->oracle;
+    subject->owes_data |= change->kind != FC_CHANGE_DISCARD;
     if (change->kind != FC_CHANGE_REWRITE) {
         fc_version_of_base(ranges, change->unit);
-        fc_version_apply(world, change);
+        fc_version_apply(subject, change);
         fc_version_store(ranges, change->unit, change->step);
         return;
     }
@@ -200,13 +197,12 @@ void fc_ranges_apply(fc_world_t *world, const fc_change_t *change)
         (fc_unit_record_t){.payload = change->payload, .step = change->step, .holds = FC_HOLDS_PAYLOAD};
 }
 
-static void add_change(fc_world_t *world, const fc_change_t *change)
+static void add_change(fc_subject_t *subject, const fc_change_t *change)
 {
-    fc_ranges_t *const ranges = world->oracle;
+    fc_ranges_t *const ranges = subject->oracle;
     if (fc_ledger_peek(ranges)->changes == FC_MAX_CHANGES) {
-        (void)fc_bad_input(&world->problem, "%s: over the limit of %s writes between syncs; set sync_every",
-                           world->scenario->path, fc_count_label(FC_MAX_CHANGES).text);
-        fc_end_boot(world);
+        FC_REFUSE(subject->board, "%s: over the limit of %s writes between syncs; set sync_every",
+                  subject->board->scenario->path, fc_count_label(FC_MAX_CHANGES).text);
     }
     const uint32_t number = ++fc_ledger_edit(ranges)->changes;
     *(fc_change_t *)fc_rows_edit(&ranges->changes, number - 1) = *change;
@@ -220,43 +216,42 @@ static void add_change(fc_world_t *world, const fc_change_t *change)
     unit->last_change = number;
 }
 
-void fc_ranges_begin(fc_world_t *world, fc_change_t change, uint64_t addr, size_t len)
+void fc_ranges_begin(fc_subject_t *subject, fc_change_t change, uint64_t addr, size_t len)
 {
-    fc_ranges_t *const ranges = world->oracle;
+    fc_ranges_t *const ranges = subject->oracle;
     fc_ledger_t *const ledger = fc_ledger_edit(ranges);
     ledger->in_flight = true;
     ledger->in_flight_from = ledger->changes;
-    change.step = world->step_number;
     for (size_t done = 0; done < len; done += change.len) {
         change.unit = ledger->recent_unit = (uint32_t)((addr + done) / ranges->unit_size);
         change.start = (uint32_t)((addr + done) % ranges->unit_size);
         change.len = (uint32_t)fc_min_size(len - done, ranges->unit_size - change.start);
-        add_change(world, &change);
+        add_change(subject, &change);
         change.data = change.data != NULL ? change.data + change.len : NULL;
     }
 }
 
-void fc_ranges_commit(fc_world_t *world)
+void fc_ranges_commit(fc_subject_t *subject)
 {
-    fc_ranges_t *const ranges = world->oracle;
+    fc_ranges_t *const ranges = subject->oracle;
     for (uint32_t n = 1; n <= fc_ledger_peek(ranges)->changes; n++) {
-        fc_ranges_apply(world, fc_change_peek(ranges, n));
+        fc_ranges_apply(subject, fc_change_peek(ranges, n));
     }
     fc_ledger_t *const ledger = fc_ledger_edit(ranges);
     *ledger = (fc_ledger_t){.recent_unit = ledger->recent_unit};
 }
 
-void fc_ranges_end(fc_world_t *world, bool succeeded)
+void fc_ranges_end(fc_subject_t *subject, const fc_terms_t *terms, bool succeeded)
 {
-    fc_ranges_t *const ranges = world->oracle;
+    fc_ranges_t *const ranges = subject->oracle;
     const fc_ledger_t ledger = *fc_ledger_peek(ranges);
     for (uint32_t i = ledger.in_flight_from; !succeeded && i < ledger.changes; i++) {
         fc_change_t *const change = fc_rows_edit(&ranges->changes, i);
         change->kind = FC_CHANGE_DISCARD;
     }
-    if (world->scenario->cuts.on_sync && world->may_lose_power) {
+    if (subject->board->scenario->cuts.on_sync && terms->may_be_cut) {
         fc_ledger_edit(ranges)->in_flight = false;
     } else {
-        fc_ranges_commit(world);
+        fc_ranges_commit(subject);
     }
 }

@@ -73,7 +73,7 @@ typedef struct {
     size_t torn_count;
 } fc_ranges_t;
 
-void fc_ranges_prepare(fc_world_t *world);
+void fc_ranges_prepare(fc_subject_t *subject);
 
 const fc_unit_record_t *fc_unit_peek(const fc_ranges_t *ranges, size_t unit);
 const fc_change_t *fc_change_peek(const fc_ranges_t *ranges, uint32_t number);
@@ -87,19 +87,22 @@ void fc_payload_write(const fc_ranges_t *ranges, uint64_t payload, uint8_t *dst)
 
 /* These work on ranges->version. */
 void fc_version_of_base(fc_ranges_t *ranges, size_t unit);
-void fc_version_of_now(fc_world_t *world, size_t unit);
-void fc_version_apply(fc_world_t *world, const fc_change_t *change);
+void fc_version_of_now(fc_subject_t *subject, size_t unit);
+void fc_version_apply(fc_subject_t *subject, const fc_change_t *change);
 void fc_version_mark(fc_ranges_t *ranges, size_t start, size_t len, uint8_t mask);
 void fc_version_store(fc_ranges_t *ranges, size_t unit, uint64_t step);
 
-/* A call is bracketed by these. `change` gives the kind and the data; the range may span units. */
-void fc_ranges_begin(fc_world_t *world, fc_change_t change, uint64_t addr, size_t len);
-void fc_ranges_end(fc_world_t *world, bool succeeded);
-void fc_ranges_commit(fc_world_t *world);
-void fc_ranges_apply(fc_world_t *world, const fc_change_t *change);
+/* A call is bracketed by these. `change` has the kind, the step and the data; the range may span units. */
+void fc_ranges_begin(fc_subject_t *subject, fc_change_t change, uint64_t addr, size_t len);
+void fc_ranges_end(fc_subject_t *subject, const fc_terms_t *terms, bool succeeded);
+void fc_ranges_commit(fc_subject_t *subject);
+void fc_ranges_apply(fc_subject_t *subject, const fc_change_t *change);
+
+/* device.c. How many units the workload uses. Refuses one that asks for more than there are. */
+uint64_t fc_ranges_units_of(const fc_subject_t *subject, const fc_workload_t *workload);
 
 /* ranges_check.c */
-void fc_ranges_learn(fc_world_t *world);
-void fc_ranges_check(fc_world_t *world, fc_check_scope_t scope, bool power_was_lost);
+void fc_ranges_learn(fc_subject_t *subject);
+void fc_ranges_check(fc_subject_t *subject, fc_check_t how);
 
 #endif

@@ -5,41 +5,42 @@
 
 #include <inttypes.h>
 
-static esp_err_t read_into(fc_world_t *world, uint8_t *dst, uint64_t addr, size_t len)
+static esp_err_t read_into(fc_subject_t *subject, uint8_t *dst, uint64_t addr, size_t len)
 {
     /* A read that copies nothing must not pass on what an earlier one left. */
     dst[0] ^= 0x5A;
     dst[len - 1] ^= 0xC3;
-    return FC_CALL(world, "read", fc_dev_read(world->top, dst, addr, len));
+    return FC_CALL(subject->board, "read", fc_dev_read(subject->top, dst, addr, len));
 }
 
 /* A unit that shares a flash sector with the one being written is the classic victim. */
-static fc_label_t neighbour_label(const fc_world_t *world, size_t unit)
+static fc_label_t neighbour_label(const fc_subject_t *subject, size_t unit)
 {
-    const fc_ranges_t *const ranges = world->oracle;
+    const fc_ranges_t *const ranges = subject->oracle;
     const size_t busy = fc_ledger_peek(ranges)->recent_unit;
-    const size_t per_sector = world->scenario->chip.part.erase_size[0] / ranges->unit_size;
+    const size_t per_sector = subject->board->scenario->chip.part.erase_size[0] / ranges->unit_size;
     if (ranges->torn_count == 0 || unit == busy || per_sector < 2 || unit / per_sector != busy / per_sector ||
-        fc_part_is_nand(&world->scenario->chip.part)) {
+        fc_part_is_nand(&subject->board->scenario->chip.part)) {
         return (fc_label_t){""};
     }
     return fc_label("; it is a neighbour of sector %zu, which was being written", busy);
 }
 
-_Noreturn static void report_loss(fc_world_t *world, size_t unit, const char *cause, const char *symptom)
+_Noreturn static void report_loss(fc_subject_t *subject, size_t unit, const char *cause, const char *symptom)
 {
-    const fc_ranges_t *const ranges = world->oracle;
+    const fc_ranges_t *const ranges = subject->oracle;
     const uint64_t step = fc_unit_peek(ranges, unit)->step;
-    const bool preloaded = step == FC_STEP_BEFORE && world->scenario->image != NULL;
-    fc_fail(world, FC_FINDING_DATA_LOST, cause, "sector %zu (0x%" PRIx64 ") %s and %s {when}%s", unit,
-            (uint64_t)unit * ranges->unit_size, preloaded ? "was in the image" : fc_origin_label(step).text,
-            symptom, neighbour_label(world, unit).text);
+    const bool preloaded = step == FC_STEP_BEFORE && subject->board->scenario->image != NULL;
+    fc_fail(subject->board, FC_FINDING_DATA_LOST, cause, "sector %zu (0x%" PRIx64 ") %s and %s {when}%s",
+            unit, (uint64_t)unit * ranges->unit_size,
+            preloaded ? "was in the image" : fc_origin_label(step).text, symptom,
+            neighbour_label(subject, unit).text);
 }
 
 /* `got` is the range from `start` of the unit. Compares it with the defined bytes of the version. */
-static void compare(fc_world_t *world, size_t unit, size_t start, const uint8_t *got, size_t len)
+static void compare(fc_subject_t *subject, size_t unit, size_t start, const uint8_t *got, size_t len)
 {
-    const fc_ranges_t *const ranges = world->oracle;
+    const fc_ranges_t *const ranges = subject->oracle;
     const fc_version_t *const version = &ranges->version;
     if (memcmp(got, version->bytes + start, len) == 0) {
         return;
@@ -50,7 +51,7 @@ static void compare(fc_world_t *world, size_t unit, size_t start, const uint8_t 
             continue;
         }
         const bool blank = len > 1 && fc_all_bytes_are(got, len, ranges->erased);
-        report_loss(world, unit, "changed",
+        report_loss(subject, unit, "changed",
                     blank
                         ? "reads as erased"
                         : fc_label("reads 0x%02x at 0x%" PRIx64 " where it should hold 0x%02x", got[i],
@@ -59,44 +60,44 @@ static void compare(fc_world_t *world, size_t unit, size_t start, const uint8_t 
     }
 }
 
-void fc_device_verify(fc_world_t *world, uint64_t addr, fc_bytes_t read)
+void fc_device_verify(fc_subject_t *subject, uint64_t addr, fc_bytes_t read)
 {
-    const fc_ranges_t *const ranges = world->oracle;
+    const fc_ranges_t *const ranges = subject->oracle;
     for (size_t done = 0; done < read.len;) {
         const size_t unit = (size_t)((addr + done) / ranges->unit_size);
         const size_t start = (size_t)((addr + done) % ranges->unit_size);
         const size_t len = fc_min_size(read.len - done, ranges->unit_size - start);
-        fc_version_of_now(world, unit);
-        compare(world, unit, start, read.bytes + done, len);
+        fc_version_of_now(subject, unit);
+        compare(subject, unit, start, read.bytes + done, len);
         done += len;
     }
 }
 
-static const uint8_t *read_or_fail(fc_world_t *world, size_t unit, size_t start, size_t len)
+static const uint8_t *read_or_fail(fc_subject_t *subject, size_t unit, size_t start, size_t len)
 {
-    const fc_ranges_t *const ranges = world->oracle;
-    uint8_t *const got = fc_world_buffer(world, len);
-    const esp_err_t status = read_into(world, got, (uint64_t)unit * ranges->unit_size + start, len);
+    const fc_ranges_t *const ranges = subject->oracle;
+    uint8_t *const got = fc_board_buffer(subject->board, len);
+    const esp_err_t status = read_into(subject, got, (uint64_t)unit * ranges->unit_size + start, len);
     if (status != ESP_OK) {
-        report_loss(world, unit, "unreadable",
+        report_loss(subject, unit, "unreadable",
                     fc_label("cannot be read (%s)", fc_status_label(status).text).text);
     }
     return got;
 }
 
 /* The smallest piece that one tear can make unreadable. */
-static size_t grain_of(const fc_world_t *world)
+static size_t grain_of(const fc_subject_t *subject)
 {
-    return (size_t)fc_max_u64(world->shape.geometry.read_size, world->shape.geometry.write_size);
+    return (size_t)fc_max_u64(subject->shape.geometry.read_size, subject->shape.geometry.write_size);
 }
 
 /* Reads around the undefined parts: on flash with ECC they may not be readable at all. */
-static void check_version(fc_world_t *world, size_t unit)
+static void check_version(fc_subject_t *subject, size_t unit)
 {
-    const fc_ranges_t *const ranges = world->oracle;
+    const fc_ranges_t *const ranges = subject->oracle;
     const fc_version_t *const version = &ranges->version;
     const size_t size = ranges->unit_size;
-    const size_t grain = grain_of(world);
+    const size_t grain = grain_of(subject);
     for (size_t start = 0; start < size;) {
         const uint8_t *const defined =
             version->masked ? memchr(version->mask + start, FC_DEFINED, size - start) : NULL;
@@ -108,23 +109,23 @@ static void check_version(fc_world_t *world, size_t unit)
         while (end < size && memchr(version->mask + end, FC_DEFINED, grain) != NULL) {
             end += grain;
         }
-        compare(world, unit, start, read_or_fail(world, unit, start, end - start), end - start);
+        compare(subject, unit, start, read_or_fail(subject, unit, start, end - start), end - start);
         start = end;
     }
 }
 
-static void check_unit(fc_world_t *world, size_t unit)
+static void check_unit(fc_subject_t *subject, size_t unit)
 {
-    fc_ranges_t *const ranges = world->oracle;
+    fc_ranges_t *const ranges = subject->oracle;
     const fc_unit_record_t *const base = fc_unit_peek(ranges, unit);
     if (base->holds == FC_HOLDS_ERASED && base->first_change == 0 &&
         fc_sparse_peek(&ranges->masks, unit) == NULL &&
-        fc_all_bytes_are(read_or_fail(world, unit, 0, ranges->unit_size), ranges->unit_size,
+        fc_all_bytes_are(read_or_fail(subject, unit, 0, ranges->unit_size), ranges->unit_size,
                          ranges->erased)) {
         return;
     }
-    fc_version_of_now(world, unit);
-    check_version(world, unit);
+    fc_version_of_now(subject, unit);
+    check_version(subject, unit);
 }
 
 typedef enum { UNMATCHED, MATCHED_UNDEFINED, MATCHED } match_t;
@@ -151,11 +152,11 @@ static void match_version(fc_ranges_t *ranges, const uint8_t *got, size_t piece)
     }
 }
 
-/* Gives whether any version leaves bytes undefined. `got` may be NULL. */
-static bool match_versions(fc_world_t *world, size_t unit, const uint8_t *got)
+/* Returns whether any version leaves bytes undefined. `got` may be NULL. */
+static bool match_versions(fc_subject_t *subject, size_t unit, const uint8_t *got)
 {
-    fc_ranges_t *const ranges = world->oracle;
-    const size_t piece = world->scenario->cuts.old_or_new ? ranges->unit_size : grain_of(world);
+    fc_ranges_t *const ranges = subject->oracle;
+    const size_t piece = subject->board->scenario->cuts.old_or_new ? ranges->unit_size : grain_of(subject);
     bool any_undefined = false;
     memset(ranges->matched, UNMATCHED, ranges->unit_size);
     fc_version_of_base(ranges, unit);
@@ -172,26 +173,26 @@ static bool match_versions(fc_world_t *world, size_t unit, const uint8_t *got)
         fc_change_t change = *fc_change_peek(ranges, n);
         erased_first = change.kind == FC_CHANGE_REWRITE && !erased_first;
         change.kind = erased_first ? FC_CHANGE_ERASE : change.kind;
-        fc_version_apply(world, &change);
+        fc_version_apply(subject, &change);
         n = erased_first ? n : change.next;
     }
 }
 
 /* The unit must hold one of its versions. That one becomes its base. */
-static void settle_by_reading(fc_world_t *world, size_t unit)
+static void settle_by_reading(fc_subject_t *subject, size_t unit)
 {
-    fc_ranges_t *const ranges = world->oracle;
+    fc_ranges_t *const ranges = subject->oracle;
     const size_t size = ranges->unit_size;
     const uint64_t step = fc_change_peek(ranges, fc_unit_peek(ranges, unit)->last_change)->step;
-    uint8_t *const got = fc_world_buffer(world, size);
-    const esp_err_t status = read_into(world, got, (uint64_t)unit * size, size);
-    const bool any_undefined = match_versions(world, unit, status == ESP_OK ? got : NULL);
+    uint8_t *const got = fc_board_buffer(subject->board, size);
+    const esp_err_t status = read_into(subject, got, (uint64_t)unit * size, size);
+    const bool any_undefined = match_versions(subject, unit, status == ESP_OK ? got : NULL);
     if (status != ESP_OK && !any_undefined) {
-        report_loss(world, unit, "unreadable",
+        report_loss(subject, unit, "unreadable",
                     fc_label("cannot be read (%s)", fc_status_label(status).text).text);
     }
     if (status == ESP_OK && memchr(ranges->matched, UNMATCHED, size) != NULL) {
-        fc_fail(world, FC_FINDING_DATA_LOST, "neither",
+        fc_fail(subject->board, FC_FINDING_DATA_LOST, "neither",
                 "sector %zu (0x%" PRIx64
                 ") was being changed, and holds neither its old data nor any newer {when}",
                 unit, (uint64_t)unit * size);
@@ -205,10 +206,10 @@ static void settle_by_reading(fc_world_t *world, size_t unit)
     fc_version_store(ranges, unit, step);
 }
 
-static void settle_as_undefined(fc_world_t *world, size_t unit)
+static void settle_as_undefined(fc_subject_t *subject, size_t unit)
 {
-    fc_ranges_t *const ranges = world->oracle;
-    const size_t grain = grain_of(world);
+    fc_ranges_t *const ranges = subject->oracle;
+    const size_t grain = grain_of(subject);
     fc_version_of_base(ranges, unit);
     for (uint32_t n = fc_unit_peek(ranges, unit)->first_change; n != 0; n = fc_change_peek(ranges, n)->next) {
         const fc_change_t *const change = fc_change_peek(ranges, n);
@@ -219,11 +220,11 @@ static void settle_as_undefined(fc_world_t *world, size_t unit)
     fc_version_store(ranges, unit, fc_unit_peek(ranges, unit)->step);
 }
 
-static void settle(fc_world_t *world)
+static void settle(fc_subject_t *subject)
 {
-    fc_ranges_t *const ranges = world->oracle;
+    fc_ranges_t *const ranges = subject->oracle;
     const fc_ledger_t ledger = *fc_ledger_peek(ranges);
-    const bool all_undefined = ledger.in_flight && !world->scenario->cuts.old_or_new;
+    const bool all_undefined = ledger.in_flight && !subject->board->scenario->cuts.old_or_new;
     ranges->torn_count = 0;
     for (uint32_t n = 1; n <= ledger.changes; n++) {
         const uint32_t unit = fc_change_peek(ranges, n)->unit;
@@ -234,43 +235,44 @@ static void settle(fc_world_t *world)
         if (all_undefined || (ledger.in_flight && last > ledger.in_flight_from)) {
             ranges->torn[ranges->torn_count++] = unit;
         }
-        (all_undefined ? settle_as_undefined : settle_by_reading)(world, unit);
+        (all_undefined ? settle_as_undefined : settle_by_reading)(subject, unit);
     }
     if (ledger.changes != 0 || ledger.in_flight) {
         *fc_ledger_edit(ranges) = (fc_ledger_t){.recent_unit = ledger.recent_unit};
     }
 }
 
-void fc_ranges_check(fc_world_t *world, fc_check_scope_t scope, bool power_was_lost)
+void fc_ranges_check(fc_subject_t *subject, fc_check_t how)
 {
-    const fc_ranges_t *const ranges = world->oracle;
-    if (power_was_lost) {
-        settle(world);
+    const fc_ranges_t *const ranges = subject->oracle;
+    if (how.power_was_lost) {
+        settle(subject);
     }
-    if (scope == FC_CHECK_RECENT) {
-        check_unit(world, fc_ledger_peek(ranges)->recent_unit);
+    if (how.scope == FC_CHECK_RECENT) {
+        check_unit(subject, fc_ledger_peek(ranges)->recent_unit);
     }
-    for (size_t unit = 0; scope == FC_CHECK_ALL && unit < ranges->unit_count; unit++) {
-        check_unit(world, unit);
+    for (size_t unit = 0; how.scope == FC_CHECK_ALL && unit < ranges->unit_count; unit++) {
+        check_unit(subject, unit);
     }
 }
 
-void fc_ranges_learn(fc_world_t *world)
+void fc_ranges_learn(fc_subject_t *subject)
 {
-    fc_ranges_t *const ranges = world->oracle;
-    uint8_t *const got = fc_world_buffer(world, ranges->unit_size);
+    fc_ranges_t *const ranges = subject->oracle;
+    uint8_t *const got = fc_board_buffer(subject->board, ranges->unit_size);
     for (size_t unit = 0; unit < ranges->unit_count; unit++) {
-        const esp_err_t status = read_into(world, got, (uint64_t)unit * ranges->unit_size, ranges->unit_size);
+        const esp_err_t status =
+            read_into(subject, got, (uint64_t)unit * ranges->unit_size, ranges->unit_size);
         if (status == ESP_OK && fc_all_bytes_are(got, ranges->unit_size, ranges->erased)) {
             continue;
         }
         /* A blank chip that cannot be read is the stack's fault; an image may well have torn pages. */
-        if (world->scenario->image == NULL) {
-            fc_require(world, status, "read", fc_label(" of sector %zu", unit).text);
+        if (subject->board->scenario->image == NULL) {
+            fc_require(subject->board, status, "read", fc_label(" of sector %zu", unit).text);
         }
         memcpy(ranges->version.bytes, got, ranges->unit_size);
         fc_version_mark(ranges, 0, ranges->unit_size, status == ESP_OK ? FC_DEFINED : FC_UNDEFINED);
         fc_version_store(ranges, unit, FC_STEP_BEFORE);
-        world->owes_data |= world->scenario->image != NULL;
+        subject->owes_data |= subject->board->scenario->image != NULL;
     }
 }

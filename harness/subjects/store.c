@@ -1,6 +1,7 @@
 /*
  * A key-value store as the subject. The oracle keeps a 64-bit digest of each value.
- * A key holds what was last acknowledged. While a put or remove of it is open, it may hold that instead.
+ * A key holds what was last acknowledged. A put or remove is open from its start until it succeeds or a boot
+ * has read the key, and meanwhile the key may hold its outcome instead.
  */
 #include "subject.h"
 
@@ -16,7 +17,7 @@ enum { STREAM_KIND = 1, STREAM_VALUE };
 typedef struct {
     uint64_t digest; /* 0 for a missing key */
     uint64_t step;
-    bool was_seen; /* and never acknowledged */
+    bool was_seen; /* after a boot, and never acknowledged */
 } value_t;
 
 typedef struct {
@@ -27,9 +28,9 @@ typedef struct {
     bool is_open;
 } entry_t;
 
-static const fc_store_plugin_t *plugin_of(const fc_world_t *world)
+static const fc_store_plugin_t *plugin_of(const fc_subject_t *subject)
 {
-    return world->code->libraries[world->scenario->layer_count].store;
+    return subject->board->code->libraries[subject->board->scenario->layer_count].store;
 }
 
 static uint64_t digest_of(esp_err_t status, fc_bytes_t value)
@@ -49,74 +50,75 @@ static size_t index_of(const fc_scenario_t *scenario, uint32_t key)
     return scenario->keys[low] == key ? low : scenario->key_count;
 }
 
-static const entry_t *peek(const fc_world_t *world, uint32_t key)
+static const entry_t *peek(const fc_subject_t *subject, uint32_t key)
 {
     static const entry_t missing;
-    return fc_rows_peek(world->oracle, index_of(world->scenario, key), &missing);
+    return fc_rows_peek(subject->oracle, index_of(subject->board->scenario, key), &missing);
 }
 
-static entry_t *edit(fc_world_t *world, uint32_t key)
+static entry_t *edit(fc_subject_t *subject, uint32_t key)
 {
-    return fc_rows_edit(world->oracle, index_of(world->scenario, key));
+    return fc_rows_edit(subject->oracle, index_of(subject->board->scenario, key));
 }
 
-static void prepare(fc_world_t *world)
+static void prepare(fc_subject_t *subject)
 {
-    fc_sparse_t *const entries = fc_session_alloc(world, 1, sizeof *entries);
-    if (!fc_rows_init(entries, &world->journal, world->scenario->key_count + 1, sizeof(entry_t))) {
-        fc_end_boot(world);
+    fc_sparse_t *const entries = fc_boot_alloc(subject->board, 1, sizeof *entries);
+    if (!fc_rows_init(entries, &subject->board->journal, subject->board->scenario->key_count + 1,
+                      sizeof(entry_t))) {
+        fc_end_boot(subject->board);
     }
-    world->oracle = entries;
+    subject->oracle = entries;
 }
 
-static void format(fc_world_t *world)
+static void format(fc_subject_t *subject)
 {
-    if (plugin_of(world)->format != NULL) {
-        fc_require(
-            world,
-            FC_CALL(world, "format", plugin_of(world)->format(world->top, world->scenario->plugin->params)),
-            "format", "");
-    }
-}
-
-static void mount(fc_world_t *world)
-{
-    world->instance = NULL;
-    fc_require(
-        world,
-        FC_CALL(world, "mount",
-                plugin_of(world)->mount(world->top, world->scenario->plugin->params, &world->instance)),
-        "mount", "");
-}
-
-static void unmount(fc_world_t *world)
-{
-    if (plugin_of(world)->unmount != NULL) {
-        fc_require(world, FC_CALL(world, "unmount", plugin_of(world)->unmount(world->instance)), "unmount",
-                   "");
+    fc_board_t *const board = subject->board;
+    const char *const *const params = board->scenario->plugin->params;
+    if (plugin_of(subject)->format != NULL) {
+        fc_require(board, FC_CALL(board, "format", plugin_of(subject)->format(subject->top, params)),
+                   "format", "");
     }
 }
 
-static void open_change(fc_world_t *world, uint32_t key, uint64_t digest)
+static void mount(fc_subject_t *subject)
 {
-    entry_t *const entry = edit(world, key);
+    fc_board_t *const board = subject->board;
+    const char *const *const params = board->scenario->plugin->params;
+    fc_require(board,
+               FC_CALL(board, "mount", plugin_of(subject)->mount(subject->top, params, &subject->instance)),
+               "mount", "");
+}
+
+static void unmount(fc_subject_t *subject)
+{
+    fc_board_t *const board = subject->board;
+    if (plugin_of(subject)->unmount != NULL) {
+        fc_require(board, FC_CALL(board, "unmount", plugin_of(subject)->unmount(subject->instance)),
+                   "unmount", "");
+    }
+}
+
+static void open_change(fc_subject_t *subject, const fc_terms_t *terms, uint32_t key, uint64_t digest)
+{
+    entry_t *const entry = edit(subject, key);
     entry->failed = entry->is_open ? entry->open : entry->owed;
-    entry->open = (value_t){digest, world->step_number, false};
+    entry->open = (value_t){digest, terms->step, false};
     entry->is_open = true;
 }
 
-static void acknowledge(fc_world_t *world, uint32_t key)
+static void acknowledge(fc_subject_t *subject, uint32_t key)
 {
-    entry_t *const entry = edit(world, key);
+    entry_t *const entry = edit(subject, key);
     entry->before = entry->owed;
     entry->owed = entry->open;
     entry->is_open = false;
-    world->owes_data = true;
+    subject->owes_data = true;
 }
 
-static void settle(fc_world_t *world, uint32_t key, uint64_t digest)
+static void settle(fc_subject_t *subject, uint32_t key, uint64_t digest)
 {
-    entry_t *const entry = edit(world, key);
+    entry_t *const entry = edit(subject, key);
     if (digest != entry->owed.digest) {
         entry->before = entry->owed;
         entry->owed = digest == entry->open.digest ? entry->open : entry->failed;
@@ -135,157 +137,163 @@ static fc_label_t origin_of(const value_t *value)
 }
 
 /* A call that fails stays open: it may or may not have taken effect. */
-esp_err_t fc_store_put(fc_world_t *world, uint32_t key, fc_bytes_t value)
+esp_err_t fc_store_put(fc_subject_t *subject, const fc_terms_t *terms, uint32_t key, fc_bytes_t value)
 {
-    const uint8_t *const src = memmove(fc_world_buffer(world, value.len), value.bytes, value.len);
-    open_change(world, key, digest_of(ESP_OK, (fc_bytes_t){src, value.len}));
+    const uint8_t *const src = memmove(fc_board_buffer(subject->board, value.len), value.bytes, value.len);
+    open_change(subject, terms, key, digest_of(ESP_OK, (fc_bytes_t){src, value.len}));
     const esp_err_t status =
-        FC_TIMED_CALL(world, FC_TIMED_PUT, plugin_of(world)->put(world->instance, key, src, value.len));
+        FC_OP(subject, terms, FC_TIMED_PUT, plugin_of(subject)->put(subject->instance, key, src, value.len));
     if (status == ESP_OK) {
-        world->payload_bytes += value.len;
-        acknowledge(world, key);
+        subject->payload_bytes += value.len;
+        acknowledge(subject, key);
     }
     return status;
 }
 
-esp_err_t fc_store_remove(fc_world_t *world, uint32_t key)
+esp_err_t fc_store_remove(fc_subject_t *subject, const fc_terms_t *terms, uint32_t key)
 {
-    if (plugin_of(world)->remove == NULL) {
+    if (plugin_of(subject)->remove == NULL) {
         return ESP_ERR_NOT_SUPPORTED;
     }
-    const bool was_there = peek(world, key)->owed.digest != 0 && !peek(world, key)->is_open;
-    open_change(world, key, 0);
+    const bool was_there = peek(subject, key)->owed.digest != 0 && !peek(subject, key)->is_open;
+    open_change(subject, terms, key, 0);
     const esp_err_t status =
-        FC_TIMED_CALL(world, FC_TIMED_REMOVE, plugin_of(world)->remove(world->instance, key));
-    if (status == ESP_ERR_NOT_FOUND && was_there && !world->deliberate) {
-        fc_fail(world, FC_FINDING_DATA_LOST, "missing", "key %u %s and remove did not find it {when}", key,
-                origin_of(&peek(world, key)->owed).text);
+        FC_OP(subject, terms, FC_TIMED_REMOVE, plugin_of(subject)->remove(subject->instance, key));
+    if (status == ESP_ERR_NOT_FOUND && was_there && !terms->expects_error) {
+        fc_fail(subject->board, FC_FINDING_DATA_LOST, "missing",
+                "key %u %s and remove did not find it {when}", key,
+                origin_of(&peek(subject, key)->owed).text);
     }
     if (status == ESP_OK || status == ESP_ERR_NOT_FOUND) {
-        acknowledge(world, key);
+        acknowledge(subject, key);
     }
     return status;
 }
 
-esp_err_t fc_store_get(fc_world_t *world, uint32_t key, fc_bytes_t *value)
+esp_err_t fc_store_get(fc_subject_t *subject, const fc_terms_t *terms, uint32_t key, fc_bytes_t *value)
 {
-    const fc_scenario_t *const scenario = world->scenario;
+    const fc_scenario_t *const scenario = subject->board->scenario;
     const size_t cap =
         (size_t)fc_max_u64(scenario->largest_value + SLACK, scenario->image != NULL ? IMAGE_VALUE_ROOM : 0);
-    uint8_t *const dst = fc_world_buffer(world, cap);
+    uint8_t *const dst = fc_board_buffer(subject->board, cap);
     size_t len = SIZE_MAX;
     /* A get that copies nothing must not pass on what an earlier call left. */
     memset(dst, 0xA5, scenario->largest_value);
     const esp_err_t status =
-        FC_TIMED_CALL(world, FC_TIMED_GET, plugin_of(world)->get(world->instance, key, dst, cap, &len));
+        FC_OP(subject, terms, FC_TIMED_GET, plugin_of(subject)->get(subject->instance, key, dst, cap, &len));
     if (status == ESP_OK && len > cap) {
-        fc_fail(world, FC_FINDING_DATA_LOST, "corrupt",
+        fc_fail(subject->board, FC_FINDING_DATA_LOST, "corrupt",
                 "get of key %u gave no length, or one beyond its buffer, {when}", key);
     }
     *value = (fc_bytes_t){dst, status == ESP_OK ? len : 0};
     return status;
 }
 
-_Noreturn static void report_wrong_value(fc_world_t *world, uint32_t key, const entry_t *entry,
+_Noreturn static void report_wrong_value(fc_subject_t *subject, uint32_t key, const entry_t *entry,
                                          uint64_t digest, size_t len)
 {
     const fc_label_t origin = origin_of(&entry->owed);
     if (digest == 0) {
-        fc_fail(world, FC_FINDING_DATA_LOST, "missing", "key %u %s and is missing {when}", key, origin.text);
-    }
-    if (digest == entry->before.digest && entry->owed.digest == 0) {
-        fc_fail(world, FC_FINDING_DATA_LOST, "stale", "the removal of key %u %s, and the key is back {when}",
-                key, origin.text);
-    }
-    if (digest == entry->before.digest) {
-        fc_fail(world, FC_FINDING_DATA_LOST, "stale", "key %u %s and has its previous value {when}", key,
+        fc_fail(subject->board, FC_FINDING_DATA_LOST, "missing", "key %u %s and is missing {when}", key,
                 origin.text);
     }
+    if (digest == entry->before.digest && entry->owed.digest == 0) {
+        fc_fail(subject->board, FC_FINDING_DATA_LOST, "stale",
+                "the removal of key %u %s, and the key is back {when}", key, origin.text);
+    }
+    if (digest == entry->before.digest) {
+        fc_fail(subject->board, FC_FINDING_DATA_LOST, "stale", "key %u %s and has its previous value {when}",
+                key, origin.text);
+    }
     if (digest == entry->open.digest && !entry->is_open) {
-        fc_fail(world, FC_FINDING_DATA_LOST, "stale",
+        fc_fail(subject->board, FC_FINDING_DATA_LOST, "stale",
                 "an interrupted put of key %u was seen not to have happened, and its value appears {when}",
                 key);
     }
-    fc_fail(world, FC_FINDING_DATA_LOST, "corrupt", "%skey %u %s and it holds %zu bytes that are %s {when}",
+    fc_fail(subject->board, FC_FINDING_DATA_LOST, "corrupt",
+            "%skey %u %s and it holds %zu bytes that are %s {when}",
             entry->owed.digest == 0 && entry->owed.step != FC_STEP_BEFORE ? "the removal of " : "", key,
             origin.text, len,
             entry->is_open ? "neither its old value nor the one being written" : "not its value");
 }
 
-/* Before a boot, what is read may be only in RAM, and so settles nothing. */
-static void verify(fc_world_t *world, uint32_t key, esp_err_t status, fc_bytes_t value, bool after_boot)
+/* Until a boot has come between, what is read may be only in RAM, and so settles nothing. */
+static void verify(fc_subject_t *subject, uint32_t key, esp_err_t status, fc_bytes_t value, bool after_boot)
 {
-    const entry_t *const entry = peek(world, key);
+    const entry_t *const entry = peek(subject, key);
     if (status != ESP_OK && status != ESP_ERR_NOT_FOUND) {
-        fc_fail(world, entry->owed.digest != 0 ? FC_FINDING_DATA_LOST : FC_FINDING_OP_FAILED, "unreadable",
-                "key %u %s and get returned %s for it {when}", key, origin_of(&entry->owed).text,
-                fc_status_label(status).text);
+        fc_fail(subject->board, entry->owed.digest != 0 ? FC_FINDING_DATA_LOST : FC_FINDING_OP_FAILED,
+                "unreadable", "key %u %s and get returned %s for it {when}", key,
+                origin_of(&entry->owed).text, fc_status_label(status).text);
     }
     const uint64_t digest = digest_of(status, value);
     if (digest != entry->owed.digest &&
         (!entry->is_open || (digest != entry->open.digest && digest != entry->failed.digest))) {
-        report_wrong_value(world, key, entry, digest, value.len);
+        report_wrong_value(subject, key, entry, digest, value.len);
     }
     if (entry->is_open && after_boot) {
-        settle(world, key, digest);
+        settle(subject, key, digest);
     }
 }
 
-void fc_store_verify(fc_world_t *world, uint32_t key, esp_err_t status, fc_bytes_t value)
+void fc_store_verify(fc_subject_t *subject, uint32_t key, esp_err_t status, fc_bytes_t value)
 {
-    verify(world, key, status, value, false);
+    verify(subject, key, status, value, false);
 }
 
-static void check(fc_world_t *world, fc_check_scope_t scope, bool power_was_lost)
+static void check(fc_subject_t *subject, fc_check_t how)
 {
-    for (size_t i = 0; i < world->scenario->key_count; i++) {
-        const uint32_t key = world->scenario->keys[i];
-        if (scope != FC_CHECK_OPEN || peek(world, key)->is_open) {
+    for (size_t i = 0; i < subject->board->scenario->key_count; i++) {
+        const uint32_t key = subject->board->scenario->keys[i];
+        if (how.scope != FC_CHECK_OPEN || peek(subject, key)->is_open) {
             fc_bytes_t value;
-            const esp_err_t status = fc_store_get(world, key, &value);
-            verify(world, key, status, value, power_was_lost);
+            const esp_err_t status = fc_store_get(subject, &(fc_terms_t){0}, key, &value);
+            verify(subject, key, status, value, how.power_was_lost);
         }
     }
 }
 
-static void learn(fc_world_t *world)
+static void learn(fc_subject_t *subject)
 {
-    for (size_t i = 0; world->scenario->image != NULL && i < world->scenario->key_count; i++) {
-        const uint32_t key = world->scenario->keys[i];
+    for (size_t i = 0; subject->board->scenario->image != NULL && i < subject->board->scenario->key_count;
+         i++) {
+        const uint32_t key = subject->board->scenario->keys[i];
         fc_bytes_t value;
-        const esp_err_t status = fc_store_get(world, key, &value);
-        fc_require(world, status != ESP_ERR_NOT_FOUND ? status : ESP_OK, "get",
+        const esp_err_t status = fc_store_get(subject, &(fc_terms_t){0}, key, &value);
+        fc_require(subject->board, status != ESP_ERR_NOT_FOUND ? status : ESP_OK, "get",
                    fc_label(" of key %u", key).text);
-        edit(world, key)->owed.digest = digest_of(status, value);
+        edit(subject, key)->owed.digest = digest_of(status, value);
     }
 }
 
-static void generate(fc_world_t *world, const fc_workload_t *workload, uint64_t index, uint64_t draw)
+static void generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload,
+                     uint64_t index, uint64_t draw)
 {
     const uint64_t target = fc_pick_target(workload, workload->targets, index, draw);
     const uint32_t key = workload->key_list != NULL ? workload->key_list[target] : (uint32_t)target;
     fc_random_t random = {fc_mix(draw, STREAM_KIND)};
     esp_err_t status = ESP_OK;
-    const bool removes = fc_random_fraction(&random) < workload->removes && plugin_of(world)->remove != NULL;
+    const bool removes =
+        fc_random_fraction(&random) < workload->removes && plugin_of(subject)->remove != NULL;
     if (removes) {
-        status = fc_store_remove(world, key);
+        status = fc_store_remove(subject, terms, key);
     } else {
         const size_t len =
             workload->least_value +
             (size_t)fc_random_below(&random, workload->most_value - workload->least_value + 1U);
-        uint8_t *const value = fc_world_buffer(world, len);
+        uint8_t *const value = fc_board_buffer(subject->board, len);
         fc_random_fill(&(fc_random_t){fc_mix(draw, STREAM_VALUE)}, value, len);
-        status = fc_store_put(world, key, (fc_bytes_t){value, len});
+        status = fc_store_put(subject, terms, key, (fc_bytes_t){value, len});
     }
     if (status != ESP_OK && !(removes && status == ESP_ERR_NOT_FOUND)) {
-        fc_require(world, status, removes ? "remove" : "put", fc_label(" of key %u", key).text);
+        fc_require(subject->board, status, removes ? "remove" : "put", fc_label(" of key %u", key).text);
     }
 }
 
-const fc_subject_t fc_subject_store = {.prepare = prepare,
-                                       .format = format,
-                                       .mount = mount,
-                                       .unmount = unmount,
-                                       .learn = learn,
-                                       .generate = generate,
-                                       .check = check};
+const fc_subject_type_t fc_subject_store = {.prepare = prepare,
+                                            .format = format,
+                                            .mount = mount,
+                                            .unmount = unmount,
+                                            .learn = learn,
+                                            .generate = generate,
+                                            .check = check};

@@ -5,112 +5,126 @@
 
 #include <math.h>
 
-const fc_subject_t *fc_subject_of(fc_subject_kind_t kind)
+fc_subject_t fc_subject_on(fc_board_t *board)
 {
-    static const fc_subject_t *const subjects[] = {&fc_subject_device, &fc_subject_store, &fc_subject_app};
-    return subjects[kind];
+    static const fc_subject_type_t *const types[] = {&fc_subject_device, &fc_subject_store, &fc_subject_app};
+    return (fc_subject_t){.type = types[board->scenario->subject], .board = board};
 }
 
-void fc_require(fc_world_t *world, esp_err_t status, const char *call, const char *what)
+static void prepare(void *ctx)
 {
-    if (status != ESP_OK) {
-        fc_fail(world, fc_is_one_of(call, "mount format") ? FC_FINDING_MOUNT_FAILED : FC_FINDING_OP_FAILED,
-                fc_label("%s %d", call, status).text, "%s%s returned %s {when}", call, what,
-                fc_status_label(status).text);
-    }
+    fc_subject_t *const subject = ctx;
+    subject->type->prepare(subject);
 }
 
-static void call_aside(fc_world_t *world, fc_session_t call, void *ctx)
+bool fc_subject_prepare(fc_subject_t *subject, const esp_blockdev_t *shape)
 {
-    const fc_chip_stats_t stats = *fc_chip_stats(world->chip);
-    fc_meter_t *const meter = world->meter;
-    world->meter = NULL;
-    fc_chip_set_quiet(world->chip, true);
-    call(world, ctx);
-    fc_chip_set_quiet(world->chip, false);
-    fc_chip_set_stats(world->chip, &stats);
-    world->meter = meter;
+    subject->shape = *shape;
+    return fc_boot(subject->board, (fc_boot_t){0}, prepare, subject);
 }
 
-typedef struct {
-    fc_check_scope_t scope;
-    bool power_was_lost;
-} check_t;
-
-static void check(fc_world_t *world, void *ctx)
+/* Returns the counters to put back with end_aside(). */
+static fc_chip_stats_t begin_aside(fc_chip_t *chip)
 {
-    const check_t *const how = ctx;
-    world->subject->check(world, how->scope, how->power_was_lost);
+    fc_chip_set_quiet(chip, true);
+    return *fc_chip_stats(chip);
 }
 
-void fc_subject_check_aside(fc_world_t *world, fc_check_scope_t scope, bool power_was_lost)
+static void end_aside(fc_chip_t *chip, const fc_chip_stats_t *stats)
 {
-    call_aside(world, check, &(check_t){scope, power_was_lost});
+    fc_chip_set_quiet(chip, false);
+    fc_chip_set_stats(chip, stats);
 }
 
-static void learn(fc_world_t *world, void *ctx)
+void fc_subject_check_aside(fc_subject_t *subject, fc_check_t check)
 {
-    (void)ctx;
-    world->subject->learn(world);
+    const fc_chip_stats_t stats = begin_aside(subject->board->chip);
+    subject->type->check(subject, check);
+    end_aside(subject->board->chip, &stats);
 }
 
-static void check_shape(fc_world_t *world)
+static void check_shape(fc_subject_t *subject)
 {
-    const esp_blockdev_geometry_t *const first = &world->shape.geometry;
-    const esp_blockdev_geometry_t *const now = &world->top->geometry;
+    const esp_blockdev_geometry_t *const first = &subject->shape.geometry;
+    const esp_blockdev_geometry_t *const now = &subject->top->geometry;
     if (now->disk_size != first->disk_size || now->read_size != first->read_size ||
         now->write_size != first->write_size || now->erase_size != first->erase_size) {
-        fc_fail(world, FC_FINDING_MOUNT_FAILED, "geometry",
+        fc_fail(subject->board, FC_FINDING_MOUNT_FAILED, "geometry",
                 "the top device came back with other sizes {when}: %s where it had %s",
                 fc_size_label(now->disk_size).text, fc_size_label(first->disk_size).text);
     }
 }
 
-void fc_subject_mount(fc_world_t *world)
+void fc_subject_mount(fc_subject_t *subject, bool is_first)
 {
-    const fc_subject_t *const subject = world->subject;
-    const bool is_first = world->phase == FC_PHASE_FIRST_MOUNT;
-    world->top = fc_stack_open(world, world->scenario->layer_count);
-    if (world->oracle == NULL) {
-        world->shape =
-            (esp_blockdev_t){.device_flags = world->top->device_flags, .geometry = world->top->geometry};
-        subject->prepare(world);
+    const fc_subject_type_t *const type = subject->type;
+    fc_board_t *const board = subject->board;
+    subject->top = fc_stack_open(board, board->scenario->layer_count, is_first);
+    if (subject->oracle == NULL) {
+        subject->shape =
+            (esp_blockdev_t){.device_flags = subject->top->device_flags, .geometry = subject->top->geometry};
+        type->prepare(subject);
     }
-    check_shape(world);
-    if (is_first && subject->format != NULL && world->scenario->image == NULL) {
-        subject->format(world);
-        fc_require(world, FC_CALL(world, "sync", fc_dev_sync(world->top)), "sync", " after format");
+    check_shape(subject);
+    if (is_first && type->format != NULL && board->scenario->image == NULL) {
+        type->format(subject);
+        fc_require(board, FC_CALL(board, "sync", fc_dev_sync(subject->top)), "sync", " after format");
     }
-    if (subject->mount != NULL) {
-        subject->mount(world);
+    subject->instance = NULL;
+    if (type->mount != NULL) {
+        type->mount(subject);
     }
-    if (is_first && subject->learn != NULL) {
-        call_aside(world, learn, NULL);
+    if (is_first && type->learn != NULL) {
+        const fc_chip_stats_t stats = begin_aside(board->chip);
+        type->learn(subject);
+        end_aside(board->chip, &stats);
     }
 }
 
-void fc_subject_unmount(fc_world_t *world)
+typedef struct {
+    fc_subject_t *subject;
+    fc_check_t check;
+    fc_body_t then;
+    void *ctx;
+} recovery_t;
+
+static void recover(void *ctx)
 {
-    if (world->subject->syncing != NULL) {
-        world->subject->syncing(world);
-    }
-    if (world->subject->unmount != NULL) {
-        world->subject->unmount(world);
-    }
-    fc_stack_release(world);
-    if (world->subject->synced != NULL) {
-        world->subject->synced(world);
+    const recovery_t *const recovery = ctx;
+    fc_subject_mount(recovery->subject, false);
+    recovery->subject->type->check(recovery->subject, recovery->check);
+    if (recovery->then != NULL) {
+        recovery->then(recovery->ctx);
     }
 }
 
-esp_err_t fc_subject_sync(fc_world_t *world)
+bool fc_subject_recover(fc_subject_t *subject, fc_boot_t boot, fc_check_t check, fc_body_t then, void *ctx)
 {
-    if (world->subject->syncing != NULL) {
-        world->subject->syncing(world);
+    return fc_boot(subject->board, boot, recover, &(recovery_t){subject, check, then, ctx});
+}
+
+void fc_subject_unmount(fc_subject_t *subject)
+{
+    if (subject->type->syncing != NULL) {
+        subject->type->syncing(subject);
     }
-    const esp_err_t status = FC_TIMED_CALL(world, FC_TIMED_SYNC, fc_dev_sync(world->top));
-    if (status == ESP_OK && world->subject->synced != NULL) {
-        world->subject->synced(world);
+    if (subject->type->unmount != NULL) {
+        subject->type->unmount(subject);
+    }
+    fc_stack_release(subject->board);
+    if (subject->type->synced != NULL) {
+        subject->type->synced(subject);
+    }
+}
+
+esp_err_t fc_subject_sync(fc_subject_t *subject, const fc_terms_t *terms)
+{
+    if (subject->type->syncing != NULL) {
+        subject->type->syncing(subject);
+    }
+    const esp_err_t status = FC_OP(subject, terms, FC_TIMED_SYNC, fc_dev_sync(subject->top));
+    if (status == ESP_OK && subject->type->synced != NULL) {
+        subject->type->synced(subject);
     }
     return status;
 }
@@ -140,4 +154,15 @@ uint64_t fc_pick_target(const fc_workload_t *workload, uint64_t count, uint64_t 
         break;
     }
     return fc_random_below(&random, count);
+}
+
+fc_label_t fc_origin_label(uint64_t step_number)
+{
+    if (step_number == FC_STEP_BEFORE) {
+        return fc_label("was never written");
+    }
+    if (step_number == FC_STEP_IN_SETUP || step_number == FC_STEP_AFTER_CUT) {
+        return fc_label("was acknowledged %s", step_number == FC_STEP_IN_SETUP ? "in setup" : "after a cut");
+    }
+    return fc_label("was acknowledged at step %s", fc_count_label(step_number).text);
 }

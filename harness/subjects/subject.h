@@ -1,60 +1,111 @@
 /*
- * The subject is what the steps are given to: a device, a store or an app. Each kind has its own oracle.
- * Everything here runs in a session, and ends the boot with a failure where it finds one.
+ * The subject is what the steps are given to: a raw device, a store or an app. Each type has its own oracle,
+ * which knows what the subject owes. To add a type, write a file like app.c and a row in subject.c.
+ *
+ * These functions run in a boot, unless they say that they make one. Where they find a failure, they end it.
  */
 #ifndef FLASHCUT_SUBJECT_H
 #define FLASHCUT_SUBJECT_H
 
-#include "board/world.h"
+#include "board/board.h"
+#include "measure/meter.h"
+
+/* The terms on which an op is made: what its caller knows and the oracle cannot. */
+typedef struct {
+    uint64_t step;      /* to which its data is credited */
+    fc_meter_t *meter;  /* takes its latency; may be NULL */
+    bool expects_error; /* so a bad request or a refusal is no finding */
+    bool may_be_cut;    /* so the oracle must know what is in flight, and what waits for a sync */
+} fc_terms_t;
 
 /* How much to read back. What a power loss left open is always read, and from then on must stay as seen. */
 typedef enum { FC_CHECK_OPEN, FC_CHECK_RECENT, FC_CHECK_ALL } fc_check_scope_t;
 
+typedef struct {
+    fc_check_scope_t scope;
+    bool power_was_lost; /* so what was in flight may be old or new, and is settled by this reading */
+} fc_check_t;
+
+typedef struct fc_subject fc_subject_t;
+
+typedef struct {
+    /* Creates the oracle, knowing the shape. It changes no array, so that a trace can be replayed onto it. */
+    void (*prepare)(fc_subject_t *subject);
+    void (*format)(fc_subject_t *subject); /* may be NULL, as may the next three */
+    void (*mount)(fc_subject_t *subject);
+    void (*unmount)(fc_subject_t *subject);
+    void (*learn)(fc_subject_t *subject); /* what is there before the first step */
+    /* Makes op number `index` of the workload. All that is random about the op comes from `draw`. */
+    void (*generate)(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload,
+                     uint64_t index, uint64_t draw);
+    void (*check)(fc_subject_t *subject, fc_check_t check);
+    /* These may be NULL too. A type without `synced` owes its data as each op returns. */
+    void (*rewrite_torn)(fc_subject_t *subject, const fc_terms_t *terms, uint64_t seed);
+    void (*syncing)(fc_subject_t *subject);
+    void (*synced)(fc_subject_t *subject);
+} fc_subject_type_t;
+
+extern const fc_subject_type_t fc_subject_device, fc_subject_store, fc_subject_app;
+
+/* Must be in the board's memory. */
 struct fc_subject {
-    /* Creates the oracle, knowing world->shape. It changes no array, so that a trace can be replayed onto it.
-     */
-    void (*prepare)(fc_world_t *world);
-    void (*format)(fc_world_t *world); /* may be NULL, as may the next three */
-    void (*mount)(fc_world_t *world);
-    void (*unmount)(fc_world_t *world);
-    void (*learn)(fc_world_t *world); /* what is there before the first step */
-    /* Op number `index` of the workload. All that is random about it comes from `draw`. */
-    void (*generate)(fc_world_t *world, const fc_workload_t *workload, uint64_t index, uint64_t draw);
-    void (*check)(fc_world_t *world, fc_check_scope_t scope, bool power_was_lost);
-    void (*rewrite_torn)(fc_world_t *world, uint64_t seed); /* may be NULL, as may the next two */
-    void (*syncing)(fc_world_t *world);
-    void (*synced)(fc_world_t *world);
+    const fc_subject_type_t *type;
+    fc_board_t *board;
+    esp_blockdev_handle_t top; /* of the stack, in this boot */
+    esp_blockdev_t shape;      /* the top's flags and geometry at the first mount; all zeros until then */
+    void *instance;            /* the mounted store or app */
+    void *oracle;
+    bool owes_data;         /* or ever did */
+    uint64_t payload_bytes; /* acknowledged so far */
 };
 
-extern const fc_subject_t fc_subject_device, fc_subject_store, fc_subject_app;
+fc_subject_t fc_subject_on(fc_board_t *board);
+/* Makes a boot that creates the oracle without a mount, for replaying the trace of another board. */
+bool fc_subject_prepare(fc_subject_t *subject, const esp_blockdev_t *shape);
 
-const fc_subject_t *fc_subject_of(fc_subject_kind_t kind);
-
-/* Opens the stack and mounts the subject. At the first mount it also prepares, formats and learns. */
-void fc_subject_mount(fc_world_t *world);
+/* Opens the stack and mounts the subject. The first mount also creates the oracle, formats and learns. */
+void fc_subject_mount(fc_subject_t *subject, bool is_first);
 /* Unmounts and releases. What was unsynced is then owed. */
-void fc_subject_unmount(fc_world_t *world);
-esp_err_t fc_subject_sync(fc_world_t *world);
-/* A check that takes no chip time, and meets no injected errors or armed cut. */
-void fc_subject_check_aside(fc_world_t *world, fc_check_scope_t scope, bool power_was_lost);
-
-/* Fails with op_failed or mount_failed unless the status is OK. `what` completes "<call><what> returned". */
-void fc_require(fc_world_t *world, esp_err_t status, const char *call, const char *what);
+void fc_subject_unmount(fc_subject_t *subject);
+esp_err_t fc_subject_sync(fc_subject_t *subject, const fc_terms_t *terms);
+/* A check that takes no chip time, and meets no injected error or armed cut. */
+void fc_subject_check_aside(fc_subject_t *subject, fc_check_t check);
+/* Makes a boot that mounts and checks, and goes on with `then` if that is not NULL. Returns as fc_boot(). */
+bool fc_subject_recover(fc_subject_t *subject, fc_boot_t boot, fc_check_t check, fc_body_t then, void *ctx);
 
 /* Which of `count` units or keys an op takes. */
 uint64_t fc_pick_target(const fc_workload_t *workload, uint64_t count, uint64_t index, uint64_t draw);
+/* "was acknowledged at step 41" */
+fc_label_t fc_origin_label(uint64_t step_number);
 
-/* The operations that steps make one at a time, with the oracle kept up to date. */
-esp_err_t fc_device_erase(fc_world_t *world, uint64_t addr, size_t len);
-esp_err_t fc_device_write(fc_world_t *world, uint64_t addr, fc_bytes_t data);
-esp_err_t fc_device_ioctl(fc_world_t *world, uint8_t cmd, uint64_t addr, size_t len);
-/* Compares what a read returned with the oracle. */
-void fc_device_verify(fc_world_t *world, uint64_t addr, fc_bytes_t read);
-bool fc_device_is_writable(fc_world_t *world, uint64_t addr, size_t len);
+static inline esp_err_t fc_op_end(fc_board_t *board, fc_meter_t *meter, fc_timed_op_t op, esp_err_t status)
+{
+    if (meter != NULL) {
+        fc_meter_op(meter, op, fc_chip_time_ns(board->chip));
+    }
+    return fc_call_end(board, status);
+}
 
-esp_err_t fc_store_put(fc_world_t *world, uint32_t key, fc_bytes_t value);
-esp_err_t fc_store_remove(fc_world_t *world, uint32_t key);
-esp_err_t fc_store_get(fc_world_t *world, uint32_t key, fc_bytes_t *value);
-void fc_store_verify(fc_world_t *world, uint32_t key, esp_err_t status, fc_bytes_t value);
+/* FC_CALL() for an op. */
+#define FC_OP(subject, terms, op, call)                                                                      \
+    (fc_call_begin((subject)->board, fc_timed_op_names[op], (terms)->expects_error),                         \
+     fc_op_end((subject)->board, (terms)->meter, op, call))
+
+/* Single ops, each entered in the oracle. */
+esp_err_t fc_device_erase(fc_subject_t *subject, const fc_terms_t *terms, uint64_t addr, size_t len);
+esp_err_t fc_device_write(fc_subject_t *subject, const fc_terms_t *terms, uint64_t addr, fc_bytes_t data);
+esp_err_t fc_device_ioctl(fc_subject_t *subject, const fc_terms_t *terms, uint8_t cmd, uint64_t addr,
+                          size_t len);
+esp_err_t fc_store_put(fc_subject_t *subject, const fc_terms_t *terms, uint32_t key, fc_bytes_t value);
+esp_err_t fc_store_remove(fc_subject_t *subject, const fc_terms_t *terms, uint32_t key);
+esp_err_t fc_store_get(fc_subject_t *subject, const fc_terms_t *terms, uint32_t key, fc_bytes_t *value);
+
+/* These compare what a read or a get returned with the oracle. */
+void fc_device_verify(fc_subject_t *subject, uint64_t addr, fc_bytes_t read);
+void fc_store_verify(fc_subject_t *subject, uint32_t key, esp_err_t status, fc_bytes_t value);
+
+bool fc_device_is_writable(fc_subject_t *subject, uint64_t addr, size_t len);
+/* False if a cut or a discard has left any of the range undefined. With ECC it may then be unreadable. */
+bool fc_device_is_defined(fc_subject_t *subject, uint64_t addr, size_t len);
 
 #endif

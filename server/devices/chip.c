@@ -1,7 +1,7 @@
 /* The simulated chip as a module. Its cells take memory only once they are written. */
 #include "internal.h"
 
-#include "board/world.h"
+#include "board/board.h"
 #include "load/load.h"
 
 #include <sys/stat.h>

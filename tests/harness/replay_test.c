@@ -1,6 +1,6 @@
 #include "tests/support/stores.h"
 
-#include "explore/cut.h"
+#include "explore/path.h"
 
 #define ONE_WRITE "chip: {part: w25q32jv, size: 8KiB}\nsteps: [write: {at: 0, fill: 0, len: 64}]\n"
 

@@ -17,7 +17,7 @@ typedef struct {
     fc_histogram_t latencies;
 } lane_t;
 
-/* It is in the world's memory, so it outlives a boot that a cut step ends. The queue does not. */
+/* The schedule is in the board's memory, so it outlives a boot that a cut step ends. The queue does not. */
 struct fc_schedule {
     uint64_t now_ns;
     uint64_t chip_ns; /* the chip's time when `now_ns` last caught up with it */
@@ -63,16 +63,16 @@ static uint64_t now_ns(void *ctx)
     return ((const fc_schedule_t *)ctx)->now_ns;
 }
 
-static void require(fc_world_t *world, esp_err_t status)
+static void require(fc_board_t *board, esp_err_t status)
 {
     if (status != ESP_OK) {
-        (void)fc_host_failed(&world->problem, "the queue of the tasks failed: %s",
+        (void)fc_host_failed(&board->outcome.problem, "the queue of the tasks failed: %s",
                              fc_status_label(status).text);
-        fc_end_boot(world);
+        fc_end_boot(board);
     }
 }
 
-static void open_queue(fc_world_t *world, fc_schedule_t *schedule)
+static void open_queue(fc_board_t *board, fc_schedule_t *schedule)
 {
     static const fc_module_t *const modules[] = {&subject_module};
     fc_queue_config_t config = {
@@ -83,42 +83,42 @@ static void open_queue(fc_world_t *world, fc_schedule_t *schedule)
     fc_queue_t *queue = NULL;
     fc_bdev_t *const bdev = &schedule->bdev;
     if (schedule->queue_memory == NULL) {
-        schedule->queue_memory = fc_session_alloc(world, 1, fc_queue_size(&config));
+        schedule->queue_memory = fc_boot_alloc(board, 1, fc_queue_size(&config));
     }
-    require(world, fc_queue_init(schedule->queue_memory, fc_queue_size(&config), &config, &queue));
-    require(world,
+    require(board, fc_queue_init(schedule->queue_memory, fc_queue_size(&config), &config, &queue));
+    require(board,
             fc_bdev_create(queue, bdev,
                            &(fc_bdev_spec_t){.name = "subject", .module = "subject", .params = schedule}));
     if (schedule->channel_memory == NULL) {
-        schedule->channel_memory = fc_session_alloc(world, 1, fc_channel_size(bdev));
+        schedule->channel_memory = fc_boot_alloc(board, 1, fc_channel_size(bdev));
     }
-    require(world, fc_channel_open(bdev, schedule->channel_memory, fc_channel_size(bdev), NULL, NULL,
+    require(board, fc_channel_open(bdev, schedule->channel_memory, fc_channel_size(bdev), NULL, NULL,
                                    &schedule->channel));
 }
 
 /* After a cut, the op in flight is lost, and those that were waiting are submitted again. */
-static fc_schedule_t *take_up(fc_run_t *run)
+static fc_schedule_t *resume(fc_run_t *run)
 {
-    fc_world_t *const world = run->world;
-    const size_t count = world->scenario->task_count;
+    fc_board_t *const board = run->board;
+    const size_t count = board->scenario->task_count;
     if (run->schedule == NULL) {
-        run->schedule = fc_session_alloc(world, 1, sizeof(fc_schedule_t) + count * sizeof(lane_t));
+        run->schedule = fc_boot_alloc(board, 1, sizeof(fc_schedule_t) + count * sizeof(lane_t));
     }
     fc_schedule_t *const schedule = run->schedule;
     if (run->progress == 0) {
         schedule->now_ns = 0;
-        schedule->chip_ns = fc_chip_time_ns(world->chip);
+        schedule->chip_ns = fc_chip_time_ns(board->chip);
         schedule->lane_count = count;
         memset(schedule->lanes, 0, count * sizeof(lane_t));
     }
     for (size_t i = 0; i < count; i++) {
         lane_t *const lane = &schedule->lanes[i];
-        lane->task = &world->scenario->tasks[i];
+        lane->task = &board->scenario->tasks[i];
         lane->schedule = schedule;
         lane->submitted = lane->completed = lane->begun;
     }
     schedule->serving = NULL;
-    open_queue(world, schedule);
+    open_queue(board, schedule);
     return schedule;
 }
 
@@ -154,56 +154,56 @@ static lane_t *next_to_submit(fc_schedule_t *schedule, uint64_t *when_ns)
 }
 
 /* Moves the clock on, submitting what falls due on the way. */
-static void advance_to(fc_world_t *world, fc_schedule_t *schedule, uint64_t until_ns)
+static void advance_to(fc_board_t *board, fc_schedule_t *schedule, uint64_t until_ns)
 {
     uint64_t when_ns = 0;
     for (lane_t *lane = NULL; (lane = next_to_submit(schedule, &when_ns)) != NULL && when_ns <= until_ns;) {
         schedule->now_ns = when_ns;
         lane->submitted++;
-        require(world,
+        require(board,
                 fc_submit(schedule->channel,
                           &(fc_io_request_t){.type = FC_IO_ERASE, .len = 1, .done = on_done, .ctx = lane}));
     }
     schedule->now_ns = until_ns;
 }
 
-static void catch_up_with_chip(fc_world_t *world, fc_schedule_t *schedule)
+static void catch_up_with_chip(fc_board_t *board, fc_schedule_t *schedule)
 {
-    const uint64_t chip_ns = fc_chip_time_ns(world->chip);
-    advance_to(world, schedule, schedule->now_ns + (chip_ns - schedule->chip_ns));
+    const uint64_t chip_ns = fc_chip_time_ns(board->chip);
+    advance_to(board, schedule, schedule->now_ns + (chip_ns - schedule->chip_ns));
     schedule->chip_ns = chip_ns;
 }
 
 static void run_tasks(fc_run_t *run, const fc_step_t *step)
 {
     (void)step;
-    fc_world_t *const world = run->world;
-    fc_schedule_t *const schedule = take_up(run);
-    catch_up_with_chip(world, schedule);
+    fc_board_t *const board = run->board;
+    fc_schedule_t *const schedule = resume(run);
+    catch_up_with_chip(board, schedule);
     for (uint64_t when_ns = 0; schedule->serving != NULL || next_to_submit(schedule, &when_ns) != NULL;) {
         lane_t *const lane = schedule->serving;
         if (lane == NULL) {
             if (when_ns != schedule->now_ns) {
-                fc_chip_age(world->chip, 0, when_ns - schedule->now_ns);
+                fc_chip_age(board->chip, 0, when_ns - schedule->now_ns);
             }
-            advance_to(world, schedule, when_ns);
+            advance_to(board, schedule, when_ns);
             continue;
         }
         fc_task_op(run, lane->task, lane->begun++);
-        catch_up_with_chip(world, schedule);
+        catch_up_with_chip(board, schedule);
         schedule->serving = NULL;
         fc_ticket_complete(schedule->ticket, ESP_OK);
         (void)fc_channel_poll(schedule->channel);
     }
-    fc_subject_check_aside(world, FC_CHECK_ALL, false);
+    fc_subject_check_aside(run->subject, (fc_check_t){.scope = FC_CHECK_ALL});
 }
 
-const fc_step_type_t fc_step_tasks = {"tasks", "", FC_ON_ALL, NULL, run_tasks, true};
+const fc_step_type_t fc_step_tasks = {"tasks", "", FC_ON_ALL, NULL, run_tasks, true, NULL};
 
 void fc_tasks_report(const fc_run_t *run, fc_result_t *result)
 {
     for (size_t i = 0; run->schedule != NULL && i < run->schedule->lane_count; i++) {
-        fc_histogram_report(&run->schedule->lanes[i].latencies, run->world->scenario->tasks[i].name, true,
+        fc_histogram_report(&run->schedule->lanes[i].latencies, run->board->scenario->tasks[i].name, true,
                             result);
     }
 }

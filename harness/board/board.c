@@ -1,0 +1,120 @@
+#include "board.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#define GUARD_SIZE ((size_t)64 << 10)
+#define BUFFER_SIZE (FC_MAX_STEP_BYTES + GUARD_SIZE)
+/* A call counts as a hang once it has rewritten the chip a few times over, or a small chip far more often. */
+#define OPS_PER_CALL 100000U
+#define CHIPS_PER_CALL 4U
+
+static void on_violation(void *ctx, const char *message)
+{
+    fc_note(ctx, FC_FINDING_ERASE_BEFORE_WRITE, "reprogram", "%s, {when}", message);
+}
+
+static void on_runaway(void *ctx)
+{
+    fc_board_t *const board = ctx;
+    if (board->calls.pulse.call != NULL) {
+        fc_fail(board, FC_FINDING_HANG, fc_label("%s runs away", board->calls.pulse.call).text,
+                "%s made %s programs and erases without returning, {when}", board->calls.pulse.call,
+                fc_count_label(board->calls.most_ops).text);
+    }
+}
+
+static void on_power_lost(void *ctx)
+{
+    fc_end_boot(ctx);
+}
+
+static void on_op(void *ctx, const fc_op_t *op)
+{
+    fc_board_t *const board = ctx;
+    fc_record_op(&board->recorder, op);
+}
+
+static bool map_buffer(fc_board_t *board)
+{
+    uint8_t *const start = mmap(NULL, BUFFER_SIZE + GUARD_SIZE, PROT_READ | PROT_WRITE,
+                                MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (start == MAP_FAILED) {
+        return false;
+    }
+    board->calls.guard = start + BUFFER_SIZE;
+    return mprotect(board->calls.guard, GUARD_SIZE, PROT_NONE) == 0;
+}
+
+static bool assemble(fc_board_t *board)
+{
+    const fc_scenario_t *const scenario = board->scenario;
+    fc_chip_config_t config = scenario->chip;
+    config.seed = scenario->seed;
+    fc_arena_t *const log = fc_arena_create_shared();
+    board->recorder.log = log;
+    if (log == NULL || !map_buffer(board) ||
+        fc_chip_create_in(&board->journal, &config, &board->chip) != ESP_OK) {
+        return false;
+    }
+    board->chip_arrays = board->journal.array_count;
+    board->calls.allowance = fc_chip_allowance(board->chip);
+    board->calls.most_ops = OPS_PER_CALL + CHIPS_PER_CALL * (config.part.size / config.part.page_size);
+    *fc_chip_hooks(board->chip) = (fc_chip_hooks_t){
+        .violation = on_violation, .power_lost = on_power_lost, .runaway = on_runaway, .ctx = board};
+    fc_recorder_init(&board->recorder, log, &board->journal, fc_chip_hooks(board->chip), on_op);
+    for (size_t i = 0; i < scenario->layer_count; i++) {
+        board->stack.slots[i] = (fc_layer_slot_t){.spec = &scenario->layers[i],
+                                                  .library = &board->code->libraries[i],
+                                                  .arena = board->arena,
+                                                  .seed = scenario->seed + i};
+    }
+    return true;
+}
+
+fc_board_t *fc_board_create(const fc_scenario_t *scenario, const fc_code_t *code, fc_isolation_t isolation,
+                            fc_problem_t *problem)
+{
+    fc_arena_t *const arena = fc_arena_create_shared();
+    fc_board_t *const board = arena != NULL ? fc_arena_alloc(arena, 1, sizeof *board) : NULL;
+    if (board == NULL) {
+        fc_arena_destroy(arena);
+        (void)fc_out_of_memory(problem);
+        return NULL;
+    }
+    board->scenario = scenario;
+    board->code = code;
+    board->arena = board->journal.arena = arena;
+    board->calls.pulse = (fc_pulse_t){.timeout_ns = scenario->cuts.timeout_ns, .capture = -1};
+    fc_board_isolate(board, isolation);
+    if (!assemble(board)) {
+        fc_board_destroy(board);
+        (void)fc_out_of_memory(problem);
+        return NULL;
+    }
+    return board;
+}
+
+void fc_board_destroy(fc_board_t *board)
+{
+    if (board == NULL) {
+        return;
+    }
+    if (board->calls.guard != NULL) {
+        (void)munmap(board->calls.guard - BUFFER_SIZE, BUFFER_SIZE + GUARD_SIZE);
+    }
+    if (board->calls.pulse.capture >= 0) {
+        (void)close(board->calls.pulse.capture);
+    }
+    fc_arena_destroy(board->recorder.log);
+    fc_arena_destroy(board->arena);
+}
+
+void *fc_boot_alloc(fc_board_t *board, size_t count, size_t size)
+{
+    void *const memory = fc_arena_alloc(board->arena, count, size);
+    if (memory == NULL) {
+        fc_end_boot(board);
+    }
+    return memory;
+}

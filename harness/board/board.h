@@ -1,0 +1,136 @@
+/*
+ * A board is one chip, the stack of layers on it, and the code under test. It knows no oracle.
+ *
+ * A boot is the time from power-on to the next loss of power. Its body is the function that runs in it.
+ * 1. A board lives in shared memory. So a boot has the same effect in a forked process as in this one, and
+ *    the board outlives a worker that crashes on it.
+ * 2. The chip's cells are in the board's journal. An oracle adds its arrays, and one rollback undoes both.
+ * 3. A body ends by returning or by longjmp. The code under test is not told, and nothing is cleaned up.
+ */
+#ifndef FLASHCUT_BOARD_H
+#define FLASHCUT_BOARD_H
+
+#include "layers/layer.h"
+#include "monitor.h"
+#include "outcome.h"
+#include "process/worker.h"
+
+/* How the code under test is kept apart from the harness. All zeros is a worker that prints freely. */
+typedef struct {
+    bool in_process;          /* fc_board_execute() does not fork */
+    bool captures_output;     /* what the code prints is kept only to explain a crash */
+    bool forks_boots;         /* even if the code's static data can be restored */
+    uint64_t direct_boot;     /* the boot, from 1, that runs in this process even if the others are forked */
+    void (*boot_ended)(void); /* may be NULL; called in the process that made the boot */
+} fc_isolation_t;
+
+typedef struct {
+    uint64_t number;     /* decides how unstable bits read */
+    bool is_quiet;       /* no injected error or armed cut is met, and reads disturb nothing */
+    bool collects_notes; /* a finding that harms nothing is noted, and the boot goes on */
+} fc_boot_t;
+
+typedef struct {
+    fc_isolation_t isolation;
+    fc_boot_t current;
+    jmp_buf escape;
+    uint64_t count;
+    uint64_t count_here;      /* in this process */
+    fc_footprint_t footprint; /* of this process before its first boot */
+    bool leaked;              /* this process has grown, and should be replaced when it can be */
+    bool bloated;             /* it has grown so much more that each boot is forked until then */
+} fc_boots_t;
+
+/* Bottom to top. Monitor i is what layer i sees, and the last is what the store, app or steps see. */
+typedef struct {
+    fc_layer_slot_t slots[FC_MAX_LAYERS];
+    esp_blockdev_handle_t handles[FC_MAX_LAYERS];
+    fc_monitor_t monitors[FC_MAX_LAYERS + 1];
+} fc_stack_t;
+
+/* Calls into the code under test. */
+typedef struct {
+    fc_pulse_t pulse;
+    uint64_t *allowance; /* the chip's count of the operations that this call may still make */
+    uint64_t most_ops;
+    uint8_t *guard;     /* buffers end here, before a page that cannot be touched */
+    bool expects_error; /* this call is meant to be refused, so a bad request in it is no finding */
+    esp_err_t last_status;
+} fc_calls_t;
+
+struct fc_board {
+    const fc_scenario_t *scenario;
+    const fc_code_t *code;
+    fc_arena_t *arena;
+    fc_journal_t journal;
+    fc_chip_t *chip;
+    size_t chip_arrays;     /* how many of the journal's first arrays are the chip's */
+    fc_recorder_t recorder; /* changed only by recorder.c */
+    fc_stack_t stack;       /* by stack.c */
+    fc_boots_t boots;       /* by boot.c */
+    fc_calls_t calls;       /* by fc_call_begin() and fc_call_end() */
+    fc_outcome_t outcome;   /* by outcome.c, but anyone may set its problem */
+};
+
+/* board.c */
+fc_board_t *fc_board_create(const fc_scenario_t *scenario, const fc_code_t *code, fc_isolation_t isolation,
+                            fc_problem_t *problem);
+void fc_board_destroy(fc_board_t *board);
+/* Zeroed shared memory, for use in a boot: if there is none, the boot ends. */
+void *fc_boot_alloc(fc_board_t *board, size_t count, size_t size);
+
+/* image.c */
+bool fc_chip_load_image(fc_chip_t *chip, const char *path, fc_problem_t *problem);
+bool fc_board_preload(fc_board_t *board);
+bool fc_board_save_image(fc_board_t *board, const char *path);
+
+/* boot.c. Powers the chip on, resets the code's RAM and runs the body. Returns fc_board_is_sound(). */
+bool fc_boot(fc_board_t *board, fc_boot_t boot, fc_body_t body, void *ctx);
+_Noreturn void fc_end_boot(fc_board_t *board);
+/* Output that is once captured stays so. */
+void fc_board_isolate(fc_board_t *board, fc_isolation_t isolation);
+/* For a process that is about to make its first boot. */
+void fc_board_enter_process(fc_board_t *board);
+
+/*
+ * execute.c. Runs a body that makes boots in a worker, so that a crash or a hang becomes the board's failure.
+ * `tick`, if given, is called every few milliseconds. If it returns false the worker is ended, and so does
+ * this.
+ */
+typedef bool (*fc_tick_t)(void *ctx);
+bool fc_board_execute(fc_board_t *board, fc_body_t body, void *ctx, fc_tick_t tick, void *tick_ctx);
+
+/* stack.c. Opens the lowest `layer_count` layers, and returns the device on top of them. */
+esp_blockdev_handle_t fc_stack_open(fc_board_t *board, size_t layer_count, bool may_format);
+void fc_stack_release(fc_board_t *board);
+/* The index of the top layer that may reorder writes, or the layer count. */
+size_t fc_stack_reorderer(const fc_scenario_t *scenario);
+
+/* A buffer for the code under test, placed so that an overrun crashes. All such buffers overlap. */
+static inline uint8_t *fc_board_buffer(const fc_board_t *board, size_t len)
+{
+    return board->calls.guard - (len + 15) / 16 * 16;
+}
+
+/* These bracket a call into the code under test, for the watchdog and the monitors. */
+static inline void fc_call_begin(fc_board_t *board, const char *name, bool expects_error)
+{
+    *board->calls.allowance = board->calls.most_ops;
+    board->calls.expects_error = expects_error;
+    board->calls.pulse.beat++;
+    board->calls.pulse.call = name;
+}
+
+static inline esp_err_t fc_call_end(fc_board_t *board, esp_err_t status)
+{
+    board->calls.pulse.call = NULL;
+    board->calls.last_status = status;
+    return status;
+}
+
+#define FC_CALL(board, name, call) (fc_call_begin(board, name, false), fc_call_end(board, call))
+
+/* Ends the boot because the scenario cannot be run. */
+#define FC_REFUSE(board, ...) (fc_bad_input(&(board)->outcome.problem, __VA_ARGS__), fc_end_boot(board))
+
+#endif

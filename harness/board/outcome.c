@@ -1,0 +1,140 @@
+/* Failures: their wording, and the cause by which a sweep groups them. */
+#include "board.h"
+
+#include <string.h>
+
+/* Finding a hang takes its timeout. A sweep spends about 6 s on hangs, and always allows three. */
+#define NS_PER_COST 60000000U
+#define MOST_HANG_COST 34U
+#define SLOW_FAILURE_COST 1U
+
+static fc_label_t when_label(const fc_moment_t *moment)
+{
+    if (moment->words != NULL) {
+        return fc_label("%s", moment->words);
+    }
+    const fc_label_t line = moment->line != 0 ? fc_label(" (line %u)", moment->line) : (fc_label_t){""};
+    if (moment->step == FC_STEP_IN_SETUP) {
+        return fc_label("in setup%s", line.text);
+    }
+    return fc_label("at step %s%s", fc_count_label(moment->step).text, line.text);
+}
+
+static void compose(const fc_board_t *board, fc_failure_t *failure, fc_finding_kind_t kind, const char *cause,
+                    const char *text)
+{
+    *failure = (fc_failure_t){.happened = true,
+                              .kind = kind,
+                              .status = board->calls.last_status,
+                              .cost = kind == FC_FINDING_HANG ? SLOW_FAILURE_COST : 0};
+    /* The last "{when}", since a user's own text may hold the same letters. */
+    const char *when = NULL;
+    for (const char *found = text; (found = strstr(found, "{when}")) != NULL; found++) {
+        when = found;
+    }
+    fc_format(failure->message, sizeof failure->message, "%.*s%s%s",
+              (int)(when != NULL ? (size_t)(when - text) : strlen(text)), text,
+              when != NULL ? when_label(&board->outcome.moment).text : "",
+              when != NULL ? when + strlen("{when}") : "");
+    /* A bad request is the same fault whenever it is made. A loss that shows only later is another one. */
+    const bool timeless = kind == FC_FINDING_ERASE_BEFORE_WRITE || kind == FC_FINDING_CONTRACT;
+    const bool late = !timeless && board->outcome.moment.is_late;
+    fc_format(failure->cause, sizeof failure->cause, "%s: %s%s", fc_finding_kind_name(kind), cause,
+              late ? ", later" : "");
+}
+
+void fc_fail(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const char *format, ...)
+{
+    char text[sizeof board->outcome.failure.message];
+    va_list args;
+    va_start(args, format);
+    fc_vformat(text, sizeof text, format, args);
+    va_end(args);
+    compose(board, &board->outcome.failure, kind, cause, text);
+    fc_end_boot(board);
+}
+
+void fc_note(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const char *format, ...)
+{
+    char text[sizeof board->outcome.failure.message];
+    va_list args;
+    va_start(args, format);
+    fc_vformat(text, sizeof text, format, args);
+    va_end(args);
+    if (!board->boots.current.collects_notes || board->outcome.noted_count == FC_MAX_NOTED) {
+        fc_fail(board, kind, cause, "%s", text);
+    }
+    fc_failure_t *const noted = &board->outcome.noted[board->outcome.noted_count];
+    compose(board, noted, kind, cause, text);
+    for (size_t i = 0; i < board->outcome.noted_count; i++) {
+        if (strcmp(board->outcome.noted[i].cause, noted->cause) == 0) {
+            return;
+        }
+    }
+    board->outcome.noted_count++;
+}
+
+void fc_require(fc_board_t *board, esp_err_t status, const char *call, const char *what)
+{
+    if (status != ESP_OK) {
+        fc_fail(board, fc_is_one_of(call, "mount format") ? FC_FINDING_MOUNT_FAILED : FC_FINDING_OP_FAILED,
+                fc_label("%s %d", call, status).text, "%s%s returned %s {when}", call, what,
+                fc_status_label(status).text);
+    }
+}
+
+void fc_board_died(fc_board_t *board, int status)
+{
+    const fc_death_t death = fc_death_of(&board->calls.pulse, status);
+    const char *const call = board->calls.pulse.call;
+    board->calls.pulse.call = NULL;
+    if (death.is_hosts_fault || (call == NULL && !board->code->any)) {
+        (void)fc_host_failed(&board->outcome.problem, "a worker process %s%s %s", death.what,
+                             death.is_hosts_fault ? ", perhaps for want of memory"
+                                                  : ", which is a fault in flashcut",
+                             death.detail);
+        return;
+    }
+    char cause[sizeof board->outcome.failure.cause];
+    char text[sizeof board->outcome.failure.message];
+    /* The cause stops short of any address, which would differ from one process to the next. */
+    const char *const address = strstr(death.detail, "0x");
+    fc_format(cause, sizeof cause, "%s %s %.*s", call != NULL ? call : "harness", death.what,
+              (int)(address != NULL ? (size_t)(address - death.detail) : strlen(death.detail)), death.detail);
+    fc_format(text, sizeof text, "%s %s {when}%s", call != NULL ? call : "the harness", death.what,
+              call != NULL ? ""
+                           : ", most likely because the code under test wrote to memory that is not its own");
+    compose(board, &board->outcome.failure, death.kind, cause, text);
+    fc_format(board->outcome.failure.detail, sizeof board->outcome.failure.detail, "%s", death.detail);
+    if (board->calls.pulse.killed != FC_ALIVE) {
+        const uint64_t cost = board->calls.pulse.killed == FC_KILLED_FOR_TIME
+                                  ? board->calls.pulse.timeout_ns / NS_PER_COST + 1
+                                  : MOST_HANG_COST;
+        board->outcome.failure.cost = (uint32_t)(cost < MOST_HANG_COST ? cost : MOST_HANG_COST);
+    } else if (strstr(death.detail, "Sanitizer") != NULL) {
+        board->outcome.failure.cost = SLOW_FAILURE_COST;
+    }
+    board->calls.pulse.killed = FC_ALIVE;
+}
+
+bool fc_board_is_sound(fc_board_t *board)
+{
+    if (fc_arena_exhausted(board->arena) || fc_arena_exhausted(board->recorder.log)) {
+        /* Whatever seemed to fail may have failed for want of memory. */
+        board->outcome.failure.happened = false;
+        board->outcome.noted_count = 0;
+        return fc_host_failed(&board->outcome.problem, "out of memory: the chip's contents%s do not fit",
+                              fc_arena_exhausted(board->arena) ? "" : " and the trace of its steps");
+    }
+    return !board->outcome.failure.happened && board->outcome.problem.kind == FC_NO_PROBLEM;
+}
+
+const fc_failure_t *fc_outcome_breach(const fc_outcome_t *outcome)
+{
+    for (size_t i = 0; !outcome->failure.happened && i < outcome->noted_count; i++) {
+        if (outcome->noted[i].kind != FC_FINDING_EXPECTATION) {
+            return &outcome->noted[i];
+        }
+    }
+    return outcome->failure.happened ? &outcome->failure : NULL;
+}

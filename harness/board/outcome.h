@@ -1,0 +1,76 @@
+/*
+ * What went wrong on a board. A failure is the fault of the code under test, and a problem is the fault of
+ * the scenario or the host. The first failure ends its boot, and stays until it is taken.
+ */
+#ifndef FLASHCUT_OUTCOME_H
+#define FLASHCUT_OUTCOME_H
+
+#include "flashcut/problem.h"
+#include "flashcut/result.h"
+#include "flashcut/text.h"
+
+#define FC_MAX_NOTED 16U
+
+/* Step numbers that are not those of the scenario's steps, which count from 1. */
+#define FC_STEP_BEFORE ((uint64_t)0)
+#define FC_STEP_IN_SETUP (UINT64_MAX - 1)
+#define FC_STEP_AFTER_CUT UINT64_MAX
+
+typedef struct fc_board fc_board_t;
+
+/* Where a run is, for the wording of a failure. It never decides what a check accepts. */
+typedef struct {
+    const char *words; /* such as "after the cut"; NULL in a step */
+    bool is_late;      /* past the boot that recovered from a cut */
+    uint32_t line;
+    uint64_t step;
+} fc_moment_t;
+
+typedef struct {
+    bool happened;
+    fc_finding_kind_t kind;
+    esp_err_t status; /* of the call that failed, if one did */
+    uint32_t cost;   /* the time that finding it took, in hundredths of what a sweep will spend on failures */
+    char cause[192]; /* equal for failures that are grouped as one finding */
+    char message[512];
+    char detail[256];
+} fc_failure_t;
+
+typedef struct {
+    fc_moment_t moment;
+    fc_failure_t failure;
+    fc_failure_t noted[FC_MAX_NOTED]; /* one for each cause */
+    size_t noted_count;
+    fc_problem_t problem;
+} fc_outcome_t;
+
+/* In a format, "{when}" stands for the moment. */
+_Noreturn void fc_fail(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const char *format, ...)
+    FC_PRINTF(4, 5);
+/* The same for a finding that harms nothing. It returns if the boot collects notes. */
+void fc_note(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const char *format, ...)
+    FC_PRINTF(4, 5);
+/* Fails unless the status is OK. `what` completes "<call><what> returned". */
+void fc_require(fc_board_t *board, esp_err_t status, const char *call, const char *what);
+/* Sets the failure or the problem that the end of a process, with that wait status, amounts to. */
+void fc_board_died(fc_board_t *board, int status);
+/* Whether the board has met neither a failure nor a problem. */
+bool fc_board_is_sound(fc_board_t *board);
+
+/* The failure, or else the first noted finding that is more than a missed expectation, or NULL. */
+const fc_failure_t *fc_outcome_breach(const fc_outcome_t *outcome);
+
+static inline void fc_outcome_at(fc_outcome_t *outcome, fc_moment_t moment)
+{
+    outcome->moment = moment;
+}
+
+/* Clears the failure, and returns it, or NULL. It can be read until the next one. */
+static inline const fc_failure_t *fc_outcome_take(fc_outcome_t *outcome)
+{
+    const bool happened = outcome->failure.happened;
+    outcome->failure.happened = false;
+    return happened ? &outcome->failure : NULL;
+}
+
+#endif

@@ -1,0 +1,240 @@
+#include "explorer.h"
+
+#include "flashcut/bytes.h"
+#include "flashcut/random.h"
+
+enum { STREAM_TEAR = 0x7EA2, STREAM_FOLLOW_UPS };
+
+fc_explorer_t *fc_explorer_create(const fc_scenario_t *scenario, const fc_code_t *code,
+                                  fc_isolation_t isolation, bool measured, fc_problem_t *problem)
+{
+    fc_board_t *const board = fc_board_create(scenario, code, isolation, problem);
+    fc_explorer_t *const explorer = board != NULL ? fc_arena_alloc(board->arena, 1, sizeof *explorer) : NULL;
+    if (explorer != NULL) {
+        explorer->board = board;
+        explorer->subject = fc_subject_on(board);
+        explorer->run = fc_run_on(&explorer->subject, measured);
+        explorer->levels[0] =
+            (fc_level_t){.log_start = fc_arena_end(board->recorder.log), .walk.board = board};
+    }
+    if (explorer == NULL || fc_arena_exhausted(board->arena)) {
+        fc_board_destroy(board);
+        (void)fc_out_of_memory(problem);
+        return NULL;
+    }
+    return explorer;
+}
+
+bool fc_explorer_adopt(fc_explorer_t *explorer, const fc_explorer_t *recorder)
+{
+    explorer->backtracks = true;
+    explorer->levels[0].trace = recorder->levels[0].trace;
+    explorer->levels[0].has_trace = true;
+    return fc_subject_prepare(&explorer->subject, &recorder->subject.shape);
+}
+
+fc_point_t fc_explorer_points(const fc_explorer_t *explorer, bool reorders)
+{
+    const fc_trace_t trace = fc_explorer_trace(explorer);
+    return explorer->depth == 0 ? fc_points_of_pass(trace, reorders)
+                                : fc_points_of_follow_up(trace, &explorer->levels[0].walk.point);
+}
+
+static void drop_trace(fc_board_t *board, fc_level_t *level)
+{
+    fc_arena_truncate(board->recorder.log, level->log_start);
+    level->trace = (fc_trace_t){0};
+    level->has_trace = false;
+    level->walk = (fc_walk_t){.board = board};
+}
+
+static bool run_pass(fc_explorer_t *explorer, const fc_path_t *path, bool records, bool keeps)
+{
+    fc_board_t *const board = explorer->board;
+    fc_level_t *const level = &explorer->levels[0];
+    explorer->depth = 0;
+    explorer->reach = FC_ON_THE_WAY;
+    drop_trace(board, level);
+    const fc_mark_t start = keeps ? (fc_mark_t){0} : fc_journal_mark(&board->journal);
+    const bool sound = fc_pass_run(&explorer->run, path, records ? &level->trace : NULL);
+    if (sound && !keeps) {
+        fc_journal_rollback(&board->journal, start);
+    }
+    level->has_trace = sound && records;
+    return sound;
+}
+
+static void undo_faults_after(fc_explorer_t *explorer, size_t depth)
+{
+    if (depth < explorer->depth) {
+        fc_journal_rollback(&explorer->board->journal, explorer->levels[depth + 1].before_fault);
+        drop_trace(explorer->board, &explorer->levels[depth + 1]);
+        explorer->depth = depth;
+    }
+}
+
+bool fc_explorer_seek(fc_explorer_t *explorer, const fc_point_t *point)
+{
+    undo_faults_after(explorer, 0);
+    return fc_walk_to(&explorer->levels[0].walk, point);
+}
+
+/* How many of the path's faults are in place. The last of them may have been made too few times yet. */
+static size_t faults_in_place(const fc_explorer_t *explorer, const fc_path_t *path)
+{
+    size_t count = 0;
+    while (count < explorer->depth && count < path->count &&
+           explorer->levels[0].walk.point.step_number == path->step) {
+        const fc_fault_t *const made = &explorer->levels[count + 1].fault;
+        const fc_fault_t *const wanted = &path->faults[count];
+        if (made->point != wanted->point || made->kind != wanted->kind || made->variant != wanted->variant ||
+            made->follow_up != wanted->follow_up || made->times > wanted->times) {
+            break;
+        }
+        count++;
+        if (made->times < wanted->times) {
+            break;
+        }
+    }
+    return count;
+}
+
+/* Brings the board back to the deepest level's own state, if a walk has gone on from there. */
+static fc_level_t *undo_walk(fc_explorer_t *explorer)
+{
+    fc_level_t *const level = &explorer->levels[explorer->depth];
+    if (level->walk.point.event != NULL) {
+        fc_journal_rollback(&explorer->board->journal, level->before_walk);
+        level->walk.point.event = NULL;
+    }
+    return level;
+}
+
+static bool follow_up(fc_explorer_t *explorer, unsigned follow_ups, bool keeps)
+{
+    const fc_point_t *const first = &explorer->levels[0].walk.point;
+    const fc_workload_t *const own = first->step->workload;
+    fc_level_t *const level = undo_walk(explorer);
+    drop_trace(explorer->board, level);
+    explorer->state = (fc_state_t){.subject = &explorer->subject,
+                                   .workload = own != NULL ? own : explorer->board->scenario->usual_workload,
+                                   .step_number = first->step_number,
+                                   .seeds = level->seeds,
+                                   .keeps = keeps,
+                                   .follow_ups = follow_ups};
+    level->has_trace = fc_follow_up(&explorer->state);
+    level->trace = explorer->state.recovery;
+    return level->has_trace;
+}
+
+/* A boot loop cuts each new recovery at the same operation, or at its last, or after it. */
+static bool find_point(const fc_explorer_t *explorer, uint64_t step, const fc_fault_t *fault, bool repeats,
+                       fc_point_t *point)
+{
+    const fc_level_t *const level = &explorer->levels[explorer->depth];
+    uint64_t index = fault->point;
+    if (repeats) {
+        const uint64_t ops = fc_trace_op_count(level->trace);
+        if (ops == 0) {
+            return false;
+        }
+        index = fault->kind == FC_FAULT_AFTER ? ops : fc_min_u64(index, ops - 1);
+    }
+    *point = level->walk.point.event != NULL
+                 ? level->walk.point
+                 : fc_explorer_points(explorer, fc_fault_types[fault->kind]->reorders);
+    while (point->event == NULL || point->step == NULL || point->step_number != step ||
+           point->index != index) {
+        if (!fc_point_next(point)) {
+            return false;
+        }
+    }
+    return repeats || fault->variant < fc_fault_variants(explorer->board, point, fault->kind);
+}
+
+/* Sets the seeds of the follow-ups after the fault, and returns the seed of the fault itself. */
+static uint64_t draw_seeds(const fc_explorer_t *explorer, const fc_path_t *path, const fc_fault_t *fault,
+                           fc_seeds_t *after)
+{
+    const fc_seeds_t before = explorer->levels[explorer->depth].seeds;
+    const uint64_t seed = explorer->board->scenario->seed;
+    /* The variants of an unstable tear begin on different boots, so that its bits read every way first. */
+    const uint64_t shift = fault->kind == FC_FAULT_UNSTABLE ? fault->variant : 0;
+    if (explorer->depth != 0) {
+        *after = (fc_seeds_t){fc_mix(before.ops, fault->point), before.boot + 1 + shift};
+        return fc_mix(fc_mix(fc_mix(before.ops, STREAM_TEAR), fault->point), fault->kind);
+    }
+    const uint64_t ops = fc_mix(fc_mix(seed ^ path->follow_up_salt, STREAM_FOLLOW_UPS), path->step);
+    *after = (fc_seeds_t){ops, ops / 2 + shift};
+    return fc_mix(fc_mix(fc_mix(fc_mix(seed, STREAM_TEAR), path->step), fault->point ^ path->tear_salt),
+                  fault->kind);
+}
+
+static bool is_in_boot_loop(const fc_explorer_t *explorer, const fc_path_t *path)
+{
+    const size_t depth = explorer->depth;
+    return depth != 0 && explorer->levels[depth].fault.times < path->faults[depth - 1].times;
+}
+
+/* Makes the path's next fault, which begins a level, or in a boot loop makes the last one again. */
+static bool make_fault(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *visit)
+{
+    fc_board_t *const board = explorer->board;
+    const bool repeats = is_in_boot_loop(explorer, path);
+    const fc_fault_t *const fault = &path->faults[explorer->depth - repeats];
+    fc_level_t *const from = repeats ? undo_walk(explorer) : &explorer->levels[explorer->depth];
+    fc_point_t point;
+    explorer->reach = FC_ON_THE_WAY;
+    if (!from->has_trace && !follow_up(explorer, FC_FOLLOW(fault->follow_up), false)) {
+        return false;
+    }
+    if (!find_point(explorer, path->step, fault, repeats, &point)) {
+        explorer->reach = FC_NO_SUCH_STATE;
+        return false;
+    }
+    /* A mark makes the undo log grow with what follows, so there is none where nothing goes back. */
+    const bool marks = explorer->backtracks && !repeats;
+    if (marks && explorer->depth != 0 && from->walk.point.event == NULL) {
+        from->before_walk = fc_journal_mark(&board->journal);
+    }
+    (void)fc_walk_to(&from->walk, &point);
+
+    fc_level_t *const to = repeats ? from : from + 1;
+    const fc_injection_t injection = {fc_fault_types[fault->kind], fault, &from->walk,
+                                      draw_seeds(explorer, path, fault, &to->seeds)};
+    if (!repeats) {
+        if (visit->before_fault != NULL) {
+            visit->before_fault(visit->ctx, &injection);
+        }
+        to->fault = *fault;
+        to->fault.times = 0;
+        to->before_fault = marks ? fc_journal_mark(&board->journal) : (fc_mark_t){0};
+        to->log_start = fc_arena_end(board->recorder.log);
+        to->trace = (fc_trace_t){0};
+        explorer->depth++;
+    }
+    to->fault.times++;
+    explorer->reach =
+        explorer->depth == path->count && !is_in_boot_loop(explorer, path) ? FC_REACHED : FC_ON_THE_WAY;
+    fc_outcome_at(&board->outcome, FC_AT_RECOVERY);
+    const bool sound = injection.type->make == NULL || injection.type->make(&injection);
+    drop_trace(board, to);
+    return sound;
+}
+
+bool fc_visit(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *visit)
+{
+    if (path->count == 0) {
+        return run_pass(explorer, path, visit->records, visit->keeps);
+    }
+    if (!explorer->levels[0].has_trace && !run_pass(explorer, path, true, false)) {
+        return false;
+    }
+    undo_faults_after(explorer, faults_in_place(explorer, path));
+    while (explorer->depth < path->count || is_in_boot_loop(explorer, path)) {
+        if (!make_fault(explorer, path, visit)) {
+            return false;
+        }
+    }
+    return visit->follow_ups == 0 || follow_up(explorer, visit->follow_ups, visit->keeps);
+}

@@ -1,0 +1,74 @@
+/*
+ * The explorer brings a board into the state that a path names, and judges it. The sweep, torture, replay,
+ * shrinking and the fuzz driver all do that through fc_visit(), and differ only in the paths they ask for.
+ *
+ * Level n is the state after the first n faults of the last path visited. Its trace is the pass for level 0,
+ * and a follow-up for the others.
+ * 1. A visit keeps the levels that its path shares with the last one, so a state costs one fault and its
+ *    follow-ups, however long its path is.
+ * 2. A trace is only walked forwards. So paths are asked for in the order of their points, parents first.
+ * 3. An explorer is in its board's memory, and tells how far a visit came even if its process died.
+ */
+#ifndef FLASHCUT_EXPLORER_H
+#define FLASHCUT_EXPLORER_H
+
+#include "faults/fault.h"
+#include "follow_ups/follow_up.h"
+
+typedef struct {
+    fc_fault_t fault; /* that led here, with the times that it has been made */
+    fc_seeds_t seeds;
+    fc_mark_t before_fault;
+    const void *log_start;
+    fc_trace_t trace;
+    bool has_trace; /* a whole one, which may be cut */
+    fc_walk_t walk;
+    fc_mark_t before_walk;
+} fc_level_t;
+
+typedef enum {
+    FC_ON_THE_WAY, /* the path's last fault has not been made */
+    FC_REACHED,
+    FC_NO_SUCH_STATE, /* the pass, or a follow-up, has no such point or variant */
+} fc_reach_t;
+
+typedef struct {
+    fc_board_t *board;
+    fc_subject_t subject;
+    fc_run_t run;
+    fc_state_t state;
+    fc_level_t levels[FC_MAX_DEPTH + 1];
+    size_t depth;
+    bool backtracks; /* without this a fault is never undone, so each path must go on from the last */
+    fc_reach_t reach;
+} fc_explorer_t;
+
+typedef struct {
+    unsigned follow_ups; /* FC_FOLLOW() of each; 0 only to make the faults */
+    bool records;        /* for a path with no fault: the pass's trace is wanted */
+    bool keeps;          /* the board stays as the follow-ups, or the pass with no fault, leave it */
+    void (*before_fault)(void *ctx, const fc_injection_t *injection); /* may be NULL; once for a boot loop */
+    void *ctx;
+} fc_visit_t;
+
+/* With a new board. fc_board_destroy() frees both. With `measured` its run has a meter. */
+fc_explorer_t *fc_explorer_create(const fc_scenario_t *scenario, const fc_code_t *code,
+                                  fc_isolation_t isolation, bool measured, fc_problem_t *problem);
+/* Makes a new explorer one that backtracks, over the pass that another has recorded. Returns as fc_boot(). */
+bool fc_explorer_adopt(fc_explorer_t *explorer, const fc_explorer_t *recorder);
+
+/* True if the state was reached and passed. If not, the board's outcome or the explorer's reach says why. */
+bool fc_visit(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *visit);
+
+/* Undoes all faults, and walks to a point of the pass. Returns as fc_walk_to(). */
+bool fc_explorer_seek(fc_explorer_t *explorer, const fc_point_t *point);
+/* Where a further fault could be made in the state last visited. `reorders` is for the pass alone. */
+fc_point_t fc_explorer_points(const fc_explorer_t *explorer, bool reorders);
+
+/* The trace of the state last visited: of its pass, or of its follow-up as far as that came. */
+static inline fc_trace_t fc_explorer_trace(const fc_explorer_t *explorer)
+{
+    return explorer->levels[explorer->depth].trace;
+}
+
+#endif

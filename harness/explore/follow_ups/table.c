@@ -1,0 +1,31 @@
+#include "follow_up.h"
+
+const fc_follow_up_t *const fc_follow_ups[FC_FOLLOW_UPS] = {
+    &fc_follow_up_recover, &fc_follow_up_go_on, &fc_follow_up_idle_boots, &fc_follow_up_write_first};
+
+bool fc_follow_up(fc_state_t *state)
+{
+    fc_journal_t *const journal = &state->subject->board->journal;
+    for (unsigned i = 0; i < FC_FOLLOW_UPS; i++) {
+        if (fc_follow_ups[i]->applies != NULL && !fc_follow_ups[i]->applies(state)) {
+            state->follow_ups &= ~FC_FOLLOW(i);
+        }
+    }
+    fc_mark_t faulted = state->keeps ? (fc_mark_t){0} : fc_journal_mark(journal);
+    bool sound = true;
+    for (unsigned i = 0; sound && i < FC_FOLLOW_UPS; i++) {
+        if ((state->follow_ups & FC_FOLLOW(i)) == 0) {
+            continue;
+        }
+        if (fc_follow_ups[i]->start != FC_FROM_PREVIOUS) {
+            fc_mark_t *const start = fc_follow_ups[i]->start == FC_FROM_FAULT ? &faulted : &state->recovered;
+            fc_journal_rollback(journal, *start);
+            *start = fc_journal_mark(journal);
+        }
+        sound = fc_follow_ups[i]->run(state);
+    }
+    if (!state->keeps) {
+        fc_journal_rollback(journal, faulted);
+    }
+    return sound;
+}

@@ -1,0 +1,77 @@
+/*
+ * A path names one state: a pass, a point in it and a fault there; then, for each nested fault, a follow-up,
+ * a point in that and another fault. A token spells a path. docs/power-cuts.md has the syntax.
+ */
+#ifndef FLASHCUT_PATH_H
+#define FLASHCUT_PATH_H
+
+#include "steps/run.h"
+
+/* The rows of the three tables. Ranks, tear seeds and torture's draws depend on their order: add at the end.
+ */
+typedef enum { FC_PASS_STEPS, FC_PASS_ROUND, FC_PASSES } fc_pass_kind_t;
+
+typedef enum {
+    FC_FAULT_BETWEEN,
+    FC_FAULT_PREFIX,
+    FC_FAULT_SCATTER,
+    FC_FAULT_ZEROED,
+    FC_FAULT_UNSTABLE,
+    FC_FAULT_AFTER,
+    FC_FAULT_REORDERED,
+    FC_FAULTS,
+} fc_fault_kind_t;
+
+typedef enum {
+    FC_FOLLOW_RECOVER,
+    FC_FOLLOW_GO_ON,
+    FC_FOLLOW_IDLE_BOOTS,
+    FC_FOLLOW_WRITE_FIRST,
+    FC_FOLLOW_UPS,
+} fc_follow_up_kind_t;
+
+typedef struct {
+    uint64_t point; /* from 0: within the step for the first fault, and within the follow-up for the others */
+    fc_fault_kind_t kind;
+    uint32_t variant;
+    uint32_t times;                /* in a row; more than 1 only in a boot loop */
+    fc_follow_up_kind_t follow_up; /* that a nested fault interrupts */
+} fc_fault_t;
+
+typedef struct {
+    fc_pass_kind_t pass;
+    uint64_t round; /* of torture, from 1 */
+    uint64_t step;
+    size_t count; /* 0 for the whole pass with the power on */
+    fc_fault_t faults[FC_MAX_DEPTH];
+    fc_skips_t skips;
+    /* Torture comes to the same points again and again, and varies the tear and the follow-ups by these. */
+    uint64_t tear_salt;
+    uint64_t follow_up_salt;
+} fc_path_t;
+
+typedef struct {
+    size_t scenario; /* from 1; 0 where the file has only one */
+    bool has_seed;
+    uint64_t seed;
+    fc_path_t path;  /* of torture, only the round: its faults follow from the seed */
+    uint32_t shards; /* that shared the rounds */
+} fc_token_t;
+
+typedef struct {
+    char text[2560];
+} fc_token_text_t;
+
+/* token.c. The token of the scenario's steps with the power on. */
+fc_token_t fc_token_for(const fc_scenario_t *scenario);
+fc_token_text_t fc_token_format(const fc_token_t *token);
+bool fc_token_parse(const char *text, fc_token_t *token, fc_problem_t *problem);
+
+/* Ranks sort by strcmp from the simplest path: fewest faults, then mildest, then earliest. None are equal. */
+fc_token_text_t fc_path_rank(const fc_path_t *path);
+int fc_path_compare(const fc_path_t *a, const fc_path_t *b);
+
+/* passes.c. Runs the path's pass as far as its step, as fc_run_steps() does. False if it may not be cut. */
+bool fc_pass_run(fc_run_t *run, const fc_path_t *path, fc_trace_t *trace);
+
+#endif

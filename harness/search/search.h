@@ -1,0 +1,20 @@
+/* The ways of choosing which states to visit. Each begins with the steps with the power on. */
+#ifndef FLASHCUT_SEARCH_H
+#define FLASHCUT_SEARCH_H
+
+#include "explain/explain.h"
+
+/* powered.c. Puts the run's figures and findings in the result. The caller ends the explorer it returns. */
+fc_explorer_t *fc_run_powered(fc_job_t *job, bool recorded);
+/* Whether cuts may follow that run. If not, the job has a note or a problem that says why. */
+bool fc_may_cut(fc_job_t *job, fc_explorer_t *powered);
+/* `erases` may be NULL for the chip's own counts. */
+void fc_report_wear(fc_result_t *result, const fc_chip_t *chip, const uint32_t *erases);
+
+/* sweep.c */
+void fc_sweep(fc_job_t *job, const fc_explorer_t *powered);
+
+/* torture.c. Every `stride`th round from `first` to `last`, which may be 0 for no end. */
+void fc_run_rounds(fc_job_t *job, uint64_t first, uint32_t stride, uint64_t last);
+
+#endif

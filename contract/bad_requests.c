@@ -14,7 +14,7 @@ static fc_call_t *add(list_t *list, uint64_t addr, uint64_t len)
     return &list->calls[list->count++];
 }
 
-/* All are aligned, so that only a check of the bounds can refuse them. The mildest come first. */
+/* All are aligned, so that only a bounds check can refuse them. The most ordinary come first. */
 static void add_out_of_bounds(list_t *list, uint64_t disk, uint64_t unit, uint64_t block)
 {
     const uint64_t four_gib = (uint64_t)1 << 32;

@@ -17,9 +17,9 @@ typedef struct {
     fc_result_t *result;
     fc_scorecard_t *scorecard;
     size_t accepted;
-    bool writable; /* over the lower device in hand */
+    bool writable; /* over the current lower device */
     bool works_somewhere;
-    bool refused_its_place; /* in the scenario, which is where it was asked about */
+    bool refused_scenario; /* it refused the scenario's own chip and lower layers */
     bool gave_up_on[FC_CLAUSES];
     char first_refusal[sizeof(((fc_scorecard_t *)NULL)->refusal)];
 } check_t;
@@ -34,7 +34,7 @@ static bool may_go_on(const check_t *check)
     return !is_stopped(check) && check->scorecard->problem.kind == FC_NO_PROBLEM;
 }
 
-/* True if it ran to its end. */
+/* Runs one trial in a worker process. Returns true if the trial was not cut short. */
 static bool run_process(check_t *check, fc_trial_t trial, fc_clause_id_t clause, fc_body_t body)
 {
     fc_scorecard_t *const scorecard = trial.scorecard = check->scorecard;
@@ -93,8 +93,8 @@ static bool try_clause(check_t *check, const fc_lower_t *lower, fc_clause_id_t c
     return ended;
 }
 
-/* The clause that answers for the device not working on this lower one at all. */
-static fc_clause_id_t gate_of(const check_t *check, const fc_lower_t *lower)
+/* Returns the clause to blame if the device does not work on this lower device at all. */
+static fc_clause_id_t creation_clause(const check_t *check, const fc_lower_t *lower)
 {
     if (!fc_target_is_layer(check->target)) {
         return FC_GEOMETRY_SANE;
@@ -104,7 +104,8 @@ static fc_clause_id_t gate_of(const check_t *check, const fc_lower_t *lower)
 
 static bool is_accepted(check_t *check, const fc_lower_t *lower)
 {
-    return run_process(check, (fc_trial_t){.lower = *lower}, gate_of(check, lower), fc_trial_survey) &&
+    return run_process(check, (fc_trial_t){.lower = *lower}, creation_clause(check, lower),
+                       fc_trial_create_only) &&
            check->scorecard->created == ESP_OK;
 }
 
@@ -120,7 +121,7 @@ static void note_refusal(check_t *check, const fc_lower_t *lower, const char *re
     if (lower->missing != 0) {
         fc_scorecard_score(scorecard, FC_STACK_NULL_OPS, FC_CLAUSE_PASS, "%s", "");
     }
-    check->refused_its_place |= lower->in_place && !lower->is_fallback;
+    check->refused_scenario |= lower->in_scenario && !lower->is_fallback;
     if (!lower->only_for_null_ops) {
         fc_result_add_line(check->result, &check->result->notes, "not checked over %s: %s", lower->name,
                            refusal);
@@ -130,15 +131,14 @@ static void note_refusal(check_t *check, const fc_lower_t *lower, const char *re
     }
 }
 
-/* Finds a size at which the layer takes this lower device. False if there is none, or if creating it failed.
- */
-static bool survey(check_t *check, fc_lower_t *lower)
+/* Finds a size at which the layer accepts this lower device. Returns false if there is none. */
+static bool find_accepted_size(check_t *check, fc_lower_t *lower)
 {
     fc_scorecard_t *const scorecard = check->scorecard;
     scorecard->refusal[0] = '\0';
     for (size_t attempt = 0; !is_accepted(check, lower); attempt++) {
         if (!may_go_on(check) ||
-            (scorecard->cut_short && (!lower->in_place || scorecard->refusal[0] == '\0'))) {
+            (scorecard->cut_short && (!lower->in_scenario || scorecard->refusal[0] == '\0'))) {
             return false;
         }
         if (!fc_lower_resize(lower, check->target, attempt)) {
@@ -156,25 +156,25 @@ static bool survey(check_t *check, fc_lower_t *lower)
 
 static void check_over(check_t *check, fc_lower_t *lower)
 {
-    if (!survey(check, lower)) {
+    if (!find_accepted_size(check, lower)) {
         return;
     }
-    const fc_clause_id_t gate = gate_of(check, lower);
+    const fc_clause_id_t creation = creation_clause(check, lower);
     lower->is_first = check->accepted == 0;
-    lower->thorough |= lower->is_first;
-    const bool works = try_clause(check, lower, gate);
+    lower->long_runs |= lower->is_first;
+    const bool works = try_clause(check, lower, creation);
     if (lower->only_for_null_ops ||
-        (gate == FC_STACK_NULL_OPS && fc_scorecard_failed(check->scorecard, gate))) {
+        (creation == FC_STACK_NULL_OPS && fc_scorecard_failed(check->scorecard, creation))) {
         return;
     }
     check->accepted++;
     for (fc_clause_id_t clause = 0; clause < FC_CLAUSES; clause++) {
         const bool needs_missing = clause == FC_STACK_NULL_OPS && fc_target_is_layer(check->target);
-        if (clause != gate && !needs_missing) {
+        if (clause != creation && !needs_missing) {
             (void)try_clause(check, lower, clause);
         }
     }
-    /* A layer with such a fault fails over every device, and none of them is to blame. */
+    /* A layer that breaks one of these fails over every lower device, so no lower device is to blame. */
     const fc_clause_id_t basics[] = {FC_READ_EXACT, FC_WRITE_STORED, FC_ERASE_RANGE, FC_FLAGS_IMMUTABLE,
                                      FC_GEOMETRY_MINIMUM_ACCEPTED};
     bool sound = works;
@@ -196,7 +196,7 @@ static void check_over_huge(check_t *check)
         (void)try_clause(check, &lower, FC_STACK_LOWER_CHECKED);
     }
     const char *reason = scorecard->created != ESP_OK ? scorecard->refusal : "";
-    if (scorecard->overworked || scorecard->pulse.killed != FC_ALIVE ||
+    if (scorecard->over_budget || scorecard->pulse.killed != FC_ALIVE ||
         scorecard->problem.kind != FC_NO_PROBLEM) {
         memcpy(scorecard->scores, before, sizeof before);
         scorecard->problem = (fc_problem_t){0};
@@ -230,13 +230,13 @@ static void report(const check_t *check, const char *name)
             fc_result_add_line(result, &finding->details, "the contract: %s", type->asks);
         }
     }
-    if (check->scorecard->unable[0] != '\0') {
+    if (check->scorecard->uncheckable[0] != '\0') {
         fc_result_add_line(result, &result->notes, "most clauses could not be tried: %s",
-                           check->scorecard->unable);
+                           check->scorecard->uncheckable);
     }
     if (result->verdict == FC_VERDICT_PASS &&
-        (is_stopped(check) || check->accepted == 0 || check->refused_its_place ||
-         check->scorecard->unable[0] != '\0')) {
+        (is_stopped(check) || check->accepted == 0 || check->refused_scenario ||
+         check->scorecard->uncheckable[0] != '\0')) {
         result->verdict = FC_VERDICT_PARTIAL;
     }
 }
@@ -246,19 +246,19 @@ static void check_all(check_t *check, const fc_contract_options_t *options)
     fc_lower_t lowers[FC_MAX_LOWERS];
     const size_t count = fc_lowers_list(check->target, lowers);
     bool left_out = false;
-    size_t standard = 0; /* that it accepted */
+    size_t standard = 0; /* how many standard lower devices the layer accepted */
     for (fc_lower_t *lower = lowers; lower < lowers + count && may_go_on(check); lower++) {
         if (lower->is_fallback && (standard != 0 || check->accepted == 0)) {
             break;
         }
-        if (lower->in_place && options->broken_below && lower->name != NULL) {
+        if (lower->in_scenario && options->broken_below && lower->name != NULL) {
             left_out = true;
             fc_result_add_line(check->result, &check->result->notes,
                                "not checked over %s: one of those breaks the contract", lower->name);
         } else {
             check_over(check, lower);
         }
-        standard = lower->in_place ? standard : check->accepted;
+        standard = lower->in_scenario ? standard : check->accepted;
     }
     if (standard != 0 && check->works_somewhere && fc_target_is_layer(check->target) &&
         !fc_scorecard_failed(check->scorecard, FC_STACK_LOWER_CHECKED) && may_go_on(check)) {

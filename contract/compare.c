@@ -1,11 +1,11 @@
 /* Reading the device under test, and comparing it with the oracle. */
 #include "oracle.h"
 
-#define WHOLE_LOOK_EVERY 16U
+#define COMPARE_ALL_EVERY 16U
 
 void fc_read_guarded(fc_trial_t *trial, fc_extent_t range, size_t dst_size, fc_clause_id_t blame)
 {
-    fc_call_t call = fc_range_call(FC_CALL_READ, range, blame != FC_USUAL_CLAUSE ? blame : FC_READ_EXACT);
+    fc_call_t call = fc_range_call(FC_CALL_READ, range, blame != FC_BLAME_BY_KIND ? blame : FC_READ_EXACT);
     call.dst_size = dst_size;
     call.skew = trial->skew;
     /* Neither 0x00 nor 0xFF, and new each time, so that a byte left out shows. */
@@ -13,7 +13,7 @@ void fc_read_guarded(fc_trial_t *trial, fc_extent_t range, size_t dst_size, fc_c
     memset(trial->buffer - FC_GUARD_BYTES, guard, dst_size + 2 * FC_GUARD_BYTES);
     const esp_err_t status = fc_trial_call(trial, call);
     if (status != ESP_OK && range.len != 0) {
-        const bool is_refusal = blame == FC_USUAL_CLAUSE && dst_size == range.len;
+        const bool is_refusal = blame == FC_BLAME_BY_KIND && dst_size == range.len;
         fc_trial_fail(trial, is_refusal ? FC_GEOMETRY_MINIMUM_ACCEPTED : call.blame, "%s returned %s, not OK",
                       fc_call_label(&call).text, fc_status_label(status).text);
     }
@@ -45,8 +45,8 @@ fc_label_t fc_mismatch_label(fc_mismatch_t mismatch)
                     mismatch.expected);
 }
 
-/* If the byte is different when read again, the fault is the read's and not that of what came before. */
-static void suspect_the_read(fc_trial_t *trial, fc_extent_t range, fc_mismatch_t mismatch)
+/* Reads a wrong byte again in other ways. If its value changes, the read is at fault, not an earlier call. */
+static void blame_unstable_read(fc_trial_t *trial, fc_extent_t range, fc_mismatch_t mismatch)
 {
     const fc_call_t call = fc_range_call(FC_CALL_READ, range, FC_READ_EXACT);
     const fc_extent_t byte = {mismatch.addr, 1};
@@ -73,11 +73,11 @@ static bool piece_matches(fc_trial_t *trial, fc_extent_t piece, fc_clause_id_t b
     if (fc_buffer_matches(trial, piece, mismatch)) {
         return true;
     }
-    suspect_the_read(trial, piece, *mismatch);
+    blame_unstable_read(trial, piece, *mismatch);
     return false;
 }
 
-/* In reads that cross no block boundary. */
+/* Compares by reads that cross no block boundary. */
 static bool range_matches(fc_trial_t *trial, uint64_t start, uint64_t end, fc_clause_id_t blame,
                           fc_mismatch_t *mismatch)
 {
@@ -95,7 +95,7 @@ static bool range_matches(fc_trial_t *trial, uint64_t start, uint64_t end, fc_cl
 bool fc_range_matches(fc_trial_t *trial, fc_extent_t range, fc_mismatch_t *mismatch)
 {
     const fc_extent_t whole = fc_widen(trial, range, 0, trial->shape.geometry.read_size);
-    return range_matches(trial, whole.addr, whole.addr + whole.len, FC_USUAL_CLAUSE, mismatch);
+    return range_matches(trial, whole.addr, whole.addr + whole.len, FC_BLAME_BY_KIND, mismatch);
 }
 
 bool fc_all_matches(fc_trial_t *trial, fc_extent_t except, fc_clause_id_t blame, fc_mismatch_t *mismatch)
@@ -114,7 +114,7 @@ bool fc_all_matches(fc_trial_t *trial, fc_extent_t except, fc_clause_id_t blame,
     return true;
 }
 
-/* The call's own range comes first, while a stale copy of it may still be cached. */
+/* The call's own range is compared first, while a stale copy of it may still be cached. */
 static bool matches_after(fc_trial_t *trial, const fc_call_t *call, esp_err_t status, fc_mismatch_t *mismatch)
 {
     if (status == ESP_OK && call->range.len != 0) {
@@ -124,12 +124,12 @@ static bool matches_after(fc_trial_t *trial, const fc_call_t *call, esp_err_t st
         if (!fc_range_matches(trial, own, mismatch)) {
             return false;
         }
-        if (trial->hurried && fc_random_below(&trial->random, WHOLE_LOOK_EVERY) != 0) {
-            return range_matches(trial, near.addr, own.addr, FC_USUAL_CLAUSE, mismatch) &&
-                   range_matches(trial, own.addr + own.len, near.addr + near.len, FC_USUAL_CLAUSE, mismatch);
+        if (trial->checks_near && fc_random_below(&trial->random, COMPARE_ALL_EVERY) != 0) {
+            return range_matches(trial, near.addr, own.addr, FC_BLAME_BY_KIND, mismatch) &&
+                   range_matches(trial, own.addr + own.len, near.addr + near.len, FC_BLAME_BY_KIND, mismatch);
         }
     }
-    return fc_all_matches(trial, (fc_extent_t){0}, FC_USUAL_CLAUSE, mismatch);
+    return fc_all_matches(trial, (fc_extent_t){0}, FC_BLAME_BY_KIND, mismatch);
 }
 
 void fc_expect_intact(fc_trial_t *trial, const fc_call_t *call, esp_err_t status)

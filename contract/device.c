@@ -1,4 +1,4 @@
-/* Building a trial, and the one place where the device under test is called. */
+/* Creating a trial's chip and devices, and the one place where the device under test is called. */
 #include "trial.h"
 
 #include "layers/layer.h"
@@ -7,7 +7,7 @@
 
 #define LOWER_DATA_SIZE ((size_t)256 << 10)
 
-/* Writing over what a broken erase has left is that fault again. */
+/* Once erase.range has failed, a write over bytes that were not erased is that same fault. */
 static void on_violation(void *ctx, const char *message)
 {
     fc_trial_t *const trial = ctx;
@@ -21,7 +21,7 @@ static void on_violation(void *ctx, const char *message)
 static void preload(fc_trial_t *trial)
 {
     const fc_bytes_t image = trial->target->image;
-    if (trial->lower.in_place && image.bytes != NULL) {
+    if (trial->lower.in_scenario && image.bytes != NULL) {
         (void)fc_chip_preload(trial->chip, 0, image.bytes, image.len);
     } else if (trial->lower.holds_data) {
         const uint64_t size = trial->lower.chip.part.size;
@@ -84,7 +84,7 @@ static void end_call(fc_trial_t *trial, const fc_call_t *call, esp_err_t status)
     }
 }
 
-/* Their memory is private to this process, as RAM is to a boot. */
+/* The layers' memory is private to this process, as RAM is to one boot. */
 static esp_err_t open_layers(fc_trial_t *trial, size_t first, size_t end, esp_blockdev_handle_t *dev)
 {
     const fc_scenario_t *const scenario = trial->target->scenario;
@@ -121,9 +121,10 @@ esp_blockdev_handle_t fc_trial_open_lower(fc_trial_t *trial)
         return dev;
     }
     begin_call(trial, &(fc_call_t){.kind = FC_CALL_CREATE, .blame = FC_STACK_LOWER_CHECKED});
-    trial->scorecard->created = open_layers(trial, 0, trial->lower.in_place ? trial->target->first : 0, &dev);
+    trial->scorecard->created =
+        open_layers(trial, 0, trial->lower.in_scenario ? trial->target->first : 0, &dev);
     if (trial->scorecard->created != ESP_OK) {
-        fc_trial_leave(trial, FC_CLAUSE_SKIP, "%s", trial->scorecard->refusal);
+        fc_trial_end_as(trial, FC_CLAUSE_SKIP, "%s", trial->scorecard->refusal);
     }
     return fc_spy_open(trial, dev);
 }
@@ -169,7 +170,7 @@ esp_err_t fc_trial_create(fc_trial_t *trial, esp_blockdev_handle_t lower, fc_cla
 
 void fc_trial_open(fc_trial_t *trial, fc_clause_id_t blame)
 {
-    if (blame == FC_USUAL_CLAUSE) {
+    if (blame == FC_BLAME_BY_KIND) {
         blame = fc_target_is_layer(trial->target) ? FC_STACK_LOWER_CHECKED : FC_GEOMETRY_SANE;
     }
     const esp_err_t status = fc_trial_create(trial, fc_trial_open_lower(trial), blame);
@@ -224,7 +225,7 @@ static esp_err_t dispatch(fc_trial_t *trial, const fc_call_t *call)
     }
 }
 
-/* The buffer moves there and back with its guard bytes, so a probe finds everything in the usual place. */
+/* Shifts the buffer and its guard bytes for the call, and back, so that probes need not know of the skew. */
 static esp_err_t dispatch_skewed(fc_trial_t *trial, const fc_call_t *call)
 {
     uint8_t *const start = trial->buffer - FC_GUARD_BYTES;

@@ -48,12 +48,12 @@ static void visit_every_phase(walk_t *walk, size_t len)
 
 void fc_try_edges(fc_trial_t *trial, size_t unit, fc_range_probe_t probe)
 {
-    if (trial->scorecard->used && !trial->lower.thorough) {
+    if (trial->scorecard->used && !trial->lower.long_runs) {
         return;
     }
-    const bool is_light = trial->scorecard->used || fc_effort(trial, LIGHT_STRIDE) == 1;
+    const bool is_light = trial->scorecard->used || fc_scaled(trial, LIGHT_STRIDE) == 1;
     walk_t walk = {trial, probe, unit, is_light ? LIGHT_STRIDE : 1, 0};
-    trial->hurried = true;
+    trial->checks_near = true;
     for (size_t power = 1, previous = 0; power <= 2 * LARGE_BLOCK; power *= 2) {
         const size_t size = (size_t)fc_divide_up(power, unit) * unit;
         for (size_t len = size - unit; size != previous && len <= size + unit; len += unit) {
@@ -64,9 +64,9 @@ void fc_try_edges(fc_trial_t *trial, size_t unit, fc_range_probe_t probe)
         }
         previous = size;
     }
-    trial->hurried = false;
+    trial->checks_near = false;
     fc_mismatch_t mismatch;
-    if (!fc_all_matches(trial, (fc_extent_t){0}, FC_USUAL_CLAUSE, &mismatch)) {
+    if (!fc_all_matches(trial, (fc_extent_t){0}, FC_BLAME_BY_KIND, &mismatch)) {
         fc_trial_fail(trial, trial->scorecard->clause, "after requests of many lengths, %s",
                       fc_mismatch_label(mismatch).text);
     }

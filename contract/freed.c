@@ -1,7 +1,8 @@
 /*
- * Whether a release freed its handle. Static memory cannot be freed, and AddressSanitizer can be asked.
- * Otherwise glibc is told to overwrite what is freed, after its cache of small blocks has been filled, since
- * it leaves those as they are. A block of our own then shows whether that works with this allocator.
+ * Finds out whether a release freed its handle. Static memory cannot be freed, and AddressSanitizer can be
+ * asked. Otherwise glibc is told to overwrite freed blocks. It spares those that go to its cache of small
+ * blocks, so that cache is filled first. Freeing a sample shows whether this works with the allocator in use.
+ *
  */
 #include "trial.h"
 
@@ -44,7 +45,7 @@ static bool looks_freed(const esp_blockdev_t *handle, is_poisoned_t is_poisoned)
                                                       : fc_all_bytes_are(middle, sizeof(size_t), POISON));
 }
 
-/* By the layer, or by whoever was given the freed memory next. */
+/* Whether the handle was overwritten, by the layer or by the next owner of the freed memory. */
 static bool is_wiped(const fc_trial_t *trial)
 {
     const esp_blockdev_t *const now = trial->dev;
@@ -64,7 +65,7 @@ static bool can_see_frees(void)
     return looks_freed(sample, NULL); /* NOLINT(clang-analyzer-unix.Malloc): that is the question */
 }
 
-fc_handle_fate_t fc_release_and_watch(fc_trial_t *trial, esp_err_t *status)
+fc_handle_state_t fc_release_and_watch(fc_trial_t *trial, esp_err_t *status)
 {
     const fc_call_t call = {.kind = FC_CALL_RELEASE, .blame = FC_RELEASE_IDEMPOTENT};
     void *const symbol = dlsym(RTLD_DEFAULT, "__asan_address_is_poisoned");

@@ -12,7 +12,7 @@
 #define WITHOUT(kind) (1U << (kind))
 
 /* Wear, bit errors and bad blocks are faults of the chip, which would be held against the code on it. */
-static fc_chip_config_t flawless(fc_chip_config_t config)
+static fc_chip_config_t without_faults(fc_chip_config_t config)
 {
     config.reject_violations = false;
     config.bad_block_count = 0;
@@ -24,7 +24,7 @@ static fc_chip_config_t flawless(fc_chip_config_t config)
 
 static fc_chip_config_t nor_of(uint64_t size)
 {
-    fc_chip_config_t config = flawless(fc_chip_default_config(fc_part_find("w25q128jv")));
+    fc_chip_config_t config = without_faults(fc_chip_default_config(fc_part_find("w25q128jv")));
     config.part.size = size;
     config.part.erase_size[1] = config.part.erase_size[2] = 0;
     return config;
@@ -41,9 +41,9 @@ static size_t list_standard(fc_lower_t *lowers)
     zeros.part.erased_value = 0x00;
     const unsigned optional = WITHOUT(FC_CALL_SYNC) | WITHOUT(FC_CALL_IOCTL) | WITHOUT(FC_CALL_RELEASE);
     const fc_lower_t standard[] = {
-        {"NOR flash", nor_of(BEYOND_16_BITS), .thorough = true},
-        {"flash with 8-byte words that program once", words, .thorough = false},
-        {"flash that erases to 0x00", zeros, .thorough = false},
+        {"NOR flash", nor_of(BEYOND_16_BITS), .long_runs = true},
+        {"flash with 8-byte words that program once", words, .long_runs = false},
+        {"flash that erases to 0x00", zeros, .long_runs = false},
         {"encrypted flash", nor, .encrypted = true},
         {"read-only flash", nor, .read_only = true},
         {"flash with no sync, ioctl or release", nor, .missing = optional},
@@ -54,12 +54,12 @@ static size_t list_standard(fc_lower_t *lowers)
     return FC_COUNT(standard);
 }
 
-static size_t list_in_place(const fc_target_t *target, fc_lower_t *lowers)
+static size_t list_scenario_lowers(const fc_target_t *target, fc_lower_t *lowers)
 {
-    const fc_chip_config_t chip = flawless(target->scenario->chip);
+    const fc_chip_config_t chip = without_faults(target->scenario->chip);
     const fc_lower_t own[] = {
         {target->first > 0 ? "the scenario's chip and lower layers" : "the scenario's chip", chip,
-         .thorough = true},
+         .long_runs = true},
         {"the scenario's flash, encrypted", chip, .encrypted = true, .is_fallback = true},
         {"the scenario's flash, read-only", chip, .read_only = true, .is_fallback = true},
         {"the scenario's flash, with no sync or release", chip,
@@ -67,7 +67,7 @@ static size_t list_in_place(const fc_target_t *target, fc_lower_t *lowers)
     };
     for (size_t i = 0; i < FC_COUNT(own); i++) {
         lowers[i] = own[i];
-        lowers[i].in_place = true;
+        lowers[i].in_scenario = true;
     }
     return FC_COUNT(own);
 }
@@ -75,16 +75,16 @@ static size_t list_in_place(const fc_target_t *target, fc_lower_t *lowers)
 size_t fc_lowers_list(const fc_target_t *target, fc_lower_t lowers[FC_MAX_LOWERS])
 {
     if (target->driver != NULL) {
-        lowers[0] = (fc_lower_t){.thorough = true};
+        lowers[0] = (fc_lower_t){.long_runs = true};
         return 1;
     }
     if (!fc_target_is_layer(target)) {
-        lowers[0] =
-            (fc_lower_t){.chip = flawless(target->scenario->chip), .in_place = true, .thorough = true};
+        lowers[0] = (fc_lower_t){
+            .chip = without_faults(target->scenario->chip), .in_scenario = true, .long_runs = true};
         return 1;
     }
     const size_t count = list_standard(lowers);
-    return count + (target->has_place ? list_in_place(target, lowers + count) : 0);
+    return count + (target->has_scenario ? list_scenario_lowers(target, lowers + count) : 0);
 }
 
 fc_lower_t fc_lower_huge(void)
@@ -96,7 +96,7 @@ bool fc_lower_resize(fc_lower_t *lower, const fc_target_t *target, size_t attemp
 {
     const uint64_t scenarios = fc_divide_up(target->scenario->chip.part.size, SECTOR) * SECTOR;
     const uint64_t sizes[] = {2 * SMALL, SMALL, SMALL / 2, BEYOND_16_BITS, LARGE / 4, LARGE, scenarios};
-    if (lower->in_place || lower->name == NULL || attempt >= FC_COUNT(sizes)) {
+    if (lower->in_scenario || lower->name == NULL || attempt >= FC_COUNT(sizes)) {
         return false;
     }
     lower->chip.part.size = sizes[attempt];

@@ -1,7 +1,7 @@
 /* Valid requests, made to the device under test and to the oracle alike. */
 #include "oracle.h"
 
-static fc_clause_id_t usual_clause(fc_call_kind_t kind)
+static fc_clause_id_t clause_of_kind(fc_call_kind_t kind)
 {
     if (kind == FC_CALL_SYNC) {
         return FC_SYNC_DURABLE;
@@ -12,7 +12,7 @@ static fc_clause_id_t usual_clause(fc_call_kind_t kind)
 static fc_call_t call_of(const fc_trial_t *trial, fc_call_kind_t kind, fc_extent_t range,
                          fc_clause_id_t blame)
 {
-    fc_call_t call = fc_range_call(kind, range, blame != FC_USUAL_CLAUSE ? blame : usual_clause(kind));
+    fc_call_t call = fc_range_call(kind, range, blame != FC_BLAME_BY_KIND ? blame : clause_of_kind(kind));
     call.skew = trial->skew;
     return call;
 }
@@ -28,9 +28,9 @@ void fc_issue(fc_trial_t *trial, fc_call_kind_t kind, fc_extent_t range, fc_clau
     const uint64_t overruns = trial->spy.overruns;
     const esp_err_t status = fc_trial_call(trial, call);
     if (status != ESP_OK) {
-        /* One that ran off the device below was not refused: it reached for the wrong range. */
+        /* A request that ran past the device below was not refused: the layer asked for the wrong range. */
         const bool is_refusal =
-            blame == FC_USUAL_CLAUSE && kind != FC_CALL_SYNC && trial->spy.overruns == overruns;
+            blame == FC_BLAME_BY_KIND && kind != FC_CALL_SYNC && trial->spy.overruns == overruns;
         fc_trial_fail(trial, is_refusal ? FC_GEOMETRY_MINIMUM_ACCEPTED : call.blame, "%s returned %s, not OK",
                       fc_call_label(&call).text, fc_status_label(status).text);
     }
@@ -40,11 +40,11 @@ void fc_issue(fc_trial_t *trial, fc_call_kind_t kind, fc_extent_t range, fc_clau
     if (memcmp(trial->buffer, fc_oracle_bytes(trial, range.addr), range.len) != 0) {
         fc_trial_fail(trial, FC_WRITE_STORED, "%s changed the caller's buffer", fc_call_label(&call).text);
     }
-    /* A device that kept the pointer now has other data. */
+    /* Spoil the buffer, to catch a device that kept the pointer. */
     memset(trial->buffer, 0x5A, range.len);
 }
 
-/* Words in random steps: no two are alike, and it is several times quicker than drawing each. */
+/* Words count up by a random odd step: all differ, and that is quicker than drawing each at random. */
 static void fill_buffer(fc_trial_t *trial, size_t len)
 {
     uint8_t *const bytes = trial->buffer;
@@ -101,8 +101,8 @@ void fc_do_sync(fc_trial_t *trial, fc_clause_id_t blame)
     issue_and_compare(trial, FC_CALL_SYNC, (fc_extent_t){0}, blame);
 }
 
-/* A block at a time. Only the last request of a run is compared, and so named in a failure. */
-static void sweep(fc_trial_t *trial, fc_call_kind_t kind, fc_extent_t range)
+/* Erases or writes the range one block at a time, and compares nothing. */
+static void by_blocks(fc_trial_t *trial, fc_call_kind_t kind, fc_extent_t range)
 {
     const size_t block = trial->oracle->block;
     for (size_t done = 0; done < range.len; done += block) {
@@ -110,29 +110,29 @@ static void sweep(fc_trial_t *trial, fc_call_kind_t kind, fc_extent_t range)
         if (kind == FC_CALL_WRITE) {
             fill_buffer(trial, piece.len);
         }
-        fc_issue(trial, kind, piece, FC_USUAL_CLAUSE);
+        fc_issue(trial, kind, piece, FC_BLAME_BY_KIND);
     }
 }
 
-/* As it is when either the write or the read went to the wrong place, and nothing shows which. */
+/* A mostly wrong block means that the write or the read went to the wrong place; nothing shows which. */
 static bool is_mostly_wrong(fc_trial_t *trial, fc_extent_t range)
 {
     const uint8_t *const expected = fc_oracle_bytes(trial, range.addr);
     size_t wrong = 0;
-    fc_read_guarded(trial, range, range.len, FC_USUAL_CLAUSE);
+    fc_read_guarded(trial, range, range.len, FC_BLAME_BY_KIND);
     for (size_t i = 0; i < range.len; i++) {
         wrong += trial->buffer[i] != expected[i];
     }
     return wrong > range.len / 4 * 3;
 }
 
-static void expect_swept(fc_trial_t *trial, fc_call_kind_t kind)
+static void expect_filled(fc_trial_t *trial, fc_call_kind_t kind)
 {
     fc_mismatch_t mismatch;
-    if (!fc_all_matches(trial, (fc_extent_t){0}, FC_USUAL_CLAUSE, &mismatch)) {
+    if (!fc_all_matches(trial, (fc_extent_t){0}, FC_BLAME_BY_KIND, &mismatch)) {
         const fc_call_t call =
             call_of(trial, kind, fc_widen(trial, (fc_extent_t){mismatch.addr, 1}, 0, trial->oracle->block),
-                    FC_USUAL_CLAUSE);
+                    FC_BLAME_BY_KIND);
         const fc_label_t seen = fc_mismatch_label(mismatch);
         if (kind == FC_CALL_WRITE && trial->scorecard->clause == FC_READ_EXACT &&
             is_mostly_wrong(trial, call.range)) {
@@ -145,13 +145,13 @@ static void expect_swept(fc_trial_t *trial, fc_call_kind_t kind)
     }
 }
 
-void fc_make_room(fc_trial_t *trial, fc_extent_t range)
+void fc_erase_for(fc_trial_t *trial, fc_extent_t range)
 {
     const fc_extent_t blocks = fc_widen(trial, range, 0, trial->oracle->block);
     for (size_t done = 0; trial->oracle->can_erase && done < blocks.len; done += trial->oracle->block) {
         fc_do_erase(trial,
                     (fc_extent_t){blocks.addr + done, fc_min_size(trial->oracle->block, blocks.len - done)},
-                    FC_USUAL_CLAUSE);
+                    FC_BLAME_BY_KIND);
     }
 }
 
@@ -160,33 +160,33 @@ void fc_refill(fc_trial_t *trial, fc_extent_t range)
     const fc_extent_t blocks = fc_widen(trial, range, 0, trial->oracle->block);
     const fc_zone_t *const zone = fc_zone_of(trial, blocks.addr);
     const bool is_erased =
-        trial->hurried && fc_all_bytes_are(zone->used + (blocks.addr - zone->range.addr), blocks.len, 0);
+        trial->checks_near && fc_all_bytes_are(zone->used + (blocks.addr - zone->range.addr), blocks.len, 0);
     if (trial->oracle->can_erase && !is_erased) {
-        sweep(trial, FC_CALL_ERASE, blocks);
+        by_blocks(trial, FC_CALL_ERASE, blocks);
     }
-    sweep(trial, FC_CALL_WRITE, blocks);
+    by_blocks(trial, FC_CALL_WRITE, blocks);
     fc_mismatch_t mismatch;
-    if (!trial->hurried && !fc_all_matches(trial, (fc_extent_t){0}, FC_USUAL_CLAUSE, &mismatch)) {
-        /* Again in single steps, to name the call at fault. */
+    if (!trial->checks_near && !fc_all_matches(trial, (fc_extent_t){0}, FC_BLAME_BY_KIND, &mismatch)) {
+        /* Repeat the work in single steps, to name the call at fault. */
         fc_fill(trial);
-        fc_make_room(trial, blocks);
+        fc_erase_for(trial, blocks);
         fc_trial_fail(trial, FC_WRITE_STORED, "after erasing and writing %zu bytes at 0x%" PRIx64 ", %s",
                       blocks.len, blocks.addr, fc_mismatch_label(mismatch).text);
     }
 }
 
-void fc_warm_up(fc_trial_t *trial, fc_extent_t range, size_t turn)
+void fc_prime_cache(fc_trial_t *trial, fc_extent_t range, size_t turn)
 {
     const fc_extent_t start = {range.addr, 1};
     if (turn % 2 == 0) {
         const fc_extent_t unit = fc_widen(trial, start, 0, trial->shape.geometry.read_size);
-        fc_do_read(trial, unit, unit.len, FC_USUAL_CLAUSE);
+        fc_do_read(trial, unit, unit.len, FC_BLAME_BY_KIND);
         return;
     }
     const fc_extent_t unit = fc_widen(trial, start, 0, trial->shape.geometry.write_size);
-    fc_make_room(trial, unit);
+    fc_erase_for(trial, unit);
     fc_random_fill(&trial->random, trial->buffer, unit.len);
-    fc_issue(trial, FC_CALL_WRITE, unit, FC_USUAL_CLAUSE);
+    fc_issue(trial, FC_CALL_WRITE, unit, FC_BLAME_BY_KIND);
 }
 
 void fc_fill(fc_trial_t *trial)
@@ -195,28 +195,28 @@ void fc_fill(fc_trial_t *trial)
     const fc_call_kind_t kinds[] = {FC_CALL_ERASE, FC_CALL_WRITE};
     for (size_t k = oracle->can_erase ? 0 : 1; k < FC_COUNT(kinds) && oracle->can_write; k++) {
         for (size_t i = 0; i < oracle->zone_count; i++) {
-            sweep(trial, kinds[k], oracle->zones[i].range);
+            by_blocks(trial, kinds[k], oracle->zones[i].range);
         }
-        expect_swept(trial, kinds[k]);
+        expect_filled(trial, kinds[k]);
     }
 }
 
-/* A device whose flag is wrong fails that one clause, and is held to what it really does in the others. */
+/* A device with a wrong flag fails flags.erased_value only. Other clauses expect the value that it leaves. */
 static void learn_erased_value(fc_trial_t *trial)
 {
     fc_oracle_t *const oracle = trial->oracle;
     const fc_extent_t first = {0, oracle->block};
     if (!trial->shape.device_flags.erase_before_write &&
-        fc_trial_call(trial, call_of(trial, FC_CALL_ERASE, first, FC_USUAL_CLAUSE)) ==
+        fc_trial_call(trial, call_of(trial, FC_CALL_ERASE, first, FC_BLAME_BY_KIND)) ==
             ESP_ERR_NOT_SUPPORTED) {
         oracle->can_erase = false;
         return;
     }
-    sweep(trial, FC_CALL_ERASE, first);
-    sweep(trial, FC_CALL_WRITE, first);
-    sweep(trial, FC_CALL_ERASE, first);
+    by_blocks(trial, FC_CALL_ERASE, first);
+    by_blocks(trial, FC_CALL_WRITE, first);
+    by_blocks(trial, FC_CALL_ERASE, first);
     const fc_call_t erase = trial->scorecard->call;
-    fc_read_guarded(trial, first, first.len, FC_USUAL_CLAUSE);
+    fc_read_guarded(trial, first, first.len, FC_BLAME_BY_KIND);
     if (trial->buffer[0] != oracle->erased && fc_all_bytes_are(trial->buffer, first.len, trial->buffer[0])) {
         fc_scorecard_score(trial->scorecard, FC_FLAGS_ERASED_VALUE, FC_CLAUSE_FAIL,
                            "%s returned OK and left 0x%02x, where its flag says 0x%02x",
@@ -233,7 +233,7 @@ void fc_start_using(fc_trial_t *trial)
         const fc_extent_t zone = oracle->zones[i].range;
         for (size_t done = 0; done < zone.len; done += oracle->block) {
             const fc_extent_t piece = {zone.addr + done, fc_min_size(oracle->block, zone.len - done)};
-            fc_read_guarded(trial, piece, piece.len, FC_USUAL_CLAUSE);
+            fc_read_guarded(trial, piece, piece.len, FC_BLAME_BY_KIND);
             memcpy(fc_oracle_bytes(trial, piece.addr), trial->buffer, piece.len);
         }
     }

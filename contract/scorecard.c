@@ -69,7 +69,7 @@ void fc_scorecard_score(fc_scorecard_t *scorecard, fc_clause_id_t clause, fc_cla
     keep_worst(scorecard, clause, verdict, text);
 }
 
-void fc_scorecard_stop(fc_scorecard_t *scorecard, fc_clause_id_t blame, const char *message)
+void fc_scorecard_fail(fc_scorecard_t *scorecard, fc_clause_id_t blame, const char *message)
 {
     scorecard->cut_short = true;
     keep_worst(scorecard, scorecard->blames_lower ? scorecard->clause : blame, FC_CLAUSE_FAIL, message);
@@ -94,5 +94,5 @@ void fc_scorecard_death(fc_scorecard_t *scorecard, int status)
         message, sizeof message, "%s%s %s%s%s", scorecard->pulse.call == NULL ? "the process, after " : "",
         fc_call_label(&scorecard->call).text, death.what, death.detail[0] != '\0' ? ": " : "", death.detail);
     scorecard->hung |= death.kind == FC_FINDING_HANG;
-    fc_scorecard_stop(scorecard, scorecard->call.blame, message);
+    fc_scorecard_fail(scorecard, scorecard->call.blame, message);
 }

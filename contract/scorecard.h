@@ -1,4 +1,4 @@
-/* The verdicts so far, and what the trial in progress is doing. It is shared, so it outlives a crash. */
+/* The verdicts so far, and the state of the trial in progress. In shared memory, to outlive a crash. */
 #ifndef FLASHCUT_CONTRACT_SCORECARD_H
 #define FLASHCUT_CONTRACT_SCORECARD_H
 
@@ -27,14 +27,14 @@ typedef struct {
 /* A call to the device under test, or from it to the device below. */
 typedef struct {
     fc_call_kind_t kind;
-    fc_extent_t range;    /* also of a range command */
-    fc_clause_id_t blame; /* for a crash or a hang in it */
+    fc_extent_t range;    /* of a read, write, erase or range command */
+    fc_clause_id_t blame; /* fails if the call crashes or hangs */
     size_t dst_size;
     bool no_buffer;
     uint8_t skew; /* bytes by which the buffer lies past an aligned address */
     bool again;   /* the second release */
     uint8_t cmd;
-    void *args; /* of any other command; below, also the buffer of a read */
+    void *args; /* of any other command; in a call below, also a read's buffer */
 } fc_call_t;
 
 typedef struct {
@@ -48,16 +48,16 @@ typedef struct {
     fc_pulse_t pulse;
     fc_problem_t problem;
     bool hung;
-    char unable[160]; /* why the device is beyond the checker, or "" */
+    char uncheckable[160]; /* why the checker cannot handle the device, or "" */
 
     /* Of the trial in progress. */
     fc_clause_id_t clause;
     const char *lower_name; /* NULL for a bottom device */
     bool used;
-    bool blames_lower; /* the layer works elsewhere, so any failure counts against this trial's clause */
+    bool blames_lower; /* the layer works on another lower device, so a failure is this clause's */
     bool cut_short;
-    bool overworked; /* the layer asked too much of a huge device */
-    fc_call_t call;  /* the latest */
+    bool over_budget; /* the layer did too much work on the huge device */
+    fc_call_t call;   /* the latest */
 
     /* Of the latest creation. */
     esp_err_t created;
@@ -72,9 +72,9 @@ fc_label_t fc_call_label(const fc_call_t *call);
 /* Keeps the worst verdict, with the first message given for it. */
 void fc_scorecard_score(fc_scorecard_t *scorecard, fc_clause_id_t clause, fc_clause_verdict_t verdict,
                         const char *format, ...) FC_PRINTF(4, 5);
-/* A failure that cuts the trial short. If it is another clause's, the trial's own becomes a skip. */
-void fc_scorecard_stop(fc_scorecard_t *scorecard, fc_clause_id_t blame, const char *message);
-/* The same for a process that ended with that wait status. */
+/* Records a failure that ends the trial. If `blame` is another clause, the trial's own becomes a skip. */
+void fc_scorecard_fail(fc_scorecard_t *scorecard, fc_clause_id_t blame, const char *message);
+/* Does the same for a trial whose process died with that wait status. */
 void fc_scorecard_death(fc_scorecard_t *scorecard, int status);
 
 static inline bool fc_scorecard_failed(const fc_scorecard_t *scorecard, fc_clause_id_t clause)

@@ -3,7 +3,7 @@
 
 #include "flashcut/nand.h"
 
-/* The caller's address, and the depth of the layer's own part of the stack. */
+/* Identifies the calling place in the layer by the return address and the depth of the layer's stack. */
 #define SITE(dev)                                                                                            \
     fc_mix((uintptr_t)__builtin_return_address(0),                                                           \
            ((fc_spy_t *)(dev))->frame - (uintptr_t)__builtin_frame_address(0))
@@ -11,7 +11,7 @@
 #define MOST_WORK ((uint64_t)64 << 20)
 #define WORK_OF_A_CALL 256U
 
-/* Not through ctx, which a faulty layer may have cleared. */
+/* Does not use dev->ctx, which a faulty layer may have cleared. */
 static fc_spy_t *spy_of(esp_blockdev_handle_t dev, uint64_t site)
 {
     fc_spy_t *const spy = (fc_spy_t *)dev;
@@ -42,7 +42,7 @@ static void report(const fc_spy_t *spy, const fc_call_t *below, fc_request_fault
     }
 }
 
-/* True if the call ends here, with `status`. */
+/* Counts and judges a call. Returns true if it is answered here, with `status`, and must not go down. */
 static bool stops(fc_spy_t *spy, const fc_call_t *below, fc_request_fault_t fault, esp_err_t *status)
 {
     spy->calls[below->kind]++;
@@ -53,7 +53,7 @@ static bool stops(fc_spy_t *spy, const fc_call_t *below, fc_request_fault_t faul
         return true;
     }
     if (spy->trial->lower.is_huge && (spy->work += below->range.len + WORK_OF_A_CALL) > MOST_WORK) {
-        spy->trial->scorecard->overworked = true;
+        spy->trial->scorecard->over_budget = true;
         fc_trial_end(spy->trial);
     }
     return spy->intercept != NULL && spy->intercept(spy->trial, below, status);

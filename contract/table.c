@@ -1,7 +1,7 @@
 #include "table.h"
 
 const fc_clause_type_t fc_clause_types[FC_CLAUSES] = {
-    [FC_FLAGS_IMMUTABLE] = {"flags.immutable", fc_probe_everything, FC_GIVEN_FRESH_THEN_USED, 0,
+    [FC_FLAGS_IMMUTABLE] = {"flags.immutable", fc_probe_watched, FC_GIVEN_FRESH_THEN_USED, 0,
                             "a handle keeps the flags and geometry that it was created with"},
     [FC_FLAGS_READ_ONLY] =
         {"flags.read_only", fc_probe_read_only, FC_GIVEN_CLOSED, 0,
@@ -67,7 +67,7 @@ const fc_clause_type_t fc_clause_types[FC_CLAUSES] = {
          "the device below is still its owner's, and still works, after a layer is released"},
     [FC_ERRORS_PROPAGATED] = {"errors.propagated", fc_probe_propagated, FC_GIVEN_CLOSED, FC_NEEDS_LOWER,
                               "every operation returns the very error that the device below gave it"},
-    [FC_ERRORS_CODES] = {"errors.codes", fc_probe_everything, FC_GIVEN_FRESH_THEN_USED, 0,
+    [FC_ERRORS_CODES] = {"errors.codes", fc_probe_watched, FC_GIVEN_FRESH_THEN_USED, 0,
                          "a bad request is refused with INVALID_ARG or INVALID_STATE"},
     [FC_STACK_NULL_OPS] =
         {"stack.null_ops", fc_probe_null_ops, FC_GIVEN_CLOSED, FC_NEEDS_LOWER,
@@ -76,6 +76,6 @@ const fc_clause_type_t fc_clause_types[FC_CLAUSES] = {
         {"stack.lower_checked", fc_probe_lower_checked, FC_GIVEN_CLOSED, FC_NEEDS_LOWER,
          "a layer either works on a lower device or refuses it at creation, and accepts at least one"},
     [FC_STACK_LOWER_ACCESS] =
-        {"stack.lower_access", fc_probe_everything, FC_GIVEN_FRESH_THEN_USED, FC_NEEDS_LOWER,
+        {"stack.lower_access", fc_probe_watched, FC_GIVEN_FRESH_THEN_USED, FC_NEEDS_LOWER,
          "no request from a layer is misaligned, out of range, or a change to a read-only device"},
 };

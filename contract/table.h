@@ -1,5 +1,4 @@
-/* The clauses of the contract. To add one, write its probe, a row in table.c and a row in docs/contract.md.
- */
+/* The clauses of the contract. A new one needs a probe, a row in table.c and a row in docs/contract.md. */
 #ifndef FLASHCUT_CONTRACT_TABLE_H
 #define FLASHCUT_CONTRACT_TABLE_H
 
@@ -35,20 +34,20 @@ typedef enum {
     FC_STACK_LOWER_CHECKED,
     FC_STACK_LOWER_ACCESS,
     FC_CLAUSES,
-    FC_USUAL_CLAUSE = FC_CLAUSES, /* as one to blame: whichever is about that kind of request */
+    FC_BLAME_BY_KIND = FC_CLAUSES, /* as `blame`: the clause about that kind of request */
 } fc_clause_id_t;
 
 typedef struct fc_trial fc_trial_t;
 typedef void fc_probe_t(fc_trial_t *trial);
 
-/* What a probe is given. */
+/* The state of the device when the probe starts. */
 typedef enum {
-    FC_GIVEN_FRESH_THEN_USED, /* an open device full of data, and the same one again after use */
-    FC_GIVEN_FRESH_OR_USED,   /* the same in two trials, for a probe that releases it */
-    FC_GIVEN_CLOSED,          /* only the chip: the probe opens the device itself */
+    FC_GIVEN_FRESH_THEN_USED, /* open and full of data; the probe runs again after ageing */
+    FC_GIVEN_FRESH_OR_USED,   /* the same in two trials, for a probe that releases the device */
+    FC_GIVEN_CLOSED,          /* not yet created: the probe does that */
 } fc_given_state_t;
 
-/* ROOM: on a large disk, the oracle follows enough of its start for requests of 128 KiB. */
+/* FC_NEEDS_ROOM makes the first zone of a large disk long enough for requests of 128 KiB. */
 enum { FC_NEEDS_LOWER = 1, FC_NEEDS_WRITES = 2, FC_NEEDS_ROOM = 4 };
 
 typedef struct {
@@ -62,7 +61,7 @@ typedef struct {
 extern const fc_clause_type_t fc_clause_types[FC_CLAUSES];
 
 /* In clauses/. A probe that returns has passed, unless it recorded something else. */
-fc_probe_t fc_probe_everything, fc_probe_read_only, fc_probe_encrypted, fc_probe_erase_before_write,
+fc_probe_t fc_probe_watched, fc_probe_read_only, fc_probe_encrypted, fc_probe_erase_before_write,
     fc_probe_and_write, fc_probe_erased_value, fc_probe_sane, fc_probe_refusals, fc_probe_minimum_accepted,
     fc_probe_twin, fc_probe_read_exact, fc_probe_write_stored, fc_probe_refusal_clean, fc_probe_erase_range,
     fc_probe_reaches_bottom, fc_probe_durable, fc_probe_forwarded, fc_probe_unknown, fc_probe_addresses,

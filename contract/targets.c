@@ -1,4 +1,4 @@
-/* The entry points: each makes a target, and a result that says what it is of. */
+/* The functions of flashcut/check.h. Each describes a target, names the result and runs the checker. */
 #include "checker.h"
 
 #include "job/job.h"
@@ -20,7 +20,7 @@ static fc_result_t *check(const fc_target_t *target, const char *name, const fc_
         (void)fc_out_of_memory(problem);
         return NULL;
     }
-    if (target->has_place) {
+    if (target->has_scenario) {
         fc_result_identify(result, target->scenario, target->code, NULL);
         char title[512];
         fc_format(title, sizeof title, "%s: %s", target->scenario->name, name);
@@ -64,7 +64,7 @@ static fc_result_t *check_layers(const fc_scenario_t *whole, size_t first, size_
         fc_append(name, sizeof name, "%s%s", i > first ? " > " : "",
                   fc_layer_name(&scenario.layers[i], &code.libraries[i]));
     }
-    fc_target_t target = {&scenario, &code, first, end, .has_place = true};
+    fc_target_t target = {&scenario, &code, first, end, .has_scenario = true};
     fc_result_t *const result =
         read_image(&scenario, &target.image, problem)
             ? check(&target, first < end ? name : scenario.chip.part.name, options, problem)

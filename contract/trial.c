@@ -4,7 +4,7 @@
 #include <errno.h>
 #include <unistd.h>
 
-void fc_trial_rejoin(fc_trial_t *trial)
+void fc_trial_end_fork(fc_trial_t *trial)
 {
     if (trial->arena == NULL || fc_arena_exhausted(trial->arena)) {
         (void)fc_out_of_memory(&trial->scorecard->problem);
@@ -16,7 +16,7 @@ void fc_trial_rejoin(fc_trial_t *trial)
 void fc_trial_end(fc_trial_t *trial)
 {
     trial->scorecard->cut_short = true;
-    fc_trial_rejoin(trial);
+    fc_trial_end_fork(trial);
 }
 
 void fc_trial_fail(fc_trial_t *trial, fc_clause_id_t blame, const char *format, ...)
@@ -26,11 +26,11 @@ void fc_trial_fail(fc_trial_t *trial, fc_clause_id_t blame, const char *format, 
     va_start(args, format);
     fc_vformat(message, sizeof message, format, args);
     va_end(args);
-    fc_scorecard_stop(trial->scorecard, blame, message);
+    fc_scorecard_fail(trial->scorecard, blame, message);
     fc_trial_end(trial);
 }
 
-void fc_trial_leave(fc_trial_t *trial, fc_clause_verdict_t verdict, const char *format, ...)
+void fc_trial_end_as(fc_trial_t *trial, fc_clause_verdict_t verdict, const char *format, ...)
 {
     char message[sizeof trial->scorecard->scores[0].message];
     va_list args;
@@ -43,8 +43,8 @@ void fc_trial_leave(fc_trial_t *trial, fc_clause_verdict_t verdict, const char *
 
 void fc_trial_give_up(fc_trial_t *trial, const char *reason)
 {
-    fc_format(trial->scorecard->unable, sizeof trial->scorecard->unable, "%s", reason);
-    fc_trial_leave(trial, FC_CLAUSE_SKIP, "%s", reason);
+    fc_format(trial->scorecard->uncheckable, sizeof trial->scorecard->uncheckable, "%s", reason);
+    fc_trial_end_as(trial, FC_CLAUSE_SKIP, "%s", reason);
 }
 
 void *fc_trial_alloc(fc_trial_t *trial, size_t size)
@@ -85,21 +85,21 @@ bool fc_trial_fork(fc_trial_t *trial)
 }
 
 /* A read-only chip gets its format and its data in an earlier boot, while it can still be written. */
-static void stock_chip(fc_trial_t *trial)
+static void prefill_chip(fc_trial_t *trial)
 {
     if (!fc_trial_fork(trial)) {
         *trial->oracle = (fc_oracle_t){0};
         return;
     }
     trial->lower.read_only = false;
-    trial->scorecard->lower_name = trial->lower.in_place ? "the scenario's flash" : "NOR flash";
+    trial->scorecard->lower_name = trial->lower.in_scenario ? "the scenario's flash" : "NOR flash";
     trial->scorecard->blames_lower = false;
     if (fc_trial_create(trial, fc_trial_open_lower(trial), FC_STACK_LOWER_CHECKED) == ESP_OK) {
         fc_start_using(trial);
-        fc_issue(trial, FC_CALL_SYNC, (fc_extent_t){0}, FC_USUAL_CLAUSE);
+        fc_issue(trial, FC_CALL_SYNC, (fc_extent_t){0}, FC_BLAME_BY_KIND);
         (void)fc_trial_release(trial, FC_RELEASE_IDEMPOTENT);
     }
-    fc_trial_rejoin(trial);
+    fc_trial_end_fork(trial);
 }
 
 static void set_up(fc_trial_t *trial)
@@ -112,14 +112,14 @@ static void set_up(fc_trial_t *trial)
     }
     if (trial->lower.read_only) {
         const bool blames_lower = scorecard->blames_lower;
-        stock_chip(trial);
+        prefill_chip(trial);
         scorecard->lower_name = trial->lower.name;
         scorecard->blames_lower = blames_lower;
         scorecard->created = ESP_FAIL;
     }
 }
 
-void fc_trial_survey(void *ctx)
+void fc_trial_create_only(void *ctx)
 {
     fc_trial_t *const trial = ctx;
     set_up(trial);
@@ -132,7 +132,7 @@ void fc_trial_run(void *ctx)
     const fc_clause_type_t *const type = &fc_clause_types[trial->scorecard->clause];
     set_up(trial);
     if (type->given != FC_GIVEN_CLOSED) {
-        fc_trial_open(trial, FC_USUAL_CLAUSE);
+        fc_trial_open(trial, FC_BLAME_BY_KIND);
         fc_start_using(trial);
     }
     if (!trial->starts_used) {

@@ -10,7 +10,7 @@
 #define LONG_ZONE ((uint64_t)192 << 10) /* three 64 KiB blocks, to see a long request spill into the next */
 #define FENCE ((size_t)64 << 10)
 
-/* 0 if it is over LARGEST_UNIT. */
+/* Returns the least common multiple, or 0 if that is over LARGEST_UNIT. A `b` of 0 is ignored. */
 static uint64_t common_multiple(uint64_t a, uint64_t b)
 {
     if (b == 0 || a == 0 || b > LARGEST_UNIT) {
@@ -55,7 +55,7 @@ static void lay_out(fc_trial_t *trial)
         power /= 2;
     }
     const bool is_long =
-        trial->lower.thorough && (fc_clause_types[trial->scorecard->clause].needs & FC_NEEDS_ROOM) != 0;
+        trial->lower.long_runs && (fc_clause_types[trial->scorecard->clause].needs & FC_NEEDS_ROOM) != 0;
     const uint64_t wanted = is_long ? fc_divide_up(LONG_ZONE, block) * block : 0;
     const uint64_t first = fc_min_u64(fc_max_u64(wanted, 2 * half), disk - 2 * half);
     add_zone(trial, 0, first);
@@ -65,7 +65,7 @@ static void lay_out(fc_trial_t *trial)
     add_zone(trial, disk - 2 * half, 2 * half);
 }
 
-/* Far beyond the guard bytes is a fence that cannot be touched, so that no overrun reaches the checker. */
+/* Inaccessible pages surround the buffer, so that a long overrun crashes before it harms the checker. */
 static void map_buffer(fc_trial_t *trial)
 {
     const size_t size = trial->oracle->zones[0].range.len + 4 * trial->oracle->block;

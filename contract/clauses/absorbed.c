@@ -1,9 +1,9 @@
-/* A few errors are ones that a layer exists to deal with. It may keep those, if nothing is lost by it. */
+/* A layer may handle a few kinds of error itself, and return OK, as long as no data is lost. */
 #include "absorbed.h"
 
 #include "flashcut/nand.h"
 
-typedef enum { MUST_RETURN, DOUBTFUL, MAY_HANDLE } freedom_t;
+typedef enum { MUST_RETURN, DOUBTFUL, MAY_HANDLE } handling_t;
 
 static bool is_change(const fc_call_t *below)
 {
@@ -17,7 +17,7 @@ static bool is_bad_block(const fc_trial_t *trial, const fc_injected_t *injected)
            fc_part_is_nand(&trial->lower.chip.part);
 }
 
-static freedom_t freedom_of(const fc_trial_t *trial, const fc_injected_t *injected)
+static handling_t handling_of(const fc_trial_t *trial, const fc_injected_t *injected)
 {
     const fc_call_t *const below = &injected->call;
     const bool is_read =
@@ -55,7 +55,7 @@ static fc_label_t loss_in(fc_trial_t *trial, fc_extent_t piece, bool as_erased, 
                : fc_label("; then %s", fc_mismatch_label(mismatch).text);
 }
 
-/* The range of a command is whole blocks, and the oracle does not know of that command. */
+/* A range command covers whole blocks. The oracle was not told of it, so those blocks are judged apart. */
 static fc_label_t loss_on_disk(fc_trial_t *trial, const fc_call_t *call, esp_err_t error)
 {
     const fc_oracle_t *const oracle = trial->oracle;
@@ -74,7 +74,7 @@ static fc_label_t loss_on_disk(fc_trial_t *trial, const fc_call_t *call, esp_err
     return loss;
 }
 
-/* What shows that a request which returned OK has not done its job, or "". */
+/* For a request that returned OK: returns the evidence that it did not do its job, or "". */
 static fc_label_t loss_after(fc_trial_t *trial, const fc_injected_t *injected, const fc_call_t *call)
 {
     fc_mismatch_t mismatch;
@@ -94,20 +94,20 @@ static fc_label_t loss_after(fc_trial_t *trial, const fc_injected_t *injected, c
 void fc_judge_absorbed(fc_trial_t *trial, const fc_injected_t *injected, const fc_call_t *call,
                        esp_err_t status)
 {
-    const freedom_t freedom = freedom_of(trial, injected);
+    const handling_t handling = handling_of(trial, injected);
     fc_clause_verdict_t verdict = FC_CLAUSE_FAIL;
     fc_label_t remark = {""};
     if (call->kind == FC_CALL_CREATE) {
-        /* It is not one of the handle's operations. */
-        verdict = freedom == MAY_HANDLE ? FC_CLAUSE_PASS : FC_CLAUSE_WARN;
+        /* The clause is about a handle's operations, so creation gets a warning at worst. */
+        verdict = handling == MAY_HANDLE ? FC_CLAUSE_PASS : FC_CLAUSE_WARN;
     } else if (status != ESP_OK) {
-        /* Retiring a block may leave too few. */
+        /* After retiring a bad block, a layer may rightly report that too few are left. */
         verdict = is_bad_block(trial, injected) && trial->spy.changes != injected->changes ? FC_CLAUSE_PASS
                                                                                            : verdict;
-    } else if (freedom != MUST_RETURN) {
+    } else if (handling != MUST_RETURN) {
         remark = loss_after(trial, injected, call);
         if (remark.text[0] == '\0') {
-            verdict = freedom == MAY_HANDLE ? FC_CLAUSE_PASS : FC_CLAUSE_WARN;
+            verdict = handling == MAY_HANDLE ? FC_CLAUSE_PASS : FC_CLAUSE_WARN;
             remark = fc_label(", which is right only if it works around bad sectors");
         }
     }

@@ -6,14 +6,14 @@
 
 typedef struct {
     fc_call_t call; /* below */
-    uint64_t place; /* of that call in its request, from 1 */
+    uint64_t place; /* among the request's calls below, from 1 */
     esp_err_t error;
     bool retried;
-    uint64_t changes;    /* the spy's count at the time */
-    uint64_t violations; /* and the chip's */
+    uint64_t changes;    /* the spy's count when the call failed */
+    uint64_t violations; /* the chip's count then */
 } fc_injected_t;
 
-/* For a request that returned another status than the error. It reads the device, and leaves the oracle. */
+/* Judges a request that did not return the injected error. Reads the device; does not change the oracle. */
 void fc_judge_absorbed(fc_trial_t *trial, const fc_injected_t *injected, const fc_call_t *call,
                        esp_err_t status);
 

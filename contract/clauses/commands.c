@@ -11,7 +11,7 @@
 
 typedef struct {
     unsigned count;
-    char last[200]; /* what happened to the highest, which is the least likely to be the device's own */
+    char last[200]; /* what happened to the highest command, the least likely to be the device's own */
 } exceptions_t;
 
 static bool is_unassigned(unsigned cmd)
@@ -49,7 +49,7 @@ static fc_call_t command_call(const fc_trial_t *trial, unsigned cmd, void *args)
         .kind = FC_CALL_IOCTL, .blame = trial->scorecard->clause, .cmd = (uint8_t)cmd, .args = args};
 }
 
-/* Keeps the call below that is most like the one above. */
+/* Records the ioctl below that is most like the one above, and answers unassigned commands with OK. */
 static bool answer_command(fc_trial_t *trial, const fc_call_t *below, esp_err_t *status)
 {
     fc_call_t *const arrived = trial->probe_state;
@@ -67,10 +67,10 @@ static bool answer_command(fc_trial_t *trial, const fc_call_t *below, esp_err_t 
 typedef struct {
     esp_err_t status;
     fc_label_t fault;            /* why the command does not count as forwarded, or "" */
-    fc_clause_verdict_t verdict; /* even if the command is the layer's own */
-} passage_t;
+    fc_clause_verdict_t verdict; /* holds even if the command is the layer's own */
+} forwarded_t;
 
-static passage_t try_forwarding(fc_trial_t *trial, const fc_call_t *call)
+static forwarded_t try_forwarding(fc_trial_t *trial, const fc_call_t *call)
 {
     fc_call_t arrived = {.kind = FC_CALL_KINDS};
     trial->probe_state = &arrived;
@@ -79,32 +79,32 @@ static passage_t try_forwarding(fc_trial_t *trial, const fc_call_t *call)
     trial->spy.intercept = NULL;
     trial->probe_state = NULL;
     if (arrived.kind != FC_CALL_IOCTL) {
-        return (passage_t){status, fc_label(" and never reached the device below"), FC_CLAUSE_PASS};
+        return (forwarded_t){status, fc_label(" and never reached the device below"), FC_CLAUSE_PASS};
     }
     if (arrived.cmd != call->cmd) {
-        /* Its own command may use one whose meaning is known, but it cannot know what the others do below. */
+        /* A layer's own command may send down a standard one, but not one whose meaning it cannot know. */
         const fc_clause_verdict_t verdicts[2][2] = {{FC_CLAUSE_PASS, FC_CLAUSE_WARN},
                                                     {FC_CLAUSE_WARN, FC_CLAUSE_FAIL}};
-        return (passage_t){status, fc_label(" and went down as 0x%02x", arrived.cmd),
-                           verdicts[is_unassigned(arrived.cmd)][arrived.args == call->args]};
+        return (forwarded_t){status, fc_label(" and went down as 0x%02x", arrived.cmd),
+                             verdicts[is_unassigned(arrived.cmd)][arrived.args == call->args]};
     }
     if (arrived.args != call->args) {
         /* A copy may hold translated addresses. */
-        return (passage_t){status, fc_label(" and went down with other args"),
-                           arrived.args == NULL ? FC_CLAUSE_FAIL : FC_CLAUSE_WARN};
+        return (forwarded_t){status, fc_label(" and went down with other args"),
+                             arrived.args == NULL ? FC_CLAUSE_FAIL : FC_CLAUSE_WARN};
     }
     return status != ESP_OK
-               ? (passage_t){status, fc_label(" although the device below returned OK"), FC_CLAUSE_WARN}
-               : (passage_t){.verdict = FC_CLAUSE_PASS};
+               ? (forwarded_t){status, fc_label(" although the device below returned OK"), FC_CLAUSE_WARN}
+               : (forwarded_t){.verdict = FC_CLAUSE_PASS};
 }
 
 void fc_probe_forwarded(fc_trial_t *trial)
 {
     if (trial->spy.ops.ioctl == NULL) {
-        fc_trial_leave(trial, FC_CLAUSE_SKIP, "the device below has no ioctl");
+        fc_trial_end_as(trial, FC_CLAUSE_SKIP, "the device below has no ioctl");
     }
     if (trial->ops.ioctl == NULL) {
-        fc_trial_leave(trial, FC_CLAUSE_WARN, "it has no ioctl, so no command can reach the device below");
+        fc_trial_end_as(trial, FC_CLAUSE_WARN, "it has no ioctl, so no command can reach the device below");
     }
     void *const args = fc_trial_alloc(trial, ARGS_SIZE);
     exceptions_t kept = {0};
@@ -114,34 +114,34 @@ void fc_probe_forwarded(fc_trial_t *trial)
             continue;
         }
         fc_call_t call = command_call(trial, cmd, args);
-        passage_t passage = try_forwarding(trial, &call);
-        if (passage.fault.text[0] == '\0') {
+        forwarded_t outcome = try_forwarding(trial, &call);
+        if (outcome.fault.text[0] == '\0') {
             call.args = NULL;
-            passage = try_forwarding(trial, &call);
+            outcome = try_forwarding(trial, &call);
         }
-        if (passage.fault.text[0] == '\0') {
+        if (outcome.fault.text[0] == '\0') {
             continue;
         }
-        note_exception(&kept, &call, passage.status, passage.fault.text);
-        if (passage.verdict != FC_CLAUSE_PASS) {
+        note_exception(&kept, &call, outcome.status, outcome.fault.text);
+        if (outcome.verdict != FC_CLAUSE_PASS) {
             fc_scorecard_score(
-                trial->scorecard, FC_IOCTL_FORWARDED, passage.verdict, "%s%s", kept.last,
-                passage.verdict == FC_CLAUSE_WARN ? ", which is right only if the command is its own" : "");
-        } else if (passage.status == ESP_ERR_NOT_SUPPORTED) {
-            note_exception(&blocked, &call, passage.status, passage.fault.text);
+                trial->scorecard, FC_IOCTL_FORWARDED, outcome.verdict, "%s%s", kept.last,
+                outcome.verdict == FC_CLAUSE_WARN ? ", which is right only if the command is its own" : "");
+        } else if (outcome.status == ESP_ERR_NOT_SUPPORTED) {
+            note_exception(&blocked, &call, outcome.status, outcome.fault.text);
         }
     }
     judge_exceptions(trial, &kept);
     if (blocked.count > 0) {
-        fc_trial_leave(trial, FC_CLAUSE_WARN, "%s, which is right only if it carries an address",
-                       blocked.last);
+        fc_trial_end_as(trial, FC_CLAUSE_WARN, "%s, which is right only if it carries an address",
+                        blocked.last);
     }
 }
 
 void fc_probe_unknown(fc_trial_t *trial)
 {
     if (trial->ops.ioctl == NULL) {
-        fc_trial_leave(trial, FC_CLAUSE_SKIP, "it has no ioctl");
+        fc_trial_end_as(trial, FC_CLAUSE_SKIP, "it has no ioctl");
     }
     void *const args = fc_trial_alloc(trial, ARGS_SIZE);
     exceptions_t answered = {0};

@@ -1,6 +1,7 @@
 /*
- * The clause errors.propagated. At a call below, the process forks: there the call fails and the answer is
- * judged, while here it succeeds and the run goes on. So each error meets a device that has seen no other.
+ * The clause errors.propagated. At a call below, the process forks. In the child the call fails and the
+ * layer's answer is judged. In the parent it succeeds and the run goes on. So no error follows another.
+ *
  */
 #include "absorbed.h"
 
@@ -9,7 +10,7 @@
 #define MOST_FORKS 400U
 #define SEEN_SLOTS 4096U  /* well over three keys for each call that is made to fail */
 #define WHOLE_REQUESTS 2U /* of each kind, in which every call fails in turn */
-#define COMMON 4U         /* the first of the errors, which code is most likely to single out */
+#define COMMON 4U         /* the first entries of `errors`, which code most often singles out */
 
 /* The last three are no real codes, and the very last is 0 once it is cut to 16 bits. */
 static const esp_err_t errors[] = {ESP_FAIL,
@@ -31,7 +32,7 @@ static const esp_err_t errors[] = {ESP_FAIL,
                                    ESP_ERR_FLASH_BASE + 0xA5C,
                                    -0x6A5,
                                    0x10000};
-/* None that a layer may act on, so one of these is enough to show that a call's result is ignored. */
+/* A layer may handle none of these itself, so one is enough to show that a call's result is ignored. */
 static const esp_err_t plain_errors[] = {ESP_ERR_FLASH_BASE + 0xA5C, ESP_ERR_TIMEOUT, -0x6A5, ESP_ERR_NO_MEM};
 
 typedef struct {
@@ -40,7 +41,7 @@ typedef struct {
     size_t most_forks;
     uint64_t requests[FC_CALL_KINDS];
     uint64_t calls; /* below, in this request */
-    uint64_t bytes; /* in those of them that are of its own kind */
+    uint64_t bytes; /* in the calls below that are of the request's own kind */
     uint64_t previous_site;
     bool in_fork;
     fc_injected_t injected;
@@ -62,7 +63,7 @@ static uint64_t key_of(const fc_trial_t *trial, const search_t *search, const fc
 {
     const fc_call_t *const above = &trial->scorecard->call;
     const size_t block = trial->oracle->block != 0 ? trial->oracle->block : 1;
-    const bool whole = trial->lower.thorough && search->requests[above->kind] < WHOLE_REQUESTS;
+    const bool whole = trial->lower.long_runs && search->requests[above->kind] < WHOLE_REQUESTS;
     const bool is_last_piece =
         below->kind == above->kind && search->bytes + below->range.len == above->range.len;
     const uint64_t parts[] = {
@@ -74,21 +75,20 @@ static uint64_t key_of(const fc_trial_t *trial, const search_t *search, const fc
         whole ? search->requests[above->kind] : WHOLE_REQUESTS,
         fc_min_u64(search->calls, whole ? 32 : 3),
         is_last_piece,
-        trial->lower.thorough
+        trial->lower.long_runs
             ? fc_min_u64(fc_divide_up(above->range.addr % block + above->range.len, block), 3)
             : 0,
     };
     return fc_hash(0, parts, sizeof parts) | 1U;
 }
 
-/* How many of the errors: all for a new pair of operations above and below, the common ones for a new site.
- */
+/* Returns how many codes to try: all for a new pair of operations above and below, COMMON for a new site. */
 static size_t codes_due(const fc_trial_t *trial, search_t *search, const fc_call_t *below)
 {
     const fc_call_t *const above = &trial->scorecard->call;
     const uint64_t pair[] = {above->kind, above->cmd, below->kind, below->cmd};
     const uint64_t key = fc_hash(1, pair, sizeof pair);
-    if (!trial->lower.thorough) {
+    if (!trial->lower.long_runs) {
         return 0;
     }
     const bool is_new_site = is_new(search, fc_mix(key, trial->spy.site) | 1U);
@@ -108,7 +108,7 @@ static bool fail_again(fc_injected_t *injected, const fc_call_t *below, esp_err_
     return is_retry && injected->error != ESP_ERR_NOT_FINISHED;
 }
 
-/* True in the fork. */
+/* Forks. Returns true in the child, where the call must fail with `error`. */
 static bool inject(fc_trial_t *trial, const fc_call_t *below, esp_err_t error)
 {
     search_t *const search = trial->probe_state;
@@ -173,7 +173,7 @@ static void judge(fc_trial_t *trial, const fc_call_t *call, esp_err_t status)
     if (fc_scorecard_failed(trial->scorecard, FC_ERRORS_PROPAGATED)) {
         fc_trial_end(trial);
     }
-    fc_trial_rejoin(trial);
+    fc_trial_end_fork(trial);
 }
 
 static void begin_search(fc_trial_t *trial, search_t *search, size_t most_forks)
@@ -184,12 +184,12 @@ static void begin_search(fc_trial_t *trial, search_t *search, size_t most_forks)
     trial->on_return = judge;
 }
 
-/* A thread does not come along in a fork. */
+/* fork() copies only the calling thread. */
 static void need_one_thread(fc_trial_t *trial)
 {
     struct stat tasks;
     if (stat("/proc/self/task", &tasks) == 0 && tasks.st_nlink > 3) {
-        fc_trial_leave(trial, FC_CLAUSE_SKIP, "errors cannot be injected into a layer that starts threads");
+        fc_trial_end_as(trial, FC_CLAUSE_SKIP, "errors cannot be injected into a layer that starts threads");
     }
 }
 
@@ -217,7 +217,7 @@ void fc_probe_propagated(fc_trial_t *trial)
 {
     search_t search;
     esp_blockdev_handle_t lower = fc_trial_open_lower(trial);
-    begin_search(trial, &search, trial->lower.thorough ? 32 : 0);
+    begin_search(trial, &search, trial->lower.long_runs ? 32 : 0);
     if (fc_trial_create(trial, lower, FC_STACK_LOWER_CHECKED) != ESP_OK) {
         fc_trial_fail(trial, FC_STACK_LOWER_CHECKED, "%s, and had succeeded before",
                       trial->scorecard->refusal);
@@ -225,16 +225,16 @@ void fc_probe_propagated(fc_trial_t *trial)
     need_one_thread(trial);
     begin_search(trial, &search, 0);
     fc_start_using(trial);
-    begin_search(trial, &search, trial->lower.thorough ? MOST_FORKS : MOST_FORKS / 16);
-    fc_do_sync(trial, FC_USUAL_CLAUSE);
+    begin_search(trial, &search, trial->lower.long_runs ? MOST_FORKS : MOST_FORKS / 16);
+    fc_do_sync(trial, FC_BLAME_BY_KIND);
     try_commands(trial);
-    fc_run_workload(trial, fc_effort(trial, 120));
-    search.most_forks = search.forks + (trial->lower.thorough ? MOST_FORKS / 2 : 0);
+    fc_run_workload(trial, fc_scaled(trial, 120));
+    search.most_forks = search.forks + (trial->lower.long_runs ? MOST_FORKS / 2 : 0);
     fc_age(trial);
     const size_t forks = search.forks;
-    begin_search(trial, &search, trial->lower.thorough ? 64 : 4);
+    begin_search(trial, &search, trial->lower.long_runs ? 64 : 4);
     (void)fc_trial_release(trial, FC_RELEASE_IDEMPOTENT);
     if (forks + search.forks == 0) {
-        fc_trial_leave(trial, FC_CLAUSE_SKIP, "it never calls the device below");
+        fc_trial_end_as(trial, FC_CLAUSE_SKIP, "it never calls the device below");
     }
 }

@@ -1,4 +1,4 @@
-/* The clauses flags.*, and the broad run behind those that are watched in every trial. */
+/* The clauses flags.*, and the general workload for the clauses that are watched in every trial. */
 #include "contract/oracle.h"
 
 static fc_extent_t first_unit(const fc_trial_t *trial, size_t unit)
@@ -6,7 +6,7 @@ static fc_extent_t first_unit(const fc_trial_t *trial, size_t unit)
     return (fc_extent_t){0, unit != 0 ? unit : trial->oracle->block};
 }
 
-/* Valid but for the flag. Gives their number. */
+/* Lists changes that would be valid if the device were not read-only. Returns the count. */
 static size_t list_changes(const fc_trial_t *trial, fc_call_t *calls)
 {
     const esp_blockdev_geometry_t *const sizes = &trial->shape.geometry;
@@ -24,9 +24,9 @@ static size_t list_changes(const fc_trial_t *trial, fc_call_t *calls)
     return FC_COUNT(changes);
 }
 
-void fc_probe_everything(fc_trial_t *trial)
+void fc_probe_watched(fc_trial_t *trial)
 {
-    fc_run_workload(trial, fc_effort(trial, 160));
+    fc_run_workload(trial, fc_scaled(trial, 160));
     const bool read_only = trial->shape.device_flags.read_only;
     const uint8_t commands[] = {ESP_BLOCKDEV_CMD_MARK_DELETED, ESP_BLOCKDEV_CMD_ERASE_CONTENTS};
     for (size_t i = 0; i < FC_COUNT(commands) && trial->oracle->can_write; i++) {
@@ -45,8 +45,8 @@ void fc_probe_everything(fc_trial_t *trial)
         accepted |= fc_misuse(trial, calls[i]) == ESP_OK;
     }
     if (accepted) {
-        /* The data is in doubt now, and the clause that was broken has a trial of its own. */
-        fc_trial_leave(trial, FC_CLAUSE_PASS, "%s", "");
+        /* The contents are unknown now. The clause that forbids the request has a trial of its own. */
+        fc_trial_end_as(trial, FC_CLAUSE_PASS, "%s", "");
     }
     if (trial->scorecard->used) {
         trial->misusing = true;
@@ -54,7 +54,7 @@ void fc_probe_everything(fc_trial_t *trial)
     }
 }
 
-/* Without the flag it promises to take writes, which it can only do by keeping them somewhere else. */
+/* A layer that drops the read-only flag of the device below promises to take writes all the same. */
 static void expect_flag_kept(fc_trial_t *trial)
 {
     const fc_call_t write =
@@ -85,13 +85,13 @@ static void expect_changes_refused(fc_trial_t *trial)
 
 void fc_probe_read_only(fc_trial_t *trial)
 {
-    fc_trial_open(trial, FC_USUAL_CLAUSE);
+    fc_trial_open(trial, FC_BLAME_BY_KIND);
     if (!trial->shape.device_flags.read_only) {
         if (trial->spy.as_made.device_flags.read_only && trial->ops.write != NULL) {
             fc_oracle_attach(trial);
             expect_flag_kept(trial);
         }
-        fc_trial_leave(trial, FC_CLAUSE_SKIP, "it is never read-only");
+        fc_trial_end_as(trial, FC_CLAUSE_SKIP, "it is never read-only");
     }
     fc_start_using(trial);
     expect_changes_refused(trial);
@@ -101,40 +101,40 @@ void fc_probe_read_only(fc_trial_t *trial)
 
 void fc_probe_encrypted(fc_trial_t *trial)
 {
-    fc_trial_open(trial, FC_USUAL_CLAUSE);
+    fc_trial_open(trial, FC_BLAME_BY_KIND);
     if (!trial->spy.as_made.device_flags.encrypted) {
-        fc_trial_leave(trial, FC_CLAUSE_SKIP, "it accepts no encrypted device");
+        fc_trial_end_as(trial, FC_CLAUSE_SKIP, "it accepts no encrypted device");
     }
     if (!trial->shape.device_flags.encrypted) {
-        fc_trial_leave(trial, FC_CLAUSE_WARN,
-                       "its creation cleared the flag, which is right only if it decrypts");
+        fc_trial_end_as(trial, FC_CLAUSE_WARN,
+                        "its creation cleared the flag, which is right only if it decrypts");
     }
 }
 
 void fc_probe_erase_before_write(fc_trial_t *trial)
 {
     if (trial->chip == NULL && trial->shape.device_flags.erase_before_write) {
-        fc_trial_leave(trial, FC_CLAUSE_SKIP,
-                       "it has the flag, and the checker cannot see a driver's own medium");
+        fc_trial_end_as(trial, FC_CLAUSE_SKIP,
+                        "it has the flag, and the checker cannot see a driver's own medium");
     }
-    fc_run_workload(trial, fc_effort(trial, 200));
-    for (size_t i = 0; i < fc_effort(trial, 64) && !trial->shape.device_flags.erase_before_write; i++) {
+    fc_run_workload(trial, fc_scaled(trial, 200));
+    for (size_t i = 0; i < fc_scaled(trial, 64) && !trial->shape.device_flags.erase_before_write; i++) {
         const fc_extent_t range = fc_random_range(trial, trial->shape.geometry.write_size);
         fc_do_write(trial, range, FC_FLAGS_ERASE_BEFORE_WRITE);
         fc_do_write(trial, range, FC_FLAGS_ERASE_BEFORE_WRITE);
     }
-    fc_do_sync(trial, FC_USUAL_CLAUSE);
+    fc_do_sync(trial, FC_BLAME_BY_KIND);
 }
 
 /* `sets_bits` asks for bits that are already cleared, which is misuse of most chips but must still AND. */
 static void write_twice(fc_trial_t *trial, fc_extent_t range, bool syncs_between, bool sets_bits)
 {
     uint8_t *const expected = fc_oracle_bytes(trial, range.addr);
-    fc_make_room(trial, range);
+    fc_erase_for(trial, range);
     fc_random_fill(&trial->random, trial->buffer, range.len);
-    fc_issue(trial, FC_CALL_WRITE, range, FC_USUAL_CLAUSE);
+    fc_issue(trial, FC_CALL_WRITE, range, FC_BLAME_BY_KIND);
     if (syncs_between) {
-        fc_issue(trial, FC_CALL_SYNC, (fc_extent_t){0}, FC_USUAL_CLAUSE);
+        fc_issue(trial, FC_CALL_SYNC, (fc_extent_t){0}, FC_BLAME_BY_KIND);
     }
     fc_random_fill(&trial->random, trial->buffer, range.len);
     for (size_t i = 0; i < range.len && !sets_bits; i++) {
@@ -147,9 +147,9 @@ static void write_twice(fc_trial_t *trial, fc_extent_t range, bool syncs_between
     for (size_t i = 0; i < range.len && status == ESP_OK; i++) {
         expected[i] &= trial->buffer[i];
     }
-    fc_issue(trial, FC_CALL_SYNC, (fc_extent_t){0}, FC_USUAL_CLAUSE);
+    fc_issue(trial, FC_CALL_SYNC, (fc_extent_t){0}, FC_BLAME_BY_KIND);
     fc_mismatch_t mismatch;
-    const bool matches = fc_all_matches(trial, (fc_extent_t){0}, FC_USUAL_CLAUSE, &mismatch);
+    const bool matches = fc_all_matches(trial, (fc_extent_t){0}, FC_BLAME_BY_KIND, &mismatch);
     trial->misusing = false;
     if (!sets_bits && status != ESP_OK) {
         fc_trial_fail(trial, FC_FLAGS_AND_WRITE, "a second %s, which only clears bits, returned %s",
@@ -161,9 +161,9 @@ static void write_twice(fc_trial_t *trial, fc_extent_t range, bool syncs_between
                       fc_call_label(&second).text, fc_chip_last_violation(trial->chip));
     }
     if (!matches) {
-        /* If a single write there is wrong as well, that is the fault. */
-        fc_make_room(trial, range);
-        fc_do_write(trial, range, FC_USUAL_CLAUSE);
+        /* If a single write there is wrong too, these calls blame it instead. */
+        fc_erase_for(trial, range);
+        fc_do_write(trial, range, FC_BLAME_BY_KIND);
         fc_trial_fail(
             trial, FC_FLAGS_AND_WRITE, "a second %s returned %s, and after a sync %s, the AND of both",
             fc_call_label(&second).text, fc_status_label(status).text, fc_mismatch_label(mismatch).text);
@@ -173,10 +173,10 @@ static void write_twice(fc_trial_t *trial, fc_extent_t range, bool syncs_between
 void fc_probe_and_write(fc_trial_t *trial)
 {
     if (!trial->shape.device_flags.and_type_write) {
-        fc_trial_leave(trial, FC_CLAUSE_SKIP, "it never has the flag");
+        fc_trial_end_as(trial, FC_CLAUSE_SKIP, "it never has the flag");
     }
     const size_t unit = trial->shape.geometry.write_size;
-    for (size_t i = 0; i < 4 + fc_effort(trial, 8); i++) {
+    for (size_t i = 0; i < 4 + fc_scaled(trial, 8); i++) {
         fc_extent_t range = fc_random_range(trial, unit);
         range.len = trial->oracle->in_order ? unit : range.len;
         write_twice(trial, range, i % 2 == 0, i / 2 % 2 == 1);
@@ -187,16 +187,16 @@ void fc_probe_and_write(fc_trial_t *trial)
 void fc_probe_erased_value(fc_trial_t *trial)
 {
     if (!trial->oracle->can_erase) {
-        fc_trial_leave(trial, FC_CLAUSE_SKIP, "it has no erase");
+        fc_trial_end_as(trial, FC_CLAUSE_SKIP, "it has no erase");
     }
     const size_t unit = trial->shape.geometry.erase_size;
-    for (size_t i = 0; i < fc_effort(trial, 16); i++) {
+    for (size_t i = 0; i < fc_scaled(trial, 16); i++) {
         const fc_extent_t range = {fc_random_range(trial, unit).addr, unit};
         const fc_extent_t around = fc_widen(trial, range, 0, trial->shape.geometry.read_size);
         const fc_call_t erase = fc_range_call(FC_CALL_ERASE, range, FC_FLAGS_ERASED_VALUE);
         fc_mismatch_t mismatch;
-        fc_issue(trial, FC_CALL_ERASE, range, FC_USUAL_CLAUSE);
-        fc_read_guarded(trial, around, around.len, FC_USUAL_CLAUSE);
+        fc_issue(trial, FC_CALL_ERASE, range, FC_BLAME_BY_KIND);
+        fc_read_guarded(trial, around, around.len, FC_BLAME_BY_KIND);
         if (!fc_buffer_matches(trial, around, &mismatch)) {
             fc_trial_fail(trial, FC_FLAGS_ERASED_VALUE, "%s returned OK, and then %s",
                           fc_call_label(&erase).text, fc_mismatch_label(mismatch).text);

@@ -1,10 +1,10 @@
 /* The clauses geometry.*, and read.buffer, which is one more list of refusals. */
 #include "contract/oracle.h"
 
-/* Every creation is checked. */
+/* fc_trial_create() checks the geometry of every new device. */
 void fc_probe_sane(fc_trial_t *trial)
 {
-    fc_trial_open(trial, FC_USUAL_CLAUSE);
+    fc_trial_open(trial, FC_BLAME_BY_KIND);
 }
 
 static fc_label_t limit_label(const fc_trial_t *trial, const fc_call_t *call)
@@ -18,7 +18,7 @@ static fc_label_t limit_label(const fc_trial_t *trial, const fc_call_t *call)
                                                 : (fc_label_t){""};
 }
 
-/* What a refused write leaves is for write.refusal_clean. Writes come last, so it disturbs nothing here. */
+/* write.refusal_clean judges what a refused write leaves. Writes come last here, so that does no harm. */
 void fc_probe_refusals(fc_trial_t *trial)
 {
     fc_call_t calls[FC_MAX_BAD_REQUESTS];
@@ -46,7 +46,7 @@ void fc_probe_refusals(fc_trial_t *trial)
         }
     }
     if (tried == 0) {
-        fc_trial_leave(trial, FC_CLAUSE_SKIP, "nothing is misaligned where every size that applies is 1");
+        fc_trial_end_as(trial, FC_CLAUSE_SKIP, "nothing is misaligned where every size that applies is 1");
     }
 }
 
@@ -65,7 +65,7 @@ static void try_range(fc_trial_t *trial, fc_call_kind_t kind, fc_extent_t range)
     if (kind == FC_CALL_READ) {
         fc_do_read(trial, range, range.len, FC_GEOMETRY_MINIMUM_ACCEPTED);
     } else if (kind == FC_CALL_WRITE && trial->oracle->can_write) {
-        fc_make_room(trial, range);
+        fc_erase_for(trial, range);
         fc_do_write(trial, range, FC_GEOMETRY_MINIMUM_ACCEPTED);
     } else if (kind == FC_CALL_ERASE && trial->oracle->can_erase) {
         fc_do_erase(trial, range, FC_GEOMETRY_MINIMUM_ACCEPTED);
@@ -91,7 +91,7 @@ static void cross_boundaries(fc_trial_t *trial, fc_extent_t zone, fc_call_kind_t
 void fc_probe_minimum_accepted(fc_trial_t *trial)
 {
     const esp_blockdev_geometry_t *const sizes = &trial->shape.geometry;
-    trial->hurried = true;
+    trial->checks_near = true;
     for (size_t i = 0; i < trial->oracle->zone_count; i++) {
         const fc_extent_t zone = trial->oracle->zones[i].range;
         cross_boundaries(trial, zone, FC_CALL_READ, sizes->read_size);
@@ -100,7 +100,7 @@ void fc_probe_minimum_accepted(fc_trial_t *trial)
             cross_boundaries(trial, zone, FC_CALL_ERASE, sizes->erase_size);
         }
     }
-    trial->hurried = false;
+    trial->checks_near = false;
 }
 
 /* A read-only layer as large as the device below, with the same first bytes, is a view of it. */
@@ -113,7 +113,7 @@ static bool is_view_of_lower(fc_trial_t *trial)
     const size_t unit = trial->spy.as_made.geometry.read_size;
     const size_t len = trial->oracle->block / unit * unit;
     uint8_t *const below = fc_trial_alloc(trial, trial->oracle->block);
-    fc_read_guarded(trial, (fc_extent_t){0, trial->oracle->block}, trial->oracle->block, FC_USUAL_CLAUSE);
+    fc_read_guarded(trial, (fc_extent_t){0, trial->oracle->block}, trial->oracle->block, FC_BLAME_BY_KIND);
     return fc_dev_read(trial->spy.lower, below, 0, len) == ESP_OK && memcmp(below, trial->buffer, len) == 0;
 }
 
@@ -128,15 +128,15 @@ static void expect_same_geometry(fc_trial_t *trial, const esp_blockdev_geometry_
 
 void fc_probe_twin(fc_trial_t *trial)
 {
-    /* The boot that stocked a read-only chip left the shape of the writable twin. */
+    /* The boot that filled the read-only chip left the handle of the writable twin in the scorecard. */
     const esp_blockdev_t twin = trial->scorecard->shape;
-    fc_trial_open(trial, FC_USUAL_CLAUSE);
+    fc_trial_open(trial, FC_BLAME_BY_KIND);
     if (trial->lower.read_only && twin.ops != NULL) {
         expect_same_geometry(trial, &twin.geometry);
     } else if (trial->shape.device_flags.read_only && !trial->spy.as_made.device_flags.read_only &&
                is_view_of_lower(trial)) {
         expect_same_geometry(trial, &trial->spy.as_made.geometry);
     } else {
-        fc_trial_leave(trial, FC_CLAUSE_SKIP, "it has no read-only and writable views of one device");
+        fc_trial_end_as(trial, FC_CLAUSE_SKIP, "it has no read-only and writable views of one device");
     }
 }

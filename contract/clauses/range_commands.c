@@ -21,7 +21,7 @@ static fc_clause_id_t clause_of(uint8_t cmd)
     return cmd == ESP_BLOCKDEV_CMD_ERASE_CONTENTS ? FC_IOCTL_ERASE_CONTENTS : FC_IOCTL_MARK_DELETED;
 }
 
-/* Gives the command's status. A command that sent no range down cannot break ioctl.addresses. */
+/* Returns the command's status. A command that sent no range down cannot break ioctl.addresses. */
 static esp_err_t try_command(fc_trial_t *trial, uint8_t cmd, fc_extent_t range)
 {
     const fc_call_t call = fc_range_command(cmd, range, clause_of(cmd));
@@ -33,7 +33,7 @@ static esp_err_t try_command(fc_trial_t *trial, uint8_t cmd, fc_extent_t range)
     }
     fc_mismatch_t mismatch;
     if ((erased && !fc_range_matches(trial, range, &mismatch)) ||
-        !fc_all_matches(trial, status == ESP_OK && !erased ? range : (fc_extent_t){0}, FC_USUAL_CLAUSE,
+        !fc_all_matches(trial, status == ESP_OK && !erased ? range : (fc_extent_t){0}, FC_BLAME_BY_KIND,
                         &mismatch)) {
         const bool went_down = trial->spy.range_commands != sent;
         const bool outside = mismatch.addr < range.addr || mismatch.addr - range.addr >= range.len;
@@ -52,7 +52,7 @@ static esp_err_t try_command(fc_trial_t *trial, uint8_t cmd, fc_extent_t range)
     return status;
 }
 
-/* Gives OK if the command ever succeeded. */
+/* Returns OK if the command ever succeeded, else its last error. */
 static esp_err_t try_ranges(fc_trial_t *trial, uint8_t cmd)
 {
     const size_t unit = trial->shape.geometry.erase_size;
@@ -64,9 +64,9 @@ static esp_err_t try_ranges(fc_trial_t *trial, uint8_t cmd)
         {zone.len > unit ? unit : 0, zone.len > 2 * unit ? zone.len - 2 * unit : unit}};
     trial->spy.intercept = drop_deleted;
     esp_err_t best = ESP_ERR_NOT_SUPPORTED;
-    for (size_t i = 0; i < FC_COUNT(edges) + fc_effort(trial, 12); i++) {
+    for (size_t i = 0; i < FC_COUNT(edges) + fc_scaled(trial, 12); i++) {
         const fc_extent_t range = i < FC_COUNT(edges) ? edges[i] : fc_random_range(trial, unit);
-        fc_warm_up(trial, range, i < FC_COUNT(edges) ? 0 : i);
+        fc_prime_cache(trial, range, i < FC_COUNT(edges) ? 0 : i);
         const esp_err_t status = try_command(trial, cmd, range);
         best = best == ESP_OK ? best : status;
     }
@@ -115,7 +115,7 @@ static void try_past_the_end(fc_trial_t *trial, uint8_t cmd)
 void fc_probe_addresses(fc_trial_t *trial)
 {
     if (trial->spy.ops.ioctl == NULL) {
-        fc_trial_leave(trial, FC_CLAUSE_SKIP, "the device below has no ioctl");
+        fc_trial_end_as(trial, FC_CLAUSE_SKIP, "the device below has no ioctl");
     }
     const uint8_t commands[] = {ESP_BLOCKDEV_CMD_ERASE_CONTENTS, ESP_BLOCKDEV_CMD_MARK_DELETED};
     for (size_t i = 0; i < FC_COUNT(commands); i++) {
@@ -134,8 +134,8 @@ static void probe_command(fc_trial_t *trial, uint8_t cmd)
 {
     const esp_err_t status = try_ranges(trial, cmd);
     if (status != ESP_OK) {
-        fc_trial_leave(trial, FC_CLAUSE_SKIP, "it does not support the command: it returns %s",
-                       fc_status_label(status).text);
+        fc_trial_end_as(trial, FC_CLAUSE_SKIP, "it does not support the command: it returns %s",
+                        fc_status_label(status).text);
     }
     fc_try_edges(trial, trial->shape.geometry.erase_size, command_edge);
     try_past_the_end(trial, cmd);

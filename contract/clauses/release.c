@@ -4,7 +4,7 @@
 static void need_release(fc_trial_t *trial)
 {
     if (trial->ops.release == NULL) {
-        fc_trial_leave(trial, FC_CLAUSE_SKIP, "it has no release");
+        fc_trial_end_as(trial, FC_CLAUSE_SKIP, "it has no release");
     }
 }
 
@@ -12,18 +12,18 @@ void fc_probe_idempotent(fc_trial_t *trial)
 {
     need_release(trial);
     esp_err_t status = ESP_OK;
-    const fc_handle_fate_t fate = fc_release_and_watch(trial, &status);
+    const fc_handle_state_t handle_state = fc_release_and_watch(trial, &status);
     if (status != ESP_OK) {
         fc_trial_fail(trial, FC_RELEASE_IDEMPOTENT, "the first release() returned %s, not OK",
                       fc_status_label(status).text);
     }
-    if (fate == FC_HANDLE_FREED) {
-        fc_trial_leave(trial, FC_CLAUSE_WARN,
-                       "release() frees or wipes the handle, so it was not called again");
+    if (handle_state == FC_HANDLE_FREED) {
+        fc_trial_end_as(trial, FC_CLAUSE_WARN,
+                        "release() frees or wipes the handle, so it was not called again");
     }
-    if (fate == FC_HANDLE_IN_DOUBT) {
-        fc_trial_leave(trial, FC_CLAUSE_SKIP,
-                       "with this allocator, nothing shows whether release() frees the handle");
+    if (handle_state == FC_HANDLE_IN_DOUBT) {
+        fc_trial_end_as(trial, FC_CLAUSE_SKIP,
+                        "with this allocator, nothing shows whether release() frees the handle");
     }
     const uint64_t changes = trial->spy.changes;
     status = fc_trial_call(
@@ -40,7 +40,7 @@ void fc_probe_idempotent(fc_trial_t *trial)
     }
 }
 
-/* The spy itself reports being released. */
+/* spy_release() catches a release of the device below. This looks for damage to its handle. */
 void fc_probe_lifetime(fc_trial_t *trial)
 {
     need_release(trial);

@@ -35,7 +35,7 @@ static void try_without_sync_or_ioctl(fc_trial_t *trial)
 {
     fc_start_using(trial);
     fc_do_sync(trial, FC_STACK_NULL_OPS);
-    fc_run_workload(trial, fc_effort(trial, 200));
+    fc_run_workload(trial, fc_scaled(trial, 200));
     fc_age(trial);
     uint64_t args[16] = {0};
     const fc_call_t unknown = {FC_CALL_IOCTL, .blame = FC_STACK_NULL_OPS, .cmd = 0xF7, .args = args};
@@ -68,9 +68,9 @@ void fc_probe_null_ops(fc_trial_t *trial)
 /* The scorecard's `blames_lower` makes any failure of ordinary use count against this clause. */
 void fc_probe_lower_checked(fc_trial_t *trial)
 {
-    fc_trial_open(trial, FC_USUAL_CLAUSE);
+    fc_trial_open(trial, FC_BLAME_BY_KIND);
     fc_start_using(trial);
-    fc_run_workload(trial, fc_effort(trial, 200));
+    fc_run_workload(trial, fc_scaled(trial, 200));
     fc_age(trial);
-    fc_run_workload(trial, fc_effort(trial, 200));
+    fc_run_workload(trial, fc_scaled(trial, 200));
 }

@@ -3,7 +3,7 @@
 
 #define BOOTS 6U
 
-/* The last request before a sync, after which nothing is read: a read might flush what the sync left. */
+/* Makes the last change before a sync. Nothing is read after it, since a read might flush a cache. */
 static void make_last_change(fc_trial_t *trial, bool erases)
 {
     const esp_blockdev_geometry_t *const sizes = &trial->shape.geometry;
@@ -12,11 +12,11 @@ static void make_last_change(fc_trial_t *trial, bool erases)
     if (erases) {
         fc_refill(trial, range);
     } else {
-        fc_make_room(trial, range);
+        fc_erase_for(trial, range);
     }
-    fc_issue(trial, FC_CALL_SYNC, (fc_extent_t){0}, FC_USUAL_CLAUSE);
+    fc_issue(trial, FC_CALL_SYNC, (fc_extent_t){0}, FC_BLAME_BY_KIND);
     fc_random_fill(&trial->random, trial->buffer, range.len);
-    fc_issue(trial, erases ? FC_CALL_ERASE : FC_CALL_WRITE, range, FC_USUAL_CLAUSE);
+    fc_issue(trial, erases ? FC_CALL_ERASE : FC_CALL_WRITE, range, FC_BLAME_BY_KIND);
 }
 
 /* A layer may leave out a sync where nothing has changed since the last, unless it never changes anything. */
@@ -25,9 +25,9 @@ void fc_probe_reaches_bottom(fc_trial_t *trial)
     const fc_spy_t *const spy = &trial->spy;
     if (spy->ops.sync == NULL || spy->as_made.device_flags.read_only ||
         (trial->ops.sync == NULL && !trial->oracle->can_write)) {
-        fc_trial_leave(trial, FC_CLAUSE_SKIP, "there is nothing to sync");
+        fc_trial_end_as(trial, FC_CLAUSE_SKIP, "there is nothing to sync");
     }
-    for (size_t i = 0; i < 1 + fc_effort(trial, 8); i++) {
+    for (size_t i = 0; i < 1 + fc_scaled(trial, 8); i++) {
         if (trial->oracle->can_write) {
             make_last_change(trial, i % 2 == 1);
         }
@@ -39,7 +39,7 @@ void fc_probe_reaches_bottom(fc_trial_t *trial)
             continue;
         }
         if (trial->ops.sync == NULL) {
-            fc_trial_leave(
+            fc_trial_end_as(
                 trial, FC_CLAUSE_WARN,
                 "it has no sync, and %s did not sync the device below, so it is unsafe over a cache",
                 fc_call_label(&change).text);
@@ -74,7 +74,7 @@ static void sync_and_lose_power(fc_trial_t *trial, history_t *history)
 {
     *history = (history_t){.last_change = trial->scorecard->call};
     trial->spy.intercept = mark_sync;
-    fc_issue(trial, FC_CALL_SYNC, (fc_extent_t){0}, FC_USUAL_CLAUSE);
+    fc_issue(trial, FC_CALL_SYNC, (fc_extent_t){0}, FC_BLAME_BY_KIND);
     if (history->has_mark) {
         history->changed_after_sync = trial->spy.changes != trial->spy.synced_changes;
         fc_journal_rollback(trial->journal, history->at_sync);
@@ -102,7 +102,7 @@ static void expect_survival(fc_trial_t *trial, const history_t *history)
 void fc_probe_durable(fc_trial_t *trial)
 {
     if (trial->chip == NULL) {
-        fc_trial_leave(trial, FC_CLAUSE_SKIP, "the checker cannot cycle the power of a driver's own medium");
+        fc_trial_end_as(trial, FC_CLAUSE_SKIP, "the checker cannot cycle the power of a driver's own medium");
     }
     history_t *const history = trial->probe_state = fc_trial_alloc(trial, sizeof *history);
     for (unsigned boot = 0; boot < BOOTS; boot++) {
@@ -111,7 +111,7 @@ void fc_probe_durable(fc_trial_t *trial)
             continue;
         }
         if (boot == 0) {
-            fc_trial_open(trial, FC_USUAL_CLAUSE);
+            fc_trial_open(trial, FC_BLAME_BY_KIND);
             fc_start_using(trial);
         } else {
             expect_survival(trial, history);
@@ -119,10 +119,10 @@ void fc_probe_durable(fc_trial_t *trial)
         if (boot == BOOTS / 2) {
             fc_age(trial);
         }
-        fc_run_workload(trial, boot == 0 ? 0 : fc_effort(trial, 40));
+        fc_run_workload(trial, boot == 0 ? 0 : fc_scaled(trial, 40));
         make_last_change(trial, boot % 2 == 1);
         sync_and_lose_power(trial, history);
-        fc_trial_rejoin(trial);
+        fc_trial_end_fork(trial);
     }
     expect_survival(trial, history);
 }

@@ -4,7 +4,7 @@
 
 #include "plugin/code.h"
 
-/* One layer of one stack. It is opened anew at each boot, in the same memory. */
+/* One layer of one stack. The layer is opened again at each boot, in the same memory. */
 typedef struct {
     const fc_layer_spec_t *spec;
     const fc_library_t *library; /* a plug-in's */
@@ -28,8 +28,8 @@ struct fc_layer_type {
     const char *keys;                                             /* besides type */
     void (*read)(const fc_value_t *value, fc_layer_spec_t *spec); /* may be NULL */
     esp_err_t (*open)(fc_layer_slot_t *slot, esp_blockdev_handle_t lower, esp_blockdev_handle_t *out);
-    fc_window_t (*window)(const fc_layer_spec_t *spec); /* NULL unless it confines all access to one range */
-    bool needs_sync;                                    /* it promises data only at a sync */
+    fc_window_t (*window)(const fc_layer_spec_t *spec); /* NULL unless all access stays in one range */
+    bool needs_sync;                                    /* data is durable only after a sync */
     bool reorders;                                      /* any subset of unsynced writes may reach the chip */
 };
 
@@ -37,10 +37,10 @@ extern const fc_layer_type_t fc_layer_partition, fc_layer_readonly, fc_layer_cac
     fc_layer_plugin;
 
 void fc_read_layer(const fc_value_t *value, fc_layer_spec_t *layer);
-/* NULL past the last. */
+/* Returns NULL past the last type. */
 const fc_layer_type_t *fc_layer_type_at(size_t index);
 
-/* The slot's memory, which holds leftovers of the boot before. NULL if there is none to be had. */
+/* Returns the slot's memory, with leftovers of the previous boot in it, or NULL if `size` cannot be had. */
 void *fc_layer_memory(fc_layer_slot_t *slot, size_t size);
 
 static inline const char *fc_layer_name(const fc_layer_spec_t *spec, const fc_library_t *library)

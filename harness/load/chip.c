@@ -53,7 +53,7 @@ static fc_part_t base_part(const fc_value_t *chip)
     return *part;
 }
 
-/* One time for both, or {typical: , max: }. */
+/* Reads {typical: , max: }, or one time that serves as both. */
 static fc_duration_t read_duration(const fc_value_t *value, fc_duration_t duration)
 {
     if (value->node == NULL) {
@@ -71,7 +71,7 @@ static fc_duration_t read_duration(const fc_value_t *value, fc_duration_t durati
     return duration;
 }
 
-/* A value that is either one item, or a list with one for each erase size. */
+/* Reads one item, or a list with an item for each erase size. Returns the count. */
 static size_t per_erase_size(const fc_value_t *chip, const char *key, fc_value_t items[FC_ERASE_SIZES])
 {
     items[0] = fc_get(chip, key);
@@ -113,7 +113,7 @@ static void refuse_both(const fc_value_t *chip, const char *a, const char *b)
     }
 }
 
-/* A size that is not given follows the one it is tied to on the part. */
+/* Sizes that are equal on the base part stay equal when only one of them is given. */
 static void read_geometry(const fc_value_t *chip, fc_part_t *part)
 {
     const fc_part_t base = *part;

@@ -118,7 +118,7 @@ static void gather_keys(fc_loader_t *loader, fc_scenario_t *scenario)
     scenario->key_count = count != 0 ? count : 1;
 }
 
-/* With no workload to copy, going on after a cut keeps to the keys and value sizes that the steps use. */
+/* With no workload to copy, the ops made up after a cut use only the steps' own keys and value sizes. */
 static void derive_usual_workload(fc_loader_t *loader, fc_scenario_t *scenario)
 {
     fc_workload_t workload = {.removes = 0.1};

@@ -19,8 +19,8 @@ struct fc_suite {
 
 static const char top_keys[] = "name seed chip stack store app setup steps tasks power_cuts expect matrix";
 
-static const fc_node_t *with(fc_loader_t *loader, const fc_node_t *root, const char *path,
-                             const fc_node_t *value, const fc_value_t *source)
+static const fc_node_t *set_path(fc_loader_t *loader, const fc_node_t *root, const char *path,
+                                 const fc_node_t *value, const fc_value_t *source)
 {
     const fc_node_t *const changed = fc_tree_with(loader->arena, root, path, value, loader->problem);
     if (changed == NULL) {
@@ -47,16 +47,16 @@ static const fc_node_t *apply_setting(fc_loader_t *loader, const fc_node_t *root
     if (values == NULL) {
         fc_give_up(loader, NULL);
     }
-    return with(loader, root, path, values->count != 0 ? values->entries[0].value : nothing, &source);
+    return set_path(loader, root, path, values->count != 0 ? values->entries[0].value : nothing, &source);
 }
 
-/* A --set of the same key fixes that axis. */
+/* An axis of the matrix is one key with its list of values. A --set of that key fixes its value. */
 static bool is_fixed(const fc_suite_t *suite, const char *axis)
 {
     return fc_param(suite->settings, axis) != NULL || (suite->has_seed && strcmp(axis, "seed") == 0);
 }
 
-/* A --set of a key inside the axis holds at each of its points. */
+/* A --set of a key below the axis's key applies to each value of the axis. */
 static const fc_node_t *apply_settings_within(const fc_suite_t *suite, const fc_value_t *root,
                                               const char *axis)
 {
@@ -88,7 +88,7 @@ static size_t matrix_size(const fc_suite_t *suite, const fc_value_t *matrix)
     return points;
 }
 
-/* The first axis changes slowest. */
+/* Returns the document with the values of one point of the matrix. The first axis changes slowest. */
 static fc_value_t matrix_point(const fc_suite_t *suite, const fc_value_t *document, size_t point, char *label,
                                size_t size)
 {
@@ -103,7 +103,7 @@ static fc_value_t matrix_point(const fc_suite_t *suite, const fc_value_t *docume
         }
         stride /= axis.node->count;
         const fc_node_t *const value = axis.node->entries[point / stride % axis.node->count].value;
-        root.node = with(root.loader, root.node, path, value, &axis);
+        root.node = set_path(root.loader, root.node, path, value, &axis);
         root.node = apply_settings_within(suite, &root, path);
         /* The copies along the path count towards the file's memory too. */
         root.loader->spent +=
@@ -114,7 +114,7 @@ static fc_value_t matrix_point(const fc_suite_t *suite, const fc_value_t *docume
     return root;
 }
 
-/* Keys that start with x- or a dot are left for anchors to live under. */
+/* Keys that start with x- or a dot are ignored, so that users can keep YAML anchors under them. */
 static void check_top_keys(const fc_value_t *root)
 {
     if (root->node->kind != FC_NODE_MAP) {

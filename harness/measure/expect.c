@@ -15,7 +15,7 @@ struct fc_measure {
     double percentile;                       /* for a measure of a task, which has no `of` */
 };
 
-static double known(double value)
+static double nan_if_zero(double value)
 {
     return value != 0 ? value : (double)NAN;
 }
@@ -42,17 +42,17 @@ static double chip_time(const fc_result_t *result)
 
 static double years(const fc_result_t *result)
 {
-    return known(result->life.years);
+    return nan_if_zero(result->life.years);
 }
 
 static double amplification(const fc_result_t *result)
 {
-    return known(result->life.write_amplification);
+    return nan_if_zero(result->life.write_amplification);
 }
 
 static double levelling(const fc_result_t *result)
 {
-    return known(result->life.levelling);
+    return nan_if_zero(result->life.levelling);
 }
 
 static double longest_latency(const fc_result_t *result)
@@ -83,7 +83,7 @@ static const fc_measure_t task_measures[] = {
     {"latency_max", "the longest latency", TIME, NULL, 1.0},
 };
 
-/* Adds to `expectations`, which are the scenario's. */
+/* Appends to `expectations`, the scenario's array. `task` is NULL for the bounds on the whole run. */
 static void read_bounds(const fc_value_t *map, const char *task, fc_expectation_t *expectations)
 {
     const fc_measure_t *const table = task != NULL ? task_measures : measures;

@@ -1,5 +1,4 @@
-/* Latencies in buckets about 3% wide. Each keeps its longest, so a percentile is a time that really occurred.
- */
+/* Latencies in buckets about 3% wide. Each keeps its longest, so a percentile is a time that occurred. */
 #ifndef FLASHCUT_HISTOGRAM_H
 #define FLASHCUT_HISTOGRAM_H
 
@@ -21,7 +20,7 @@ static inline void fc_histogram_add(fc_histogram_t *histogram, uint64_t ns)
     bucket->up_to_ns = ns > bucket->up_to_ns ? ns : bucket->up_to_ns;
 }
 
-/* Adds it to the result's latencies, unless it is empty. */
+/* Adds the histogram to the result's latencies, unless it is empty. */
 void fc_histogram_report(const fc_histogram_t *histogram, const char *name, bool is_task,
                          fc_result_t *result);
 

@@ -15,7 +15,7 @@
 #define WL_CYCLES 2.0
 #define LATER_WEAR_PARTS 20U /* wear after the life's last op is ignored up to one part in this many */
 
-/* The first sample at or after that share of the life's ops. */
+/* Returns the first sample at or after that many quarters of the life's ops. */
 static const fc_sample_t *sample_at(const fc_meter_t *meter, size_t quarter)
 {
     const uint64_t ops = meter->life_began_at + (meter->ops - meter->life_began_at) * quarter / QUARTERS;
@@ -61,7 +61,7 @@ static fc_window_t reachable_sectors(const fc_scenario_t *scenario)
     return (fc_window_t){reach.offset / sector, reach.size / sector};
 }
 
-/* Mean over most, of the erases since `before`, or of all erases if that is NULL. */
+/* Returns mean wear over highest wear. Counts the erases since `before`, or all of them if that is NULL. */
 static double levelling_of(const fc_scenario_t *scenario, const fc_wear_t *wear, const uint32_t *before)
 {
     const fc_window_t reach = reachable_sectors(scenario);
@@ -126,8 +126,9 @@ static bool may_yet_move(const fc_meter_t *meter, const fc_scenario_t *scenario,
            WL_CYCLES * FC_WL_ERASES_PER_MOVE * sectors * sectors;
 }
 
-/* Why the straight line may be wrong, or NULL. */
-static const char *doubt_about(const fc_meter_t *meter, const fc_scenario_t *scenario, const fc_wear_t *wear)
+/* Returns why a linear extrapolation may be wrong, or NULL if wear has settled. */
+static const char *why_unsettled(const fc_meter_t *meter, const fc_scenario_t *scenario,
+                                 const fc_wear_t *wear)
 {
     if (wear->max - meter->max_after > (meter->max_after - meter->max_before) / LATER_WEAR_PARTS) {
         return "steps after the timed workload added wear";
@@ -156,7 +157,7 @@ static void extrapolate(const fc_meter_t *meter, const fc_scenario_t *scenario, 
                            "until: worn");
         return;
     }
-    const char *const doubt = doubt_about(meter, scenario, wear);
+    const char *const doubt = why_unsettled(meter, scenario, wear);
     result->life.method = FC_LIFE_EXTRAPOLATED;
     result->life.ops = (uint64_t)llround(fmin(scale * (double)meter->life_ops, 9e18));
     result->life.years = scale * meter->life_ns / FC_NS_PER_YEAR;

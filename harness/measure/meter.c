@@ -37,7 +37,7 @@ void fc_meter_sample(fc_meter_t *meter, const fc_chip_t *chip)
     meter->samples[meter->sample_count++] = sample;
 }
 
-/* A full set keeps every other sample, and the stride doubles. */
+/* When the array is full, every other sample is dropped and the stride doubles. */
 static void sample_in_turn(fc_meter_t *meter, const fc_chip_t *chip)
 {
     if (meter->sample_count == FC_MAX_SAMPLES) {
@@ -67,7 +67,7 @@ static void begin_timed_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_wo
     meter->op_began_ns = fc_chip_time_ns(chip);
 }
 
-/* May come more than once for an op. */
+/* May be called more than once for one op. */
 static void end_timed_op(fc_meter_t *meter, const fc_chip_t *chip)
 {
     const uint64_t now_ns = fc_chip_time_ns(chip);

@@ -1,4 +1,7 @@
-/* What the run with the power on measures as it goes. Its size does not grow with the run. */
+/*
+ * The meter records latencies and wear during the run with the power on, in a fixed amount of memory.
+ * The life is made of the ops of workloads that have `every` or `until`. A timed op is one that has `every`.
+ */
 #ifndef FLASHCUT_METER_H
 #define FLASHCUT_METER_H
 
@@ -33,7 +36,7 @@ typedef struct {
 typedef struct {
     const fc_workload_t *workload;
     uint64_t ops;
-    double busy_ns; /* of the chip */
+    double busy_ns; /* chip time that these ops took */
 } fc_stretch_t;
 
 typedef struct {
@@ -47,7 +50,6 @@ typedef struct {
     size_t sample_count;
     uint64_t programmed_in_setup; /* bytes */
 
-    /* The life is made of the ops of workloads that have `every` or `until: worn`. */
     uint64_t life_ops;
     double life_ns; /* for each stretch, the longer of the time that `every` gives and the chip's */
     uint64_t op_began_ns;
@@ -58,12 +60,12 @@ typedef struct {
     uint32_t *erases_before;
     uint32_t endurance;
     uint32_t max_before;
-    uint32_t max_after;   /* the latest op of the life */
+    uint32_t max_after;   /* highest wear after the latest op of the life */
     uint64_t worn_at_ops; /* in life_ops; 0 until a sector reaches its rating */
     double worn_at_ns;
 } fc_meter_t;
 
-/* NULL if out of memory. */
+/* Returns NULL if out of memory. */
 fc_meter_t *fc_meter_create(fc_arena_t *arena, const fc_chip_t *chip);
 
 static inline void fc_meter_op(fc_meter_t *meter, fc_timed_op_t op, uint64_t now_ns)
@@ -86,14 +88,13 @@ void fc_meter_before_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_workl
 void fc_meter_after_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_workload_t *workload);
 void fc_meter_sample(fc_meter_t *meter, const fc_chip_t *chip);
 
-/* life.c. Fills in the latencies, the growth of wear and the life. The result's wear must be there. */
+/* life.c. Fills in the latencies, the growth of wear and the life. `result->wear` must be filled already. */
 void fc_meter_report(const fc_meter_t *meter, const fc_scenario_t *scenario, uint64_t payload_bytes,
                      fc_result_t *result);
 
 /* expect.c */
 void fc_read_expectations(const fc_value_t *map);
-/* Adds a finding for each of the scenario's expectations that the result misses. False if one could
- * not be judged. */
+/* Adds a finding for each expectation that the result misses. Returns false if one could not be judged. */
 bool fc_check_expectations(const fc_scenario_t *scenario, fc_result_t *result);
 
 #endif

@@ -14,7 +14,7 @@ typedef struct {
 
 typedef struct {
     void *handle;
-    int copy; /* the file in memory that it was loaded from, or 0 */
+    int copy; /* descriptor of the in-memory copy that was loaded, or 0 */
     const char *name;
     /* One of these is set. */
     const fc_layer_plugin_t *layer;
@@ -29,7 +29,7 @@ typedef struct {
 typedef struct {
     fc_library_t libraries[FC_MAX_LAYERS + 1]; /* one for each layer, and then the store's or the app's */
     bool any;
-    char fork_reason[160]; /* why its static data cannot simply be restored, or "" */
+    char fork_reason[160]; /* why restoring static data would not be a reset, or "" */
 } fc_code_t;
 
 /* Whether each boot needs a process of its own. */
@@ -51,15 +51,15 @@ void fc_code_unload(fc_code_t *code);
 void fc_statics_save(fc_library_t *library, const char *path, char *reason, size_t size);
 void fc_statics_restore(const fc_code_t *code);
 
-/* elf.c. Calls `visit` with each library that the file needs, and with each symbol that it imports. */
+/* elf.c. fc_elf_needs() visits each library and symbol that a file needs. False if it cannot read them. */
 typedef enum {
     FC_NEEDS_LIBRARY,
     FC_NEEDS_SYMBOL,
-    FC_NEEDS_OWN_SYMBOL, /* that it defines, and yet asks the loader for */
-    FC_NEEDS_OWN_UNIQUE, /* the same, of C++'s kind that is one for the whole process */
+    FC_NEEDS_OWN_SYMBOL, /* defined in the file, yet looked up through the loader */
+    FC_NEEDS_OWN_UNIQUE, /* the same for a C++ unique symbol, which the whole process shares */
 } fc_need_t;
 bool fc_elf_needs(const char *path, void (*visit)(void *ctx, fc_need_t need, const char *name), void *ctx);
-/* A file in memory that holds the library with its unique symbols made weak. -1 with errno. */
+/* Returns the descriptor of an in-memory copy whose unique symbols are weak, or -1 with errno. */
 int fc_elf_without_unique(const char *path);
 
 /* open.c. Loads the library so that its names mean its own functions and data, as they do in firmware. */

@@ -18,7 +18,7 @@ typedef struct {
     ElfW(Ehdr) header;
 } file_t;
 
-static bool take(const file_t *file, uint64_t table, uint64_t index, void *entry, size_t size)
+static bool entry_at(const file_t *file, uint64_t table, uint64_t index, void *entry, size_t size)
 {
     if (table > file->len || index >= (file->len - table) / size) {
         return false;
@@ -33,7 +33,7 @@ static const char *name_at(const file_t *file, const ElfW(Shdr) * strings, uint6
     return inside ? (const char *)file->bytes + strings->sh_offset + offset : "?";
 }
 
-/* Both kinds of relocation begin alike. */
+/* Rel and Rela entries begin with the same fields. */
 static void visit_relocations(const file_t *file, const ElfW(Shdr) * section,
                               void (*visit)(void *, fc_need_t, const char *), void *ctx)
 {
@@ -41,16 +41,17 @@ static void visit_relocations(const file_t *file, const ElfW(Shdr) * section,
     ElfW(Shdr) strings;
     ElfW(Rela) relocation;
     const size_t size = section->sh_type == SHT_RELA ? sizeof(ElfW(Rela)) : sizeof(ElfW(Rel));
-    if (!take(file, file->header.e_shoff, section->sh_link, &symbols, sizeof symbols) ||
+    if (!entry_at(file, file->header.e_shoff, section->sh_link, &symbols, sizeof symbols) ||
         symbols.sh_type != SHT_DYNSYM ||
-        !take(file, file->header.e_shoff, symbols.sh_link, &strings, sizeof strings)) {
+        !entry_at(file, file->header.e_shoff, symbols.sh_link, &strings, sizeof strings)) {
         return;
     }
-    for (size_t i = 0; i < section->sh_size / size && take(file, section->sh_offset, i, &relocation, size);
-         i++) {
+    for (size_t i = 0;
+         i < section->sh_size / size && entry_at(file, section->sh_offset, i, &relocation, size); i++) {
         ElfW(Sym) symbol;
         const uint64_t index = relocation.r_info >> (sizeof(void *) == 8 ? 32 : 8);
-        if (take(file, symbols.sh_offset, index, &symbol, sizeof symbol) && symbol.st_shndx != SHN_UNDEF &&
+        if (entry_at(file, symbols.sh_offset, index, &symbol, sizeof symbol) &&
+            symbol.st_shndx != SHN_UNDEF &&
             (ELF32_ST_BIND(symbol.st_info) == STB_GLOBAL ||
              ELF32_ST_BIND(symbol.st_info) == STB_GNU_UNIQUE)) {
             visit(ctx,
@@ -66,8 +67,8 @@ static bool visit_sections(const file_t *file, void (*visit)(void *, fc_need_t, 
     ElfW(Shdr) section;
     ElfW(Shdr) strings;
     for (size_t i = 0;
-         i < file->header.e_shnum && take(file, file->header.e_shoff, i, &section, sizeof section); i++) {
-        if (!take(file, file->header.e_shoff, section.sh_link, &strings, sizeof strings)) {
+         i < file->header.e_shnum && entry_at(file, file->header.e_shoff, i, &section, sizeof section); i++) {
+        if (!entry_at(file, file->header.e_shoff, section.sh_link, &strings, sizeof strings)) {
             continue;
         }
         if (section.sh_type == SHT_RELA || section.sh_type == SHT_REL) {
@@ -75,7 +76,7 @@ static bool visit_sections(const file_t *file, void (*visit)(void *, fc_need_t, 
         }
         ElfW(Dyn) entry;
         for (size_t k = 0; section.sh_type == SHT_DYNAMIC && k < section.sh_size / sizeof entry &&
-                           take(file, section.sh_offset, k, &entry, sizeof entry);
+                           entry_at(file, section.sh_offset, k, &entry, sizeof entry);
              k++) {
             if (entry.d_tag == DT_NEEDED) {
                 visit(ctx, FC_NEEDS_LIBRARY, name_at(file, &strings, entry.d_un.d_val));
@@ -83,7 +84,7 @@ static bool visit_sections(const file_t *file, void (*visit)(void *, fc_need_t, 
         }
         ElfW(Sym) symbol;
         for (size_t k = 1; section.sh_type == SHT_DYNSYM && k < section.sh_size / sizeof symbol &&
-                           take(file, section.sh_offset, k, &symbol, sizeof symbol);
+                           entry_at(file, section.sh_offset, k, &symbol, sizeof symbol);
              k++) {
             has_symbols = true;
             if (symbol.st_shndx == SHN_UNDEF && symbol.st_name != 0) {
@@ -94,12 +95,12 @@ static bool visit_sections(const file_t *file, void (*visit)(void *, fc_need_t, 
     return has_symbols;
 }
 
-/* The caller frees file->bytes, whatever this gives. */
+/* The caller frees file->bytes, also after a failure. */
 static bool read_native(const char *path, file_t *file)
 {
     fc_problem_t problem;
     file->bytes = fc_file_read(path, LARGEST_LIBRARY, &file->len, &problem);
-    return file->bytes != NULL && take(file, 0, 0, &file->header, sizeof file->header) &&
+    return file->bytes != NULL && entry_at(file, 0, 0, &file->header, sizeof file->header) &&
            memcmp(file->header.e_ident, ELFMAG, SELFMAG) == 0 &&
            file->header.e_shentsize == sizeof(ElfW(Shdr));
 }
@@ -117,9 +118,9 @@ static void weaken_unique(file_t *file)
     ElfW(Shdr) section;
     ElfW(Sym) symbol;
     for (size_t i = 0;
-         i < file->header.e_shnum && take(file, file->header.e_shoff, i, &section, sizeof section); i++) {
+         i < file->header.e_shnum && entry_at(file, file->header.e_shoff, i, &section, sizeof section); i++) {
         for (size_t k = 0; section.sh_type == SHT_DYNSYM && k < section.sh_size / sizeof symbol &&
-                           take(file, section.sh_offset, k, &symbol, sizeof symbol);
+                           entry_at(file, section.sh_offset, k, &symbol, sizeof symbol);
              k++) {
             if (ELF32_ST_BIND(symbol.st_info) == STB_GNU_UNIQUE) {
                 symbol.st_info = (unsigned char)ELF32_ST_INFO(STB_WEAK, ELF32_ST_TYPE(symbol.st_info));

@@ -20,7 +20,7 @@
 
 #define LOAD_SECONDS 10U
 
-/* Exit statuses of the trial, which a constructor is unlikely to give. */
+/* Exit statuses of try_loading()'s child, chosen so that a constructor is unlikely to exit with one. */
 enum { LOADS = 64, SHARES_DATA };
 
 static bool has_asan(void)
@@ -28,9 +28,8 @@ static bool has_asan(void)
     return dlsym(RTLD_DEFAULT, "__asan_init") != NULL;
 }
 
-/* glibc keeps old names such as `step` under its first version, where dlsym does not look and the loader
- * does. */
-static bool is_taken(const char *name)
+/* glibc keeps old names such as `step` under its first version. The loader finds them; dlsym does not. */
+static bool is_defined(const char *name)
 {
     static const char *const first_versions[] = {"GLIBC_2.2.5", "GLIBC_2.17", "GLIBC_2.0", "GLIBC_2.4"};
     bool taken = dlsym(RTLD_DEFAULT, name) != NULL;
@@ -40,12 +39,12 @@ static bool is_taken(const char *name)
     return taken;
 }
 
-/* Ours does what any other esp_err_to_name does, and names with two underscores are the toolchain's. */
+/* Any esp_err_to_name is as good as another, and names that start with __ belong to the toolchain. */
 static void note_clash(void *ctx, fc_need_t need, const char *name)
 {
     fc_label_t *const clash = ctx;
     if (need == FC_NEEDS_OWN_SYMBOL && strncmp(name, "__", 2) != 0 && strcmp(name, "esp_err_to_name") != 0 &&
-        is_taken(name)) {
+        is_defined(name)) {
         *clash = fc_label("%s", name);
     }
 }
@@ -95,8 +94,7 @@ static bool try_loading(const char *path, int flags, int *status, fc_problem_t *
                         hung ? "hung" : "crashed or exited");
 }
 
-/* The loader has only words for it. The file is there, so it says otherwise only with no memory for its name.
- */
+/* dlerror() gives only text. The file is known to exist, so "cannot open" too means a lack of memory. */
 static bool lacked_memory(const char *why, const char *path)
 {
     const bool not_found =
@@ -163,7 +161,7 @@ void fc_library_close(fc_library_t *library)
     if (library->handle != NULL) {
         (void)dlclose(library->handle);
     }
-    /* The loader knows libraries by name, so the name of one that stays loaded must not come up again. */
+    /* The loader knows libraries by path, so a copy that stays loaded must keep its descriptor. */
     if (library->copy > 0 && dlopen(path_of_copy(library).text, RTLD_LAZY | RTLD_NOLOAD) == NULL) {
         (void)close(library->copy);
     }

@@ -21,7 +21,7 @@
 
 typedef uint64_t __attribute__((vector_size(16), aligned(1), may_alias)) chunk_t;
 
-/* Imports that keep no state on behalf of their caller, or none that outlives a leak. */
+/* Imports that keep no state for their caller, apart from memory that a reset may leak. */
 static const char stateless[] =
     "memcpy memmove memset memcmp memchr memrchr memmem bcmp bzero strlen strnlen strcmp strncmp strcasecmp "
     "strncasecmp strcpy strncpy stpcpy strcat strncat strchr strrchr strstr strspn strcspn strpbrk strdup "
@@ -42,7 +42,7 @@ typedef struct {
     const struct link_map *map;
     char *reason;
     size_t size;
-} survey_t;
+} scan_t;
 
 UNCHECKED static void copy_unchecked(uint8_t *dst, const uint8_t *src, size_t len)
 {
@@ -67,16 +67,16 @@ static bool is_stateless(const char *name)
     return fc_is_one_of(fortified ? fc_label("%.*s", (int)len - 6, name + 2).text : name, stateless);
 }
 
-static void survey_import(void *ctx, fc_need_t need, const char *name)
+static void scan_import(void *ctx, fc_need_t need, const char *name)
 {
-    const survey_t *const survey = ctx;
-    if (need == FC_NEEDS_SYMBOL && survey->reason[0] == '\0' && !is_stateless(name)) {
-        fc_format(survey->reason, survey->size, "it uses %s, which may keep state elsewhere", name);
+    const scan_t *const scan = ctx;
+    if (need == FC_NEEDS_SYMBOL && scan->reason[0] == '\0' && !is_stateless(name)) {
+        fc_format(scan->reason, scan->size, "it uses %s, which may keep state elsewhere", name);
     }
 }
 
 /* The part that the loader made read-only after relocating it is left out. */
-static void add_segment(const survey_t *survey, const struct dl_phdr_info *info, const ElfW(Phdr) * segment)
+static void add_segment(const scan_t *scan, const struct dl_phdr_info *info, const ElfW(Phdr) * segment)
 {
     ElfW(Addr) start = segment->p_vaddr;
     const ElfW(Addr) end = start + segment->p_memsz;
@@ -87,31 +87,31 @@ static void add_segment(const survey_t *survey, const struct dl_phdr_info *info,
             start = relro->p_vaddr + relro->p_memsz;
         }
     }
-    fc_library_t *const library = survey->library;
+    fc_library_t *const library = scan->library;
     if (start >= end) {
         return;
     }
     if (library->segment_count == FC_MAX_SEGMENTS || end - start > LARGEST_RESTORE) {
-        fc_format(survey->reason, survey->size, "its static data is large");
+        fc_format(scan->reason, scan->size, "its static data is large");
         return;
     }
     uint8_t *const live = (uint8_t *)(info->dlpi_addr + start); /* NOLINT(performance-no-int-to-ptr) */
     library->segments[library->segment_count++] = (fc_segment_t){live, NULL, end - start};
 }
 
-static int survey_object(struct dl_phdr_info *info, size_t size, void *ctx)
+static int scan_object(struct dl_phdr_info *info, size_t size, void *ctx)
 {
     (void)size;
-    const survey_t *const survey = ctx;
-    if (info->dlpi_addr != survey->map->l_addr || strcmp(info->dlpi_name, survey->map->l_name) != 0) {
+    const scan_t *const scan = ctx;
+    if (info->dlpi_addr != scan->map->l_addr || strcmp(info->dlpi_name, scan->map->l_name) != 0) {
         return 0;
     }
     for (size_t i = 0; i < info->dlpi_phnum; i++) {
         const ElfW(Phdr) *const segment = &info->dlpi_phdr[i];
         if (segment->p_type == PT_TLS) {
-            fc_format(survey->reason, survey->size, "it has thread-local data");
+            fc_format(scan->reason, scan->size, "it has thread-local data");
         } else if (segment->p_type == PT_LOAD && (segment->p_flags & PF_W) != 0) {
-            add_segment(survey, info, segment);
+            add_segment(scan, info, segment);
         }
     }
     return 1;
@@ -149,11 +149,10 @@ static bool points_into_heap(const fc_segment_t *segment)
 void fc_statics_save(fc_library_t *library, const char *path, char *reason, size_t size)
 {
     struct link_map *map = NULL;
-    survey_t survey = {library, NULL, reason, size};
+    scan_t scan = {library, NULL, reason, size};
     const bool has_map = dlinfo(library->handle, RTLD_DI_LINKMAP, &map) == 0;
-    survey.map = map;
-    if (!has_map || !fc_elf_needs(path, survey_import, &survey) ||
-        dl_iterate_phdr(survey_object, &survey) != 1) {
+    scan.map = map;
+    if (!has_map || !fc_elf_needs(path, scan_import, &scan) || dl_iterate_phdr(scan_object, &scan) != 1) {
         fc_format(reason, size, "its layout could not be read");
     }
     for (size_t i = 0; i < library->segment_count && reason[0] == '\0'; i++) {

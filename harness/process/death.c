@@ -1,4 +1,4 @@
-/* Putting a process's abnormal end into words. */
+/* Describes how a process that ran the code under test died. */
 #include "pulse.h"
 
 #include "flashcut/bytes.h"
@@ -25,8 +25,8 @@ void fc_capture_trim(const fc_pulse_t *pulse)
     }
 }
 
-/* The last line that looks like a sanitizer's verdict or a failed assertion. */
-static void find_last_words(const fc_pulse_t *pulse, char *words, size_t size)
+/* Copies the last line of captured output that looks like a sanitizer's summary or a failed assertion. */
+static void find_crash_line(const fc_pulse_t *pulse, char *found, size_t size)
 {
     static const char *const signs[] = {"SUMMARY: ", "runtime error: ", "Assertion", "terminate called",
                                         "*** "};
@@ -39,7 +39,7 @@ static void find_last_words(const fc_pulse_t *pulse, char *words, size_t size)
         for (size_t i = 0; i < FC_COUNT(signs); i++) {
             const char *const sign = strstr(line, signs[i]);
             if (sign != NULL) {
-                fc_format(words, size, "%s", i == 0 ? sign + strlen(signs[0]) : line);
+                fc_format(found, size, "%s", i == 0 ? sign + strlen(signs[0]) : line);
             }
         }
     }
@@ -65,7 +65,7 @@ fc_death_t fc_death_of(const fc_pulse_t *pulse, int status)
 {
     fc_death_t death = {.kind = FC_FINDING_CRASH};
     if (pulse->capture >= 0) {
-        find_last_words(pulse, death.detail, sizeof death.detail);
+        find_crash_line(pulse, death.detail, sizeof death.detail);
     }
     if (pulse->killed == FC_KILLED_FOR_TIME) {
         death.kind = FC_FINDING_HANG;

@@ -38,7 +38,7 @@ void fc_child_return(fc_pulse_t *pulse)
 {
     (void)fflush(stdout);
 #ifdef FC_COVERAGE
-    /* A process for each boot would spend all its time writing counts, so only workers do. */
+    /* Only workers write coverage counts: doing so after every forked boot would take most of the time. */
     if (pulse->inner != getpid()) {
         __gcov_dump();
     }

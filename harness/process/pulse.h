@@ -1,5 +1,4 @@
-/* What a process that runs the code under test shows to the one that watches it. It lives in shared memory.
- */
+/* A pulse is shared memory in which a process that runs the code under test shows progress to a watchdog. */
 #ifndef FLASHCUT_PULSE_H
 #define FLASHCUT_PULSE_H
 
@@ -11,12 +10,12 @@ typedef enum { FC_ALIVE, FC_KILLED_FOR_TIME, FC_KILLED_FOR_MEMORY } fc_kill_reas
 
 typedef struct {
     volatile uint64_t beat;    /* counts calls into the code under test */
-    const char *volatile call; /* the one in progress, or NULL */
+    const char *volatile call; /* the name of the call in progress, or NULL */
     volatile pid_t inner;      /* the process forked for this boot, or 0 */
     volatile bool returned;    /* false if the process ended some other way, even by exit(0) */
     volatile fc_kill_reason_t killed;
     uint64_t timeout_ns; /* for one call */
-    int capture;         /* a file that takes the process's standard error, or -1 to leave its output alone */
+    int capture;         /* a file that takes the process's standard error, or -1 for none */
 } fc_pulse_t;
 
 /* How a process ended when it should not have. */
@@ -27,12 +26,12 @@ typedef struct {
     char detail[256]; /* a sanitizer's summary or a failed assertion, or "" */
 } fc_death_t;
 
-/* From a wait status. It also empties the capture file. */
+/* Describes the death that a wait status shows, and empties the capture file. */
 fc_death_t fc_death_of(const fc_pulse_t *pulse, int status);
 
-/* Forks a process that dies with its parent. -1 with errno if that fails. */
+/* Forks a process that dies with its parent. Returns as fork() does. */
 pid_t fc_fork_child(void);
-/* Ends a forked child in the regular way. */
+/* Ends a forked child, and records in the pulse that it did not crash. */
 _Noreturn void fc_child_return(fc_pulse_t *pulse);
 int fc_reap(pid_t child);
 

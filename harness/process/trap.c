@@ -1,4 +1,4 @@
-/* Crashes, hangs and exit() caught in this process. Signal handlers can only be reached through globals. */
+/* Catches crashes, hangs and exit() within this process. The state is global, for the signal handlers. */
 #include "worker.h"
 
 #include "flashcut/bytes.h"

@@ -81,7 +81,7 @@ static uint64_t cpu_time_ns(pid_t pid)
     return (uint64_t)used.tv_sec * 1000000000U + (uint64_t)used.tv_nsec;
 }
 
-/* Blocked, as opposed to waiting for a core, stopped or paging. */
+/* Whether the process is blocked, as opposed to waiting for a core, stopped or paging. */
 static bool is_asleep(pid_t pid)
 {
     char text[256] = "";
@@ -149,7 +149,7 @@ bool fc_worker_ended(fc_worker_t *worker)
     return false;
 }
 
-/* A boot's process goes first and its worker gets a moment to reap it, so that no orphan is left. */
+/* Kills a forked boot first and gives the worker a moment to reap it, so that no orphan is left. */
 void fc_worker_kill(fc_worker_t *worker)
 {
     if (worker->pid == 0) {

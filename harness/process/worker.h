@@ -10,9 +10,9 @@
 
 typedef struct {
     fc_pulse_t *pulse;
-    pid_t pid; /* 0 unless it is running */
+    pid_t pid; /* 0 unless the worker is running */
     int exit_pipe;
-    int status; /* once it has ended */
+    int status; /* the wait status, once the worker has ended */
     uint64_t beat;
     uint64_t cpu_at_beat_ns;
     uint64_t asleep_ns;
@@ -24,17 +24,18 @@ typedef void (*fc_body_t)(void *ctx);
 bool fc_worker_start(fc_worker_t *worker, fc_pulse_t *pulse, fc_body_t body, void *ctx,
                      fc_problem_t *problem);
 
-/* Waits a few milliseconds, or until one of them ends. */
+/* Waits a few milliseconds, or until one of the workers ends. */
 void fc_workers_wait(const fc_worker_t *workers, size_t count);
 
-/* Runs the watchdog. True once, when the worker has ended; its pulse then says whether its body returned. */
+/* Runs the watchdog. Returns true once, when the worker has ended; `returned` in its pulse then says how. */
 bool fc_worker_ended(fc_worker_t *worker);
 
 void fc_worker_kill(fc_worker_t *worker);
 
 /*
- * trap.c. Runs the body in this process, where a debugger can see it. False if it crashed, hung or called
- * exit(), with the wait status that a worker would have had.
+ * trap.c. Runs the body in this process, where a debugger can see it. Returns false if the body crashed, hung
+ * or called exit(), and sets `status` to the wait status that a worker would have had.
+ *
  */
 bool fc_run_trapped(fc_pulse_t *pulse, fc_body_t body, void *ctx, int *status);
 

@@ -33,8 +33,8 @@ static const char *implied_key(const char *section, size_t depth)
     return depth == 2 && strcmp(section, "stack") == 0 ? "type" : NULL;
 }
 
-/* A list or mapping like `node`, with room for one more entry. */
-static fc_node_t *open_copy(const edit_t *edit, const fc_node_t *node, const char *implied)
+/* Returns a copy of `node` as a list or mapping, with room for one more entry. */
+static fc_node_t *copy_with_room(const edit_t *edit, const fc_node_t *node, const char *implied)
 {
     const bool has_entries = node != NULL && node->kind != FC_NODE_SCALAR;
     const fc_node_t empty = {
@@ -88,7 +88,7 @@ const fc_node_t *fc_tree_with(fc_arena_t *arena, const fc_node_t *root, const ch
             return NULL;
         }
         const fc_label_t word = fc_label("%.*s", (int)len, path);
-        fc_node_t *const copy = open_copy(&edit, *place, implied_key(section.text, depth));
+        fc_node_t *const copy = copy_with_room(&edit, *place, implied_key(section.text, depth));
         fc_entry_t *const entry = copy != NULL ? entry_for(&edit, copy, word.text) : NULL;
         if (entry == NULL) {
             (void)(fc_arena_exhausted(arena) && fc_out_of_memory(problem));

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-/* All that one file's scenarios may take, however a matrix and aliases multiply them. */
+/* The memory that one file's scenarios may take, however a matrix and aliases multiply them. */
 #define MEMORY_LIMIT ((size_t)256 << 20)
 #define ALLOCATION_OVERHEAD 64U
 

@@ -19,7 +19,7 @@ typedef struct {
     fc_problem_t *problem;
     jmp_buf escape;
     size_t spent;            /* bytes */
-    const char *path;        /* that other paths are relative to */
+    const char *path;        /* of the file; paths in it are relative to its folder */
     fc_scenario_t *scenario; /* being filled in */
     size_t nesting;
     uint32_t *named_keys; /* by put, get and remove steps */
@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
     fc_loader_t *loader;
     const fc_node_t *node; /* NULL if the key is absent */
-    const fc_node_t *near; /* whose line a message gives */
+    const fc_node_t *near; /* the node whose line a message names */
     char path[120];
 } fc_value_t;
 
@@ -58,12 +58,12 @@ static inline bool fc_is_kind(const fc_value_t *value, fc_node_kind_t kind)
     return fc_is_given(value) && value->node->kind == kind;
 }
 
-/* Refuses anything but nothing, or a mapping with keys from the space-separated list. */
+/* Refuses the value unless it is absent, null, or a mapping with keys from the space-separated list. */
 void fc_allow_keys(const fc_value_t *map, const char *keys);
 fc_value_t fc_get(const fc_value_t *map, const char *key);
 bool fc_has(const fc_value_t *map, const char *key);
 
-/* Entries of a list or a mapping; 0 for nothing. */
+/* Returns the number of entries, or 0 for an absent or null value. Refuses a node of another kind. */
 size_t fc_count_of(const fc_value_t *value, fc_node_kind_t kind);
 fc_value_t fc_item(const fc_value_t *value, size_t index);
 
@@ -72,12 +72,12 @@ const char *fc_as_text(const fc_value_t *value);
 const char *fc_as_path(const fc_value_t *value);
 uint64_t fc_as_number(const fc_value_t *value, fc_unit_t unit, uint64_t least, uint64_t most);
 double fc_as_real(const fc_value_t *value, double least, double most);
-/* The word's place among the space-separated choices, in any letter case. */
+/* Returns the word's index among the space-separated choices. Letter case is ignored. */
 unsigned fc_as_choice(const fc_value_t *value, const char *choices);
 esp_err_t fc_as_status(const fc_value_t *value);
 fc_tear_kind_t fc_as_tear(const fc_value_t *value);
 
-/* The same by key. Those with a fallback give it where the key is absent. */
+/* The same readers for a key of a mapping. Those with a fallback return it if the key is absent. */
 uint64_t fc_need_number(const fc_value_t *map, const char *key, fc_unit_t unit, uint64_t least,
                         uint64_t most);
 uint64_t fc_number_or(const fc_value_t *map, const char *key, fc_unit_t unit, uint64_t least, uint64_t most,
@@ -87,7 +87,7 @@ double fc_real_or(const fc_value_t *map, const char *key, double least, double m
 unsigned fc_choice_or(const fc_value_t *map, const char *key, const char *choices, unsigned fallback);
 bool fc_flag_or(const fc_value_t *map, const char *key, bool fallback);
 
-/* From one of hex, text, or fill with len. `fill_len` serves where len is absent; SIZE_MAX to require it. */
+/* Reads `hex`, `text`, or `fill` with `len`. `fill_len` is the default `len`, or SIZE_MAX to require one. */
 #define FC_DATA_KEYS "hex text fill len"
 fc_bytes_t fc_read_data(const fc_value_t *map, size_t fill_len);
 

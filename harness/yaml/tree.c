@@ -117,7 +117,7 @@ static bool attach(builder_t *builder, const fc_node_t *node, const char *anchor
            add_entry(builder, parent->node, (fc_entry_t){key, node});
 }
 
-/* The map's own keys win, and then the earlier source. */
+/* Merges in the sources of a << key. The map's own keys win, and then the earlier source. */
 static bool merge(builder_t *builder, fc_node_t *map, const fc_node_t *sources)
 {
     const bool several = sources->kind == FC_NODE_LIST;

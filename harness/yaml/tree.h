@@ -27,22 +27,22 @@ struct fc_node {
     size_t len; /* of the text, which may hold NULs */
     fc_entry_t *entries;
     size_t count;
-    size_t weight; /* nodes under it, itself included */
+    size_t weight; /* nodes in this subtree, with aliases written out */
     size_t height;
 };
 
-/* A list of the documents that are not empty, or NULL with a problem. `has_lines` is false for a --set. */
+/* Returns a list of the non-empty documents, or NULL with a problem. `has_lines` is false for a --set. */
 const fc_node_t *fc_tree_parse(fc_arena_t *arena, const char *text, const char *origin, bool has_lines,
                                fc_problem_t *problem);
 
-/* NULL if it is no map or lacks the key. */
+/* Returns NULL if `map` is not a mapping or lacks the key. */
 const fc_entry_t *fc_tree_find(const fc_node_t *map, const char *key);
 
-/* A copy of the tree with `value` at a path such as stack.0.mode, or NULL with a problem. */
+/* Returns a copy of the tree with `value` at a path such as stack.0.mode, or NULL with a problem. */
 const fc_node_t *fc_tree_with(fc_arena_t *arena, const fc_node_t *root, const char *path,
                               const fc_node_t *value, fc_problem_t *problem);
 
-/* Adds the node to `text`, on one line. */
+/* Appends the node to `text`, as YAML on one line. */
 void fc_tree_render(const fc_node_t *node, char *text, size_t size);
 
 #endif

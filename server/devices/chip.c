@@ -40,7 +40,7 @@ bool fc_chip_may_grow(fc_named_device_t *device)
     return fc_registry_charge(device, bytes);
 }
 
-/* An image may fill as many bytes of program counts as of cells. */
+/* Each byte of an image may take two of memory: the cell and its program count. */
 static uint64_t first_size(const fc_named_device_t *device)
 {
     const fc_chip_config_t *const config = &device->chip_config;

@@ -17,38 +17,35 @@ struct fc_registry {
 
 extern const fc_module_t fc_module_chip;
 
-/* registry.c. Raises what the device is charged to `bytes`. False, with the registry's problem, past the
- * limit. */
+/* registry.c. Raises the device's share of the memory limit to `bytes`. Past the limit, sets the problem. */
 bool fc_registry_charge(fc_named_device_t *device, uint64_t bytes);
 
-/* settings.c */
-/* The mapping without the space-separated keys. */
+/* settings.c. Returns the mapping without the space-separated keys. */
 fc_value_t fc_without_keys(const fc_value_t *map, const char *keys);
 fc_value_t fc_copy_settings(fc_loader_t *loader, const fc_value_t *value);
 void fc_settings_config(const fc_bdev_t *bdev, const fc_config_sink_t *sink);
 
-/* view.c. The hooks of a module over the device's handle, and the view of that handle. */
+/* view.c. Module hooks that pass queued requests to the device's handle, and the setup of its `view`. */
 unsigned fc_handle_types(const fc_bdev_t *bdev);
 void fc_handle_submit(fc_channel_t *channel, const fc_io_request_t *request, fc_ticket_t ticket);
 void fc_view_open(fc_named_device_t *device);
 
 /* chip.c */
 void fc_read_chip_device(const fc_value_t *value, fc_named_device_t *device);
-/* False if its cells have outgrown the registry's memory. */
+/* Charges the chip for its cells. Returns false if they have outgrown the registry's memory limit. */
 bool fc_chip_may_grow(fc_named_device_t *device);
 
 /* ram.c */
 void fc_read_ram_device(const fc_value_t *value, fc_named_device_t *device);
 
-/* layer.c. The value still has its `type`. */
+/* layer.c. `value` must still have its `type` key. */
 void fc_read_layer_device(const fc_value_t *value, fc_named_device_t *device);
 fc_module_t fc_layer_module(const fc_layer_type_t *type);
 /* These two work on the device and all above it. */
 void fc_layers_lose_power(fc_named_device_t *device);
 esp_err_t fc_layers_mount(fc_named_device_t *device);
 
-/* plugin.c */
-/* Points the layer at the listed library that its path names, or refuses it. */
+/* plugin.c. Points the layer at the allowed library that its path names, or refuses the path. */
 void fc_admit_plugin(const fc_value_t *value, fc_named_device_t *device);
 bool fc_plugin_load(fc_named_device_t *device);
 bool fc_plugin_is_resident(const fc_named_device_t *device);

@@ -9,8 +9,7 @@ static const fc_node_t *text_node(const fc_value_t *near, const char *text)
     return fc_load_copy(near->loader, &node, sizeof node);
 }
 
-/* `name` is taken by the device, so an entry of a table is chosen by `label`, or else by the device's name.
- */
+/* `name` is the device's, so `label` picks the entry of a partition table. It defaults to that name. */
 static fc_value_t with_entry_name(const fc_value_t *value, const char *device_name)
 {
     const fc_value_t label = fc_get(value, "label");

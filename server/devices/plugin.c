@@ -1,4 +1,4 @@
-/* Which plug-ins a registry may load. A power cycle resets one's static data by loading it anew. */
+/* Which plug-ins a registry may load. A power cycle resets a plug-in's static data by loading it again. */
 #include "internal.h"
 
 #include "flashcut/file.h"

@@ -5,7 +5,7 @@
 
 #define POOL_REQUESTS 8U
 
-/* It falls when a chip is deleted, but no request is in flight then. */
+/* The sum of the chips' clocks. It goes back when a chip is deleted, but no request is in flight then. */
 static uint64_t now_ns(void *ctx)
 {
     uint64_t sum = 0;

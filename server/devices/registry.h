@@ -24,26 +24,26 @@ typedef struct {
 } fc_registry_options_t;
 
 typedef struct {
-    fc_bdev_t bdev; /* first, so that a module gets from one to the other */
+    fc_bdev_t bdev; /* first, so that a pointer to it is a pointer to the device */
     fc_registry_t *registry;
     fc_arena_t *arena;         /* holds this struct too */
     const fc_node_t *settings; /* as given, without name, type and base */
     const char *place;
     uint64_t seed;
-    uint64_t memory;              /* bytes charged to it */
+    uint64_t memory;              /* bytes charged against the memory limit */
     esp_blockdev_handle_t handle; /* NULL for a layer that is not mounted */
-    esp_blockdev_t view;          /* the handle as the layer above gets it */
+    esp_blockdev_t view;          /* what the layer above gets: the handle, with calls counted */
     esp_blockdev_ops_t view_ops;
 
     fc_chip_config_t chip_config;
     const char *image;
     fc_journal_t journal;
-    fc_chip_t *chip; /* NULL unless it is one */
+    fc_chip_t *chip; /* NULL unless the device is a chip */
     uint64_t boots;
 
     fc_ram_params_t ram;
 
-    fc_layer_spec_t layer; /* `type` is NULL unless it is one */
+    fc_layer_spec_t layer; /* `type` is NULL unless the device is a layer */
     fc_layer_slot_t slot;
     fc_library_t library;
 } fc_named_device_t;
@@ -51,20 +51,20 @@ typedef struct {
 fc_registry_t *fc_registry_create(const fc_registry_options_t *options, fc_problem_t *problem);
 void fc_registry_destroy(fc_registry_t *registry);
 
-/* From a mapping of name, type, base and the type's scenario keys, which is copied. NULL with a problem. */
+/* Makes a device from a mapping of name, type, base and scenario keys. Returns NULL with a problem. */
 fc_named_device_t *fc_registry_add(fc_registry_t *registry, const fc_value_t *value, fc_problem_t *problem);
-/* Deletes it and all that stands on it. They are gone even if this gives the error of a layer's release. */
+/* Deletes the device and all above it. They are gone even if this returns the error of a layer's release. */
 esp_err_t fc_registry_delete(fc_named_device_t *device);
-/* The device that the value names. */
+/* Returns the device that the value names, or refuses the value. */
 fc_named_device_t *fc_as_device(const fc_registry_t *registry, const fc_value_t *value);
-/* In order of creation. Pass NULL for the first; gives NULL after the last. */
+/* Returns the next device in order of creation: the first after NULL, and NULL after the last. */
 fc_named_device_t *fc_registry_next(const fc_registry_t *registry, const fc_named_device_t *device);
 
 /* Submits the request, which needs no callback, and waits for it. */
 esp_err_t fc_registry_perform(fc_named_device_t *device, fc_io_request_t request, uint64_t *latency_ns);
-/* What the registry knows of the cause of the last failure, or "". */
+/* Returns the cause of the last failure, or "" if the registry knows none. */
 const char *fc_registry_last_cause(const fc_registry_t *registry);
-/* Whether it is mounted, and any chip under it has power. */
+/* Whether the device is mounted, and any chip under it has power. */
 bool fc_registry_is_up(const fc_named_device_t *device);
 /* The layers on the chip lose their RAM, and are mounted again. Stops at the first that fails. */
 esp_err_t fc_registry_power_cycle(fc_named_device_t *chip);

@@ -1,7 +1,7 @@
-/* A device keeps its settings as they were given, and gives them back as its config. */
+/* A device keeps its settings as they were given, and reports them as its config. */
 #include "internal.h"
 
-/* With these, the config of a full registry still fits in one request. */
+/* Within these limits, the config of a full registry still fits in one request. */
 #define MOST_VALUES 1500U
 #define MOST_TEXT (8U << 10)
 #define MOST_DEPTH 8U

@@ -7,7 +7,7 @@
 #include "flashcut/nand.h"
 #include "flashcut/request.h"
 
-static esp_err_t admit(fc_named_device_t *device, bool stores_data)
+static esp_err_t check_ready(fc_named_device_t *device, bool stores_data)
 {
     if (!fc_registry_is_up(device)) {
         return ESP_ERR_INVALID_STATE;
@@ -23,7 +23,7 @@ unsigned fc_handle_types(const fc_bdev_t *bdev)
 void fc_handle_submit(fc_channel_t *channel, const fc_io_request_t *request, fc_ticket_t ticket)
 {
     fc_named_device_t *const device = fc_named_device_of(fc_channel_bdev(channel));
-    esp_err_t status = admit(device, request->type == FC_IO_WRITE);
+    esp_err_t status = check_ready(device, request->type == FC_IO_WRITE);
     if (status == ESP_OK) {
         status = fc_blockdev_perform(device->handle, request);
     }
@@ -45,7 +45,7 @@ static uint64_t time_under(const fc_named_device_t *device)
 
 static call_t begin(esp_blockdev_handle_t dev, bool stores_data)
 {
-    return (call_t){dev->ctx, time_under(dev->ctx), admit(dev->ctx, stores_data)};
+    return (call_t){dev->ctx, time_under(dev->ctx), check_ready(dev->ctx, stores_data)};
 }
 
 static esp_err_t end(const call_t *call, fc_io_type_t type, size_t len)

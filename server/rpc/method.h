@@ -25,8 +25,9 @@ typedef struct {
 } fc_call_t;
 
 /*
- * Gives the result, or NULL: with a problem, or with none if out of memory. Reading a parameter may leave by
- * longjmp, so a method reads them all before it makes a JSON value or changes anything.
+ * Returns the result, or NULL with a problem; NULL with no problem means out of memory. Reading a parameter
+ * may leave by longjmp, so a method reads them all before it makes a JSON value or changes anything.
+ *
  */
 typedef json_t *fc_method_t(fc_call_t *call);
 
@@ -36,24 +37,22 @@ fc_method_t fc_rpc_bdev_read, fc_rpc_bdev_write, fc_rpc_bdev_erase, fc_rpc_bdev_
 fc_method_t fc_rpc_chip_cut, fc_rpc_chip_power_cycle, fc_rpc_chip_get_wear;           /* chip.c */
 fc_method_t fc_rpc_save_config, fc_rpc_load_config;                                   /* config.c */
 
-/* call.c */
-/* `origin` is what messages call the parameters, which may be NULL. */
+/* call.c. `origin` is the name that messages use for the parameters. `params` may be NULL. */
 json_t *fc_rpc_run(fc_call_t *call, fc_method_t *method, const char *origin, const json_t *params);
 json_t *fc_rpc_call(fc_call_t *call, const char *method, const json_t *params);
 void fc_rpc_no_params(const fc_call_t *call);
-/* The device that the parameter `name` names. */
+/* Returns the device that the parameter `name` names. */
 fc_named_device_t *fc_rpc_device(fc_call_t *call);
-/* Sets the error of an operation that failed on a device, and gives NULL. */
+/* Sets the error for an operation that failed on a device, and returns NULL. */
 json_t *fc_rpc_device_error(fc_call_t *call, const char *what, esp_err_t status);
 
-/* values.c */
-/* NULL with a problem. Refuses text whose values would take too much memory. */
+/* values.c. Returns NULL with a problem for bad JSON, or for values that would take too much memory. */
 json_t *fc_rpc_parse(const char *text, size_t len, fc_problem_t *problem);
 fc_value_t fc_rpc_read(fc_loader_t *loader, const char *origin, const json_t *json);
-/* The number or the flag that would be read as exactly this text, or else the string. */
+/* Returns the JSON number or boolean that is written exactly as `text`, or else `text` as a string. */
 json_t *fc_rpc_scalar(const char *text);
 json_t *fc_rpc_count(uint64_t count);
-/* Each takes over both values and gives the first back. If either is NULL, or on failure, it gives NULL. */
+/* Both take ownership of their values and return the first, or NULL if either is NULL or memory runs out. */
 json_t *fc_rpc_set(json_t *object, const char *key, json_t *value);
 json_t *fc_rpc_append(json_t *array, json_t *value);
 

@@ -29,6 +29,7 @@ EXPORTS := -Wl,-u,esp_err_to_name -Wl,--export-dynamic-symbol=esp_err_to_name
 .DELETE_ON_ERROR:
 all: $(BUILD)/flashcut $(BUILD)/libflashcut.a $(BUILD)/libflashcut.so
 
+$(filter-out %/esp_err.o,$(LIB_OBJECTS)): LANGUAGE += -fvisibility=hidden -DFC_EXPORT_DECLS
 $(BUILD)/obj/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(COMPILE) -c $< -o $@

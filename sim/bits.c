@@ -13,7 +13,8 @@ typedef uint64_t lanes_t __attribute__((vector_size(32)));
 
 #define EACH_BYTE 0x0101010101010101U
 
-VECTORISED void fc_bits_program(uint8_t *cells, const uint8_t *data, size_t len, uint8_t erased)
+/* These two are static because gcc exports clones whatever their visibility. */
+VECTORISED static void program(uint8_t *cells, const uint8_t *data, size_t len, uint8_t erased)
 {
     const uint64_t blank = erased * EACH_BYTE;
     size_t i = 0;
@@ -30,7 +31,7 @@ VECTORISED void fc_bits_program(uint8_t *cells, const uint8_t *data, size_t len,
     }
 }
 
-VECTORISED bool fc_bits_conflict(const uint8_t *cells, const uint8_t *data, size_t len, uint8_t erased)
+VECTORISED static bool conflict(const uint8_t *cells, const uint8_t *data, size_t len, uint8_t erased)
 {
     const uint64_t blank = erased * EACH_BYTE;
     lanes_t found = {0};
@@ -47,6 +48,16 @@ VECTORISED bool fc_bits_conflict(const uint8_t *cells, const uint8_t *data, size
         any |= (uint8_t)((cells[i] ^ erased) & ~(data[i] ^ erased));
     }
     return any != 0;
+}
+
+void fc_bits_program(uint8_t *cells, const uint8_t *data, size_t len, uint8_t erased)
+{
+    program(cells, data, len, erased);
+}
+
+bool fc_bits_conflict(const uint8_t *cells, const uint8_t *data, size_t len, uint8_t erased)
+{
+    return conflict(cells, data, len, erased);
 }
 
 size_t fc_bits_count(const uint8_t *bytes, size_t len)

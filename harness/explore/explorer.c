@@ -128,8 +128,8 @@ static bool follow_up(fc_explorer_t *explorer, unsigned follow_ups, bool keeps)
 }
 
 /* A boot loop cuts each new recovery at the same operation, or at its last, or after it. */
-static bool find_point(const fc_explorer_t *explorer, uint64_t step, const fc_fault_t *fault, bool repeats,
-                       fc_point_t *point)
+static bool find_point(const fc_explorer_t *explorer, const fc_path_t *path, const fc_fault_t *fault,
+                       bool repeats, fc_point_t *point)
 {
     const fc_level_t *const level = &explorer->levels[explorer->depth];
     uint64_t index = fault->point;
@@ -143,13 +143,15 @@ static bool find_point(const fc_explorer_t *explorer, uint64_t step, const fc_fa
     *point = level->walk.point.event != NULL
                  ? level->walk.point
                  : fc_explorer_points(explorer, fc_fault_types[fault->kind]->reorders);
-    while (point->event == NULL || point->step == NULL || point->step_number != step ||
+    while (point->event == NULL || point->step == NULL || point->step_number != path->step ||
            point->index != index) {
         if (!fc_point_next(point)) {
             return false;
         }
     }
-    return repeats || fault->variant < fc_fault_variants(explorer->board, point, fault->kind);
+    /* Torture cuts before an operation that none of the scenario's tears applies to. */
+    return repeats || path->pass == FC_PASS_ROUND ||
+           fault->variant < fc_fault_variants(explorer->board, point, fault->kind);
 }
 
 /* Sets the seeds of the follow-ups after the fault, and returns the seed of the fault itself. */
@@ -188,7 +190,7 @@ static bool make_fault(fc_explorer_t *explorer, const fc_path_t *path, const fc_
     if (!from->has_trace && !follow_up(explorer, FC_FOLLOW(fault->follow_up), false)) {
         return false;
     }
-    if (!find_point(explorer, path->step, fault, repeats, &point)) {
+    if (!find_point(explorer, path, fault, repeats, &point)) {
         explorer->reach = FC_NO_SUCH_STATE;
         return false;
     }

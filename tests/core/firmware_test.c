@@ -15,6 +15,9 @@ Test(firmware, the_heap_stdio_and_globals_each_fail_the_build)
     if (!fc_program_exists("arm-none-eabi-gcc")) {
         skip_test("arm-none-eabi-gcc is not installed");
     }
+    if (run_program("arm-none-eabi-gcc", "-E", write_text("probe.c", "#include <string.h>\n")).status != 0) {
+        skip_test("arm-none-eabi-gcc has no C library: install libnewlib-dev");
+    }
     unsetenv("MAKEFLAGS");
     const ran_t clean =
         build_with("#include <string.h>\nvoid wipe(char *p, size_t n) { memset(p, 0, n); }\n");

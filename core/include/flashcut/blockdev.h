@@ -19,6 +19,9 @@
 #ifdef __cplusplus
 #define FC_BEGIN_DECLS extern "C" {
 #define FC_END_DECLS }
+#elif defined(FC_EXPORT_DECLS) /* libflashcut hides all that no installed header declares */
+#define FC_BEGIN_DECLS _Pragma("GCC visibility push(default)")
+#define FC_END_DECLS _Pragma("GCC visibility pop")
 #else
 #define FC_BEGIN_DECLS
 #define FC_END_DECLS

@@ -3,7 +3,6 @@
 
 #include <getopt.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define MAX_OPTIONS 32U
 #define FIRST_LONG_CODE 256

@@ -3,8 +3,6 @@
 
 #include "flashcut/check.h"
 
-#include <string.h>
-
 #define MOST_PARAMS 64U
 
 static const fc_option_t options[] = {

@@ -1,8 +1,6 @@
 /* The catalogue of parts. Each figure goes by the key that overrides it in a scenario. */
 #include "cli.h"
 
-#include "flashcut/part.h"
-
 #include <jansson.h>
 
 #define JSON_FORMAT 1

@@ -62,8 +62,7 @@ bool fc_arg_quantity(const fc_args_t *args, const char *name, fc_unit_t unit, ui
 /* Prints the problem, and gives its exit status. */
 int fc_complain(const fc_problem_t *problem);
 
-/* signals.c. After this, the first Ctrl-C or SIGTERM sets the flag, and one a second later ends the program.
- */
+/* signals.c. Then the first Ctrl-C or SIGTERM sets the flag, and one a second later ends the program. */
 const volatile sig_atomic_t *fc_catch_interrupts(void);
 
 /* sanitizer.c. If the plug-in needs a sanitizer's runtime, starts the program again with it. */

@@ -4,7 +4,6 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
 static const fc_partition_entry_t *entry_of(const fc_image_job_t *job)
 {

@@ -3,10 +3,8 @@
 
 #include "flashcut/file.h"
 
-#include <inttypes.h>
 #include <libgen.h>
 #include <stdlib.h>
-#include <string.h>
 #include <strings.h>
 
 /* Gives the word's place in the list, from 1, or 0 if the option was not given. */

@@ -5,8 +5,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
-#include <string.h>
 #include <unistd.h>
 
 static const fc_command_t *const commands[] = {
@@ -73,8 +71,7 @@ static int dispatch(int argc, char **argv, FILE *out)
 
 static FILE *take_standard_output(void)
 {
-    /* A closed standard descriptor would be given to the first file opened, which messages would then spoil.
-     */
+    /* A closed standard descriptor would go to the first file opened, which messages would then spoil. */
     for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) {
         if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", O_RDONLY) != fd) {
             return NULL;

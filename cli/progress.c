@@ -1,8 +1,6 @@
 /* The progress line, and the warning about a sweep that would take hours. */
 #include "load.h"
 
-#include <stdlib.h>
-#include <string.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 

@@ -4,7 +4,6 @@
 #include "flashcut/reports.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #define DEFAULT_PAGE "flashcut.html"
 

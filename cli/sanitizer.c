@@ -1,5 +1,4 @@
-/* A sanitizer's runtime must be loaded before everything else, so a plug-in that needs one needs a new start.
- */
+/* A sanitizer's runtime must be loaded first, so the program starts anew for a plug-in that needs one. */
 #include "cli.h"
 
 #include "flashcut/file.h"
@@ -8,7 +7,6 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/utsname.h>
 #include <unistd.h>
 

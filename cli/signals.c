@@ -1,6 +1,5 @@
 #include "cli.h"
 
-#include <signal.h>
 #include <time.h>
 
 static volatile sig_atomic_t interrupted;

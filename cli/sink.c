@@ -107,8 +107,7 @@ static bool store(fc_sink_t *sink, fc_result_t *result, fc_problem_t *problem)
     return false;
 }
 
-/* Stored first, so that a closed pipe loses no run; shown in any case, so that a full disk hides no finding.
- */
+/* Stored first, so a closed pipe loses no run; shown in any case, so a full disk hides no finding. */
 bool fc_sink_add(fc_sink_t *sink, fc_result_t *result, fc_problem_t *problem)
 {
     fc_result_t **const grown = reallocarray(sink->results, sink->count + 1, sizeof(fc_result_t *));

@@ -59,10 +59,7 @@ void fc_scorecard_score(fc_scorecard_t *scorecard, fc_clause_id_t clause, fc_cla
                         const char *format, ...)
 {
     char text[sizeof scorecard->scores[0].message];
-    va_list args;
-    va_start(args, format);
-    fc_vformat(text, sizeof text, format, args);
-    va_end(args);
+    FC_FORMAT_ARGS(text, sizeof text, format);
     if (verdict == FC_CLAUSE_FAIL && scorecard->blames_lower && !fc_scorecard_failed(scorecard, clause)) {
         keep_worst(scorecard, scorecard->clause, verdict, text);
     }

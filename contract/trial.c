@@ -22,10 +22,7 @@ void fc_trial_end(fc_trial_t *trial)
 void fc_trial_fail(fc_trial_t *trial, fc_clause_id_t blame, const char *format, ...)
 {
     char message[sizeof trial->scorecard->scores[0].message];
-    va_list args;
-    va_start(args, format);
-    fc_vformat(message, sizeof message, format, args);
-    va_end(args);
+    FC_FORMAT_ARGS(message, sizeof message, format);
     fc_scorecard_fail(trial->scorecard, blame, message);
     fc_trial_end(trial);
 }
@@ -33,10 +30,7 @@ void fc_trial_fail(fc_trial_t *trial, fc_clause_id_t blame, const char *format, 
 void fc_trial_end_as(fc_trial_t *trial, fc_clause_verdict_t verdict, const char *format, ...)
 {
     char message[sizeof trial->scorecard->scores[0].message];
-    va_list args;
-    va_start(args, format);
-    fc_vformat(message, sizeof message, format, args);
-    va_end(args);
+    FC_FORMAT_ARGS(message, sizeof message, format);
     fc_scorecard_score(trial->scorecard, trial->scorecard->clause, verdict, "%s", message);
     fc_trial_end(trial);
 }

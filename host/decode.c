@@ -1,10 +1,9 @@
 /* The one place where the bytes of a text file become UTF-8. */
 #include "flashcut/text.h"
 
-#include "flashcut/bytes.h"
-
 #include <iconv.h>
 #include <stdlib.h>
+#include <string.h>
 
 size_t fc_utf8_length(const char *text, size_t available)
 {
@@ -27,8 +26,7 @@ size_t fc_utf8_length(const char *text, size_t available)
     return code < least[len] || code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF) ? 0 : len;
 }
 
-/* By the byte-order mark, or else by the zeros around the first character, which is ASCII in all our files.
- */
+/* By the byte-order mark, or by the zeros around the first character, which is ASCII in all our files. */
 static const char *wide_encoding(const uint8_t *bytes, size_t len)
 {
     if (len >= 4 && bytes[2] == 0 && bytes[3] == 0 && bytes[0] != 0 && (bytes[1] == 0 || bytes[1] == 0xFE)) {

@@ -24,28 +24,19 @@ void fc_vformat(char *text, size_t size, const char *format, va_list args)
 
 void fc_format(char *text, size_t size, const char *format, ...)
 {
-    va_list args;
-    va_start(args, format);
-    fc_vformat(text, size, format, args);
-    va_end(args);
+    FC_FORMAT_ARGS(text, size, format);
 }
 
 void fc_append(char *text, size_t size, const char *format, ...)
 {
     const size_t used = strlen(text);
-    va_list args;
-    va_start(args, format);
-    fc_vformat(text + used, size - used, format, args);
-    va_end(args);
+    FC_FORMAT_ARGS(text + used, size - used, format);
 }
 
 fc_label_t fc_label(const char *format, ...)
 {
     fc_label_t label;
-    va_list args;
-    va_start(args, format);
-    fc_vformat(label.text, sizeof label.text, format, args);
-    va_end(args);
+    FC_FORMAT_ARGS(label.text, sizeof label.text, format);
     return label;
 }
 

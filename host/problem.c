@@ -6,20 +6,14 @@
 
 bool fc_bad_input(fc_problem_t *problem, const char *format, ...)
 {
-    va_list args;
-    va_start(args, format);
-    fc_vformat(problem->message, sizeof problem->message, format, args);
-    va_end(args);
+    FC_FORMAT_ARGS(problem->message, sizeof problem->message, format);
     problem->kind = FC_BAD_INPUT;
     return false;
 }
 
 bool fc_host_failed(fc_problem_t *problem, const char *format, ...)
 {
-    va_list args;
-    va_start(args, format);
-    fc_vformat(problem->message, sizeof problem->message, format, args);
-    va_end(args);
+    FC_FORMAT_ARGS(problem->message, sizeof problem->message, format);
     problem->kind = FC_HOST_FAILED;
     return false;
 }
@@ -32,10 +26,7 @@ bool fc_out_of_memory(fc_problem_t *problem)
 bool fc_problem_at(fc_problem_t *problem, const char *format, ...)
 {
     char message[sizeof problem->message];
-    va_list args;
-    va_start(args, format);
-    fc_vformat(message, sizeof message, format, args);
-    va_end(args);
+    FC_FORMAT_ARGS(message, sizeof message, format);
     fc_append(message, sizeof message, ": %s", problem->message);
     memcpy(problem->message, message, sizeof message);
     return false;

@@ -21,8 +21,7 @@ static bool find_in(const char *folders, const char *name, char *path)
         char candidate[FC_PATH_MAX];
         fc_format(candidate, sizeof candidate, "%.*s/%s", (int)len, folders, name);
         if (len != 0 && access(candidate, X_OK) == 0) {
-            /* Absolute, as the program may run in another folder; not resolved, as mtools goes by its name.
-             */
+            /* Absolute, as it may run in another folder; not resolved, as mtools goes by its name. */
             char here[FC_PATH_MAX] = "";
             const bool relative = candidate[0] != '/' && getcwd(here, sizeof here) != NULL;
             fc_format(path, FC_PATH_MAX, "%s%s%s", here, relative ? "/" : "", candidate);

@@ -130,8 +130,7 @@ static void describe_transaction(fc_image_info_t *info, fc_wl_transaction_t work
         work.count, fc_plural(work.count), work.sector * (FC_FLASH_SECTOR / FC_SMALL_SECTOR) + work.first);
 }
 
-/* The state is the same in all three modes. Only the FAT's size, or a transaction record, tells them apart.
- */
+/* All three modes have the same state. Only the FAT's size, or a transaction record, tells them apart. */
 static void find_mode(const fc_survey_t *survey, const mount_t *whole)
 {
     fc_image_info_t *const info = survey->info;

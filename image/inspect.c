@@ -13,10 +13,7 @@ void fc_image_remark(fc_image_info_t *info, fc_image_severity_t severity, const 
     fc_image_remark_t *const remark = &info->remarks[info->remark_count++];
     remark->severity = severity;
     remark->kind = kind;
-    va_list args;
-    va_start(args, format);
-    fc_vformat(remark->text, sizeof remark->text, format, args);
-    va_end(args);
+    FC_FORMAT_ARGS(remark->text, sizeof remark->text, format);
 }
 
 bool fc_image_refuse(const fc_image_info_t *info, fc_problem_t *problem)

@@ -133,10 +133,7 @@ FC_PRINTF(3, 4) static fc_fact_t *add_fact(fc_facts_t *facts, const char *name, 
 {
     fc_fact_t *const fact = &facts->facts[facts->count++];
     fact->name = name;
-    va_list args;
-    va_start(args, format);
-    fc_vformat(fact->text, sizeof fact->text, format, args);
-    va_end(args);
+    FC_FORMAT_ARGS(fact->text, sizeof fact->text, format);
     return fact;
 }
 

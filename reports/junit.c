@@ -1,5 +1,4 @@
-/* A test case for each scenario. Whatever did not run to its end is an error, which no CI takes for a pass.
- */
+/* A test case for each scenario. One that did not finish is an error, which no CI takes for a pass. */
 #include "figures.h"
 #include "markup.h"
 

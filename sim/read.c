@@ -3,8 +3,7 @@
 
 #include "flashcut/random.h"
 
-/* Three boots in a row see unstable bits each way: all programmed, all erased, and changing with every read.
- */
+/* Three boots in a row see unstable bits each way: all programmed, all erased, and changing at each read. */
 typedef enum { READS_PROGRAMMED, READS_ERASED, FLICKERS, READINGS } reading_t;
 
 static void add_unstable_flips(fc_chip_t *chip, const uint8_t *weak, uint8_t *flips, fc_span_t area)
@@ -47,8 +46,7 @@ static void correct(fc_chip_t *chip, uint8_t *errors, fc_span_t area)
             seen.corrected_bits = (uint32_t)fc_max_u64(seen.corrected_bits, count);
             fc_ecc_clear_step(chip, errors, step);
         } else if (chip->is_nand || part->ecc_bits > 1 || count % 2 == 0) {
-            /* The other case is a single-error code, which takes any odd number for one and returns garbage.
-             */
+            /* Otherwise it is a single-error code: it takes any odd number for one, and returns garbage. */
             seen.uncorrectable = true;
         }
     }

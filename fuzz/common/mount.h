@@ -19,8 +19,7 @@ typedef struct {
     void *ctx;
 } fc_mounted_t;
 
-/* Starts with an erased chip. Each round damages the flash, mounts it, and uses it up to a release or a cut.
- */
+/* From an erased chip, each round damages the flash, mounts it, and uses it up to a release or a cut. */
 void fc_fuzz_mounts(fc_input_t *input, fc_mounted_t *layer);
 
 #endif

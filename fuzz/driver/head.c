@@ -1,8 +1,6 @@
 /* The user's scenario without its steps, as text again. */
 #include "user.h"
 
-#include "yaml/tree.h"
-
 #include "flashcut/file.h"
 
 #include <ctype.h>

@@ -4,9 +4,6 @@
  */
 #include "fuzz/driver/attempt.h"
 
-#include "flashcut/text.h"
-
-#include <stdio.h>
 #include <unistd.h>
 
 #define MOST_LAYERS 4U

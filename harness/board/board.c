@@ -118,3 +118,12 @@ void *fc_boot_alloc(fc_board_t *board, size_t count, size_t size)
     }
     return memory;
 }
+
+fc_sparse_t *fc_boot_rows(fc_board_t *board, size_t count, size_t row_size)
+{
+    fc_sparse_t *const rows = fc_boot_alloc(board, 1, sizeof *rows);
+    if (!fc_rows_init(rows, &board->journal, count, row_size)) {
+        fc_end_boot(board);
+    }
+    return rows;
+}

@@ -78,6 +78,7 @@ fc_board_t *fc_board_create(const fc_scenario_t *scenario, const fc_code_t *code
 void fc_board_destroy(fc_board_t *board);
 /* Zeroed shared memory, for use in a boot: if there is none, the boot ends. */
 void *fc_boot_alloc(fc_board_t *board, size_t count, size_t size);
+fc_sparse_t *fc_boot_rows(fc_board_t *board, size_t count, size_t row_size); /* the same, in the journal */
 
 /* image.c */
 bool fc_chip_load_image(fc_chip_t *chip, const char *path, fc_problem_t *problem);

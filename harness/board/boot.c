@@ -2,7 +2,6 @@
 #include "board.h"
 
 #include <errno.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 

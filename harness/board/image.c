@@ -4,7 +4,6 @@
 #include "flashcut/bytes.h"
 #include "flashcut/file.h"
 
-#include <errno.h>
 #include <sys/stat.h>
 
 #define PIECE ((size_t)64 << 10)

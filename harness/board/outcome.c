@@ -1,8 +1,6 @@
 /* Failures: their wording, and the cause by which a sweep groups them. */
 #include "board.h"
 
-#include <string.h>
-
 /* Finding a hang takes its timeout. A sweep spends about 6 s on hangs, and always allows three. */
 #define NS_PER_COST 60000000U
 #define MOST_HANG_COST 34U
@@ -46,10 +44,7 @@ static void compose(const fc_board_t *board, fc_failure_t *failure, fc_finding_k
 void fc_fail(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const char *format, ...)
 {
     char text[sizeof board->outcome.failure.message];
-    va_list args;
-    va_start(args, format);
-    fc_vformat(text, sizeof text, format, args);
-    va_end(args);
+    FC_FORMAT_ARGS(text, sizeof text, format);
     compose(board, &board->outcome.failure, kind, cause, text);
     fc_end_boot(board);
 }
@@ -57,10 +52,7 @@ void fc_fail(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const
 void fc_note(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const char *format, ...)
 {
     char text[sizeof board->outcome.failure.message];
-    va_list args;
-    va_start(args, format);
-    fc_vformat(text, sizeof text, format, args);
-    va_end(args);
+    FC_FORMAT_ARGS(text, sizeof text, format);
     if (!board->boots.current.collects_notes || board->outcome.noted_count == FC_MAX_NOTED) {
         fc_fail(board, kind, cause, "%s", text);
     }

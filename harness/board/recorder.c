@@ -1,7 +1,5 @@
 #include "recorder.h"
 
-#include <string.h>
-
 void fc_recorder_init(fc_recorder_t *recorder, fc_arena_t *log, fc_journal_t *journal, fc_chip_hooks_t *hooks,
                       void (*on_op)(void *ctx, const fc_op_t *op))
 {

@@ -64,8 +64,7 @@ typedef struct {
 void fc_recorder_init(fc_recorder_t *recorder, fc_arena_t *log, fc_journal_t *journal, fc_chip_hooks_t *hooks,
                       void (*on_op)(void *ctx, const fc_op_t *op));
 
-/* Each returns the end of the log. Without `steps`, only the chip's operations and acknowledgements are
- * taken. */
+/* Each returns the end of the log. Without `steps`, only chip operations and acknowledgements count. */
 const fc_event_t *fc_recorder_start(fc_recorder_t *recorder, bool steps);
 const fc_event_t *fc_recorder_stop(fc_recorder_t *recorder);
 

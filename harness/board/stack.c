@@ -37,8 +37,7 @@ size_t fc_stack_reorderer(const fc_scenario_t *scenario)
     return scenario->layer_count;
 }
 
-/* The device for caller `index`, which is a layer or, past the last layer, the store, the app or the steps.
- */
+/* The device for caller `index`: a layer or, past the last layer, the store, the app or the steps. */
 static esp_blockdev_handle_t monitored(fc_board_t *board, size_t index, esp_blockdev_handle_t lower)
 {
     const fc_scenario_t *const scenario = board->scenario;

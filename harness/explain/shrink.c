@@ -8,7 +8,6 @@
 #include "flashcut/bytes.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #define MOST_RERUNS 64U
 #define MOST_STEPS_RERUN 400000U

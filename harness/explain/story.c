@@ -1,8 +1,6 @@
 /* Cuts in words, and the chip operations around them. */
 #include "explain.h"
 
-#include <string.h>
-
 #define OPS_BEFORE 8U
 #define OPS_AFTER 2U
 #define OPS_OF_RECOVERY 16U

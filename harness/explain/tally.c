@@ -1,7 +1,6 @@
 #include "tally.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 void fc_counts_add(fc_counts_t *sum, const fc_counts_t *part)
 {

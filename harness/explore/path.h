@@ -7,8 +7,7 @@
 
 #include "steps/run.h"
 
-/* The rows of the three tables. Ranks, tear seeds and torture's draws depend on their order: add at the end.
- */
+/* The rows of three tables. Ranks, tear seeds and torture's draws depend on their order: add at the end. */
 typedef enum { FC_PASS_STEPS, FC_PASS_ROUND, FC_PASSES } fc_pass_kind_t;
 
 typedef enum {

@@ -4,7 +4,6 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
 fc_token_t fc_token_for(const fc_scenario_t *scenario)
 {

@@ -1,7 +1,6 @@
 #include "job.h"
 
 #include <sched.h>
-#include <string.h>
 
 #define MOST_SHARDS 100000U
 

@@ -4,7 +4,6 @@
 #include "flashcut/file.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #define MOST_SCENARIOS 4096U
 

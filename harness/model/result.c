@@ -49,10 +49,7 @@ const char *fc_result_text(fc_result_t *result, const char *text)
 void fc_result_add_line(fc_result_t *result, fc_lines_t *lines, const char *format, ...)
 {
     char line[2048];
-    va_list args;
-    va_start(args, format);
-    fc_vformat(line, sizeof line, format, args);
-    va_end(args);
+    FC_FORMAT_ARGS(line, sizeof line, format);
     const char **const grown = fc_arena_grow(result->arena, lines->lines, lines->count, sizeof(const char *));
     if (grown != NULL) {
         lines->lines = grown;

@@ -22,6 +22,10 @@ typedef struct {
     const fc_app_plugin_t *app;
     fc_layer_factory_t factory;
     fc_driver_factory_t driver;
+    /* A store's or an app's own, and otherwise NULL. */
+    esp_err_t (*format)(esp_blockdev_handle_t dev, const char *const *params);
+    esp_err_t (*mount)(esp_blockdev_handle_t dev, const char *const *params, void **instance);
+    esp_err_t (*unmount)(void *instance);
     fc_segment_t segments[FC_MAX_SEGMENTS];
     size_t segment_count;
 } fc_library_t;

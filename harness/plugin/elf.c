@@ -3,7 +3,6 @@
 
 #include "flashcut/file.h"
 #include "flashcut/run.h"
-#include "flashcut/text.h"
 
 #include <link.h>
 #include <stdlib.h>

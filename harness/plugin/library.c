@@ -2,7 +2,6 @@
 #include "code.h"
 
 #include "flashcut/bytes.h"
-#include "flashcut/text.h"
 
 #include <dlfcn.h>
 #include <stdlib.h>
@@ -30,20 +29,13 @@ static const char *missing_function(const fc_library_t *library)
     if (library->layer != NULL) {
         return library->layer->open == NULL ? "open" : NULL;
     }
+    if (library->mount == NULL) {
+        return "mount";
+    }
     if (library->store != NULL) {
-        const fc_store_plugin_t *const store = library->store;
-        if (store->mount == NULL || store->put == NULL) {
-            return store->mount == NULL ? "mount" : "put";
-        }
-        return store->get == NULL ? "get" : NULL;
+        return library->store->put == NULL ? "put" : library->store->get == NULL ? "get" : NULL;
     }
-    if (library->app == NULL) {
-        return NULL;
-    }
-    if (library->app->mount == NULL || library->app->step == NULL) {
-        return library->app->mount == NULL ? "mount" : "step";
-    }
-    return library->app->check == NULL ? "check" : NULL;
+    return library->app->step == NULL ? "step" : library->app->check == NULL ? "check" : NULL;
 }
 
 static bool bind_struct(fc_library_t *library, const fc_plugin_ref_t *plugin, const void *entry,
@@ -60,6 +52,11 @@ static bool bind_struct(fc_library_t *library, const fc_plugin_ref_t *plugin, co
     library->layer = plugin->kind == FC_PLUGIN_LAYER ? entry : NULL;
     library->store = plugin->kind == FC_PLUGIN_STORE ? entry : NULL;
     library->app = plugin->kind == FC_PLUGIN_APP ? entry : NULL;
+    if (library->store != NULL || library->app != NULL) {
+        library->format = library->store != NULL ? library->store->format : library->app->format;
+        library->mount = library->store != NULL ? library->store->mount : library->app->mount;
+        library->unmount = library->store != NULL ? library->store->unmount : library->app->unmount;
+    }
     /* All three structs start with the ABI and the name. */
     memcpy(&library->name, (const uint8_t *)entry + offsetof(fc_layer_plugin_t, name), sizeof library->name);
     library->name = library->name != NULL ? library->name : file;

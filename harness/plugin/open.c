@@ -8,7 +8,6 @@
 #include "flashcut/bytes.h"
 #include "flashcut/file.h"
 #include "flashcut/run.h"
-#include "flashcut/text.h"
 
 #include <dlfcn.h>
 #include <errno.h>

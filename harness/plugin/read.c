@@ -1,8 +1,6 @@
 /* The keys that name a plug-in in a scenario. */
 #include "code.h"
 
-#include <string.h>
-
 static const char *const *read_params(const fc_value_t *map)
 {
     const size_t count = fc_count_of(map, FC_NODE_MAP);

@@ -5,7 +5,6 @@
 #include "code.h"
 
 #include "flashcut/bytes.h"
-#include "flashcut/text.h"
 
 #include <dlfcn.h>
 #include <link.h>

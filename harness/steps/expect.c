@@ -1,8 +1,6 @@
 /* A step's own expectations: its status, and the data that it reads. */
 #include "step.h"
 
-#include "flashcut/bytes.h"
-
 #define SHOWN 8U
 
 /* One finding for each step, however often a repeat runs it. */

@@ -31,8 +31,7 @@ static const fc_step_type_t *type_named(const fc_value_t *place, const char *nam
     fc_refuse_unknown(place, "step", name, names);
 }
 
-/* A step is a word, or a mapping from the word to its settings. `returns` may stand beside it or among them.
- */
+/* A step is a word, or a mapping from it to its settings. `returns` may stand beside it or among them. */
 static const char *name_of(const fc_value_t *item)
 {
     if (!fc_is_kind(item, FC_NODE_MAP)) {

@@ -5,11 +5,6 @@
 
 #define REASON_SIZE 256U
 
-static const fc_app_plugin_t *plugin_of(const fc_subject_t *subject)
-{
-    return subject->board->code->libraries[subject->board->scenario->layer_count].app;
-}
-
 static uint64_t steps_done(const fc_subject_t *subject)
 {
     static const uint64_t none = 0;
@@ -18,39 +13,7 @@ static uint64_t steps_done(const fc_subject_t *subject)
 
 static void prepare(fc_subject_t *subject)
 {
-    fc_sparse_t *const done = fc_boot_alloc(subject->board, 1, sizeof *done);
-    if (!fc_rows_init(done, &subject->board->journal, 1, sizeof(uint64_t))) {
-        fc_end_boot(subject->board);
-    }
-    subject->oracle = done;
-}
-
-static void format(fc_subject_t *subject)
-{
-    fc_board_t *const board = subject->board;
-    const char *const *const params = board->scenario->plugin->params;
-    if (plugin_of(subject)->format != NULL) {
-        fc_require(board, FC_CALL(board, "format", plugin_of(subject)->format(subject->top, params)),
-                   "format", "");
-    }
-}
-
-static void mount(fc_subject_t *subject)
-{
-    fc_board_t *const board = subject->board;
-    const char *const *const params = board->scenario->plugin->params;
-    fc_require(board,
-               FC_CALL(board, "mount", plugin_of(subject)->mount(subject->top, params, &subject->instance)),
-               "mount", "");
-}
-
-static void unmount(fc_subject_t *subject)
-{
-    fc_board_t *const board = subject->board;
-    if (plugin_of(subject)->unmount != NULL) {
-        fc_require(board, FC_CALL(board, "unmount", plugin_of(subject)->unmount(subject->instance)),
-                   "unmount", "");
-    }
+    subject->oracle = fc_boot_rows(subject->board, 1, sizeof(uint64_t));
 }
 
 static void generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload,
@@ -61,7 +24,7 @@ static void generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_wo
     (void)draw;
     const uint64_t n = steps_done(subject);
     const esp_err_t status =
-        FC_OP(subject, terms, FC_TIMED_STEP, plugin_of(subject)->step(subject->instance, n));
+        FC_OP(subject, terms, FC_TIMED_STEP, fc_subject_code(subject)->app->step(subject->instance, n));
     if (status != ESP_OK) {
         fc_require(subject->board, status, "step", fc_label("(%s)", fc_count_label(n).text).text);
     }
@@ -93,8 +56,9 @@ static void check(fc_subject_t *subject, fc_check_t how)
     }
     char *const why = memset(fc_board_buffer(subject->board, REASON_SIZE), 0, REASON_SIZE);
     const uint64_t done = steps_done(subject);
-    const esp_err_t status = FC_CALL(subject->board, "check",
-                                     plugin_of(subject)->check(subject->instance, done, why, REASON_SIZE));
+    const esp_err_t status =
+        FC_CALL(subject->board, "check",
+                fc_subject_code(subject)->app->check(subject->instance, done, why, REASON_SIZE));
     if (status != ESP_OK) {
         why[REASON_SIZE - 1] = '\0';
         fc_fail(subject->board, FC_FINDING_DATA_LOST, without_numbers(why).text,
@@ -104,9 +68,4 @@ static void check(fc_subject_t *subject, fc_check_t how)
     }
 }
 
-const fc_subject_type_t fc_subject_app = {.prepare = prepare,
-                                          .format = format,
-                                          .mount = mount,
-                                          .unmount = unmount,
-                                          .generate = generate,
-                                          .check = check};
+const fc_subject_type_t fc_subject_app = {.prepare = prepare, .generate = generate, .check = check};

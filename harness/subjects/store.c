@@ -28,11 +28,6 @@ typedef struct {
     bool is_open;
 } entry_t;
 
-static const fc_store_plugin_t *plugin_of(const fc_subject_t *subject)
-{
-    return subject->board->code->libraries[subject->board->scenario->layer_count].store;
-}
-
 static uint64_t digest_of(esp_err_t status, fc_bytes_t value)
 {
     return status == ESP_OK ? fc_hash(0, value.bytes, value.len) | 1U : 0;
@@ -63,40 +58,7 @@ static entry_t *edit(fc_subject_t *subject, uint32_t key)
 
 static void prepare(fc_subject_t *subject)
 {
-    fc_sparse_t *const entries = fc_boot_alloc(subject->board, 1, sizeof *entries);
-    if (!fc_rows_init(entries, &subject->board->journal, subject->board->scenario->key_count + 1,
-                      sizeof(entry_t))) {
-        fc_end_boot(subject->board);
-    }
-    subject->oracle = entries;
-}
-
-static void format(fc_subject_t *subject)
-{
-    fc_board_t *const board = subject->board;
-    const char *const *const params = board->scenario->plugin->params;
-    if (plugin_of(subject)->format != NULL) {
-        fc_require(board, FC_CALL(board, "format", plugin_of(subject)->format(subject->top, params)),
-                   "format", "");
-    }
-}
-
-static void mount(fc_subject_t *subject)
-{
-    fc_board_t *const board = subject->board;
-    const char *const *const params = board->scenario->plugin->params;
-    fc_require(board,
-               FC_CALL(board, "mount", plugin_of(subject)->mount(subject->top, params, &subject->instance)),
-               "mount", "");
-}
-
-static void unmount(fc_subject_t *subject)
-{
-    fc_board_t *const board = subject->board;
-    if (plugin_of(subject)->unmount != NULL) {
-        fc_require(board, FC_CALL(board, "unmount", plugin_of(subject)->unmount(subject->instance)),
-                   "unmount", "");
-    }
+    subject->oracle = fc_boot_rows(subject->board, subject->board->scenario->key_count + 1, sizeof(entry_t));
 }
 
 static void open_change(fc_subject_t *subject, const fc_terms_t *terms, uint32_t key, uint64_t digest)
@@ -142,7 +104,8 @@ esp_err_t fc_store_put(fc_subject_t *subject, const fc_terms_t *terms, uint32_t 
     const uint8_t *const src = memmove(fc_board_buffer(subject->board, value.len), value.bytes, value.len);
     open_change(subject, terms, key, digest_of(ESP_OK, (fc_bytes_t){src, value.len}));
     const esp_err_t status =
-        FC_OP(subject, terms, FC_TIMED_PUT, plugin_of(subject)->put(subject->instance, key, src, value.len));
+        FC_OP(subject, terms, FC_TIMED_PUT,
+              fc_subject_code(subject)->store->put(subject->instance, key, src, value.len));
     if (status == ESP_OK) {
         subject->payload_bytes += value.len;
         acknowledge(subject, key);
@@ -152,13 +115,13 @@ esp_err_t fc_store_put(fc_subject_t *subject, const fc_terms_t *terms, uint32_t 
 
 esp_err_t fc_store_remove(fc_subject_t *subject, const fc_terms_t *terms, uint32_t key)
 {
-    if (plugin_of(subject)->remove == NULL) {
+    if (fc_subject_code(subject)->store->remove == NULL) {
         return ESP_ERR_NOT_SUPPORTED;
     }
     const bool was_there = peek(subject, key)->owed.digest != 0 && !peek(subject, key)->is_open;
     open_change(subject, terms, key, 0);
-    const esp_err_t status =
-        FC_OP(subject, terms, FC_TIMED_REMOVE, plugin_of(subject)->remove(subject->instance, key));
+    const esp_err_t status = FC_OP(subject, terms, FC_TIMED_REMOVE,
+                                   fc_subject_code(subject)->store->remove(subject->instance, key));
     if (status == ESP_ERR_NOT_FOUND && was_there && !terms->expects_error) {
         fc_fail(subject->board, FC_FINDING_DATA_LOST, "missing",
                 "key %u %s and remove did not find it {when}", key,
@@ -180,7 +143,8 @@ esp_err_t fc_store_get(fc_subject_t *subject, const fc_terms_t *terms, uint32_t 
     /* A get that copies nothing must not pass on what an earlier call left. */
     memset(dst, 0xA5, scenario->largest_value);
     const esp_err_t status =
-        FC_OP(subject, terms, FC_TIMED_GET, plugin_of(subject)->get(subject->instance, key, dst, cap, &len));
+        FC_OP(subject, terms, FC_TIMED_GET,
+              fc_subject_code(subject)->store->get(subject->instance, key, dst, cap, &len));
     if (status == ESP_OK && len > cap) {
         fc_fail(subject->board, FC_FINDING_DATA_LOST, "corrupt",
                 "get of key %u gave no length, or one beyond its buffer, {when}", key);
@@ -274,7 +238,7 @@ static void generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_wo
     fc_random_t random = {fc_mix(draw, STREAM_KIND)};
     esp_err_t status = ESP_OK;
     const bool removes =
-        fc_random_fraction(&random) < workload->removes && plugin_of(subject)->remove != NULL;
+        fc_random_fraction(&random) < workload->removes && fc_subject_code(subject)->store->remove != NULL;
     if (removes) {
         status = fc_store_remove(subject, terms, key);
     } else {
@@ -290,10 +254,5 @@ static void generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_wo
     }
 }
 
-const fc_subject_type_t fc_subject_store = {.prepare = prepare,
-                                            .format = format,
-                                            .mount = mount,
-                                            .unmount = unmount,
-                                            .learn = learn,
-                                            .generate = generate,
-                                            .check = check};
+const fc_subject_type_t fc_subject_store = {
+    .prepare = prepare, .learn = learn, .generate = generate, .check = check};

@@ -59,6 +59,8 @@ void fc_subject_mount(fc_subject_t *subject, bool is_first)
 {
     const fc_subject_type_t *const type = subject->type;
     fc_board_t *const board = subject->board;
+    const fc_library_t *const code = fc_subject_code(subject);
+    const fc_plugin_ref_t *const plugin = board->scenario->plugin;
     subject->top = fc_stack_open(board, board->scenario->layer_count, is_first);
     if (subject->oracle == NULL) {
         subject->shape =
@@ -66,13 +68,18 @@ void fc_subject_mount(fc_subject_t *subject, bool is_first)
         type->prepare(subject);
     }
     check_shape(subject);
-    if (is_first && type->format != NULL && board->scenario->image == NULL) {
-        type->format(subject);
+    if (is_first && code->mount != NULL && board->scenario->image == NULL) {
+        if (code->format != NULL) {
+            fc_require(board, FC_CALL(board, "format", code->format(subject->top, plugin->params)), "format",
+                       "");
+        }
         fc_require(board, FC_CALL(board, "sync", fc_dev_sync(subject->top)), "sync", " after format");
     }
     subject->instance = NULL;
-    if (type->mount != NULL) {
-        type->mount(subject);
+    if (code->mount != NULL) {
+        fc_require(board,
+                   FC_CALL(board, "mount", code->mount(subject->top, plugin->params, &subject->instance)),
+                   "mount", "");
     }
     if (is_first && type->learn != NULL) {
         const fc_chip_stats_t stats = begin_aside(board->chip);
@@ -108,8 +115,10 @@ void fc_subject_unmount(fc_subject_t *subject)
     if (subject->type->syncing != NULL) {
         subject->type->syncing(subject);
     }
-    if (subject->type->unmount != NULL) {
-        subject->type->unmount(subject);
+    if (fc_subject_code(subject)->unmount != NULL) {
+        fc_require(subject->board,
+                   FC_CALL(subject->board, "unmount", fc_subject_code(subject)->unmount(subject->instance)),
+                   "unmount", "");
     }
     fc_stack_release(subject->board);
     if (subject->type->synced != NULL) {

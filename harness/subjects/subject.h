@@ -31,10 +31,7 @@ typedef struct fc_subject fc_subject_t;
 typedef struct {
     /* Creates the oracle, knowing the shape. It changes no array, so that a trace can be replayed onto it. */
     void (*prepare)(fc_subject_t *subject);
-    void (*format)(fc_subject_t *subject); /* may be NULL, as may the next three */
-    void (*mount)(fc_subject_t *subject);
-    void (*unmount)(fc_subject_t *subject);
-    void (*learn)(fc_subject_t *subject); /* what is there before the first step */
+    void (*learn)(fc_subject_t *subject); /* what is there before the first step; may be NULL */
     /* Makes op number `index` of the workload. All that is random about the op comes from `draw`. */
     void (*generate)(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload,
                      uint64_t index, uint64_t draw);
@@ -77,6 +74,11 @@ bool fc_subject_recover(fc_subject_t *subject, fc_boot_t boot, fc_check_t check,
 uint64_t fc_pick_target(const fc_workload_t *workload, uint64_t count, uint64_t index, uint64_t draw);
 /* "was acknowledged at step 41" */
 fc_label_t fc_origin_label(uint64_t step_number);
+
+static inline const fc_library_t *fc_subject_code(const fc_subject_t *subject)
+{
+    return &subject->board->code->libraries[subject->board->scenario->layer_count];
+}
 
 static inline esp_err_t fc_op_end(fc_board_t *board, fc_meter_t *meter, fc_timed_op_t op, esp_err_t status)
 {

@@ -1,8 +1,6 @@
 /* Finding values in the tree, and refusing them. */
 #include "reader.h"
 
-#include <string.h>
-
 /* The memory that one file's scenarios may take, however a matrix and aliases multiply them. */
 #define MEMORY_LIMIT ((size_t)256 << 20)
 #define ALLOCATION_OVERHEAD 64U
@@ -38,10 +36,7 @@ void fc_give_up(fc_loader_t *loader, const fc_value_t *value)
 void fc_refuse(const fc_value_t *value, const char *format, ...)
 {
     fc_problem_t *const problem = value->loader->problem;
-    va_list args;
-    va_start(args, format);
-    fc_vformat(problem->message, sizeof problem->message, format, args);
-    va_end(args);
+    FC_FORMAT_ARGS(problem->message, sizeof problem->message, format);
     problem->kind = FC_BAD_INPUT;
     fc_give_up(value->loader, value);
 }

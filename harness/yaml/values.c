@@ -4,7 +4,6 @@
 #include "flashcut/errors.h"
 #include "flashcut/file.h"
 
-#include <string.h>
 #include <strings.h>
 
 static const char *scalar(const fc_value_t *value, const char *expected)

@@ -26,8 +26,7 @@ static bool add_some(const fc_workshop_t *shop, const fc_node_t *folder, const c
     const bool plain = is_plain_file(first);
     char *const target =
         fc_join(address, plain ? "" : fc_name_for_mtools(first->name, first->is_folder).text, shop->problem);
-    /* "-D s" fails on a clash, where mtools would otherwise ask. Sources are absolute, so none is an option.
-     */
+    /* "-D s" fails on a clash, where mtools would ask. Sources are absolute, so none is an option. */
     const char *argv[BATCH + 8] = {first->is_folder ? "mmd" : "mcopy", "-D", "s", "-i", FC_VOLUME};
     size_t count = 5;
     if (!first->is_folder) {

@@ -1,5 +1,4 @@
-/* Where extracted files go. A folder that exists is filled, never replaced: it keeps its owner and its users.
- */
+/* Where extracted files go. An existing folder is filled, not replaced: it keeps its owner and users. */
 #include "files.h"
 
 #include <dirent.h>

@@ -152,8 +152,7 @@ static int compare_aliases(const void *a, const void *b)
     return order != 0 ? order : second->is_address - first->is_address;
 }
 
-/* mtools matches an address against long and short names alike, and would mix up two entries that share one.
- */
+/* mtools matches long and short names alike, and would mix up two entries that share one. */
 static bool check_addresses(const fc_workshop_t *shop, const fc_listing_t *listing)
 {
     const size_t count = 3 * listing->count;

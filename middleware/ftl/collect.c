@@ -2,8 +2,7 @@
 #include "internal.h"
 
 #define MOST_FREE 8U
-/* Cold data moves when a free block has this many more erases than its own, or a tenth more if that is more.
- */
+/* Cold data moves when a free block leads its own by this many erases, or by a tenth if that is more. */
 #define LEAST_WEAR_GAP 4U
 
 /* Each block is FC_FTL_NONE if there is no such. */

@@ -137,8 +137,7 @@ uint32_t fc_ftl_bitmap_of(const fc_ftl_t *ftl, uint32_t data_slot);
 esp_err_t fc_ftl_write_record(fc_ftl_t *ftl, uint32_t slot, bool fresh);
 
 /* blocks.c */
-/* The low byte of the count of blocks, other than the head, that hold nothing of use. Bad ones are among
- * them. */
+/* The low byte of the count of blocks, other than the head, that hold nothing of use, bad ones too. */
 uint8_t fc_ftl_idle_blocks(const fc_ftl_t *ftl);
 /* FC_FTL_NONE if there is none. */
 uint32_t fc_ftl_next_free(const fc_ftl_t *ftl);

@@ -107,8 +107,7 @@ static esp_err_t rewrite_held(fc_ftl_t *ftl)
     return append_marker(ftl);
 }
 
-/* See invariant 7. With no other block to write the notice in, the next mount has no other to choose either.
- */
+/* See invariant 7. With no other block for the notice, the next mount has no other to choose either. */
 static esp_err_t reopen_dropped(fc_ftl_t *ftl)
 {
     const uint32_t dropped = ftl->dropped;

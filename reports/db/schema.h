@@ -39,8 +39,7 @@ typedef struct {
     const char *(*name_of)(unsigned value); /* of an enum; NULL past its last value */
 } fc_field_t;
 
-/* An array in a result. Its key is run_id, the position of its owner if that is in an array too, and its own.
- */
+/* An array in a result. Its key is run_id, its owner's position if that is in an array, and its own. */
 typedef struct fc_table fc_table_t;
 struct fc_table {
     const char *name;

@@ -43,8 +43,7 @@ static int by_importance(const void *first, const void *second)
                                                     : age;
 }
 
-/* The entries are of one scenario, by shard, newest first. Results of one command never replace each other.
- */
+/* The entries are one scenario's, by shard, newest first. One command's results never replace each other. */
 static void mark_latest(fc_listing_t *entries, size_t count)
 {
     uint64_t fellows = 0;

@@ -1,10 +1,9 @@
 /* From databases of shards to whole results. */
 #include "merge.h"
 
-#include "flashcut/bytes.h"
-
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 static bool read_input(const char *path, fc_stored_list_t *list, fc_problem_t *problem)

@@ -1,5 +1,4 @@
-/* A tear works on plain buffers and knows nothing of the chip. To add one, write a file and a row in table.c.
- */
+/* A tear works on plain buffers, not on the chip. To add one, write a file and a row in table.c. */
 #ifndef FLASHCUT_SIM_TEARS_H
 #define FLASHCUT_SIM_TEARS_H
 
@@ -37,8 +36,7 @@ const fc_tear_type_t *fc_tear_type(fc_tear_kind_t kind);
 /* For a tear that applies to any operation, and can draw any number of variants. */
 uint32_t fc_tear_any_variants(const fc_tear_shape_t *shape, uint32_t wanted);
 
-/* Sets in `picked` about share/256 of the bits that differ: where two or more do, never none and never all.
- */
+/* Sets in `picked` about share/256 of the bits that differ: of two or more, never none and never all. */
 void fc_tear_pick_bits(const fc_tear_shape_t *shape, fc_tear_buffers_t buffers, unsigned share,
                        uint8_t *picked);
 

@@ -1,5 +1,4 @@
-/* A cut under a layer that may reorder. The chip has the last sync, every erase since, and some of the
- * writes. */
+/* A cut under a layer that may reorder. The chip has the last sync, every erase since, and some writes. */
 #include "fault.h"
 
 #include "flashcut/random.h"

@@ -36,8 +36,7 @@ static bool recover(fc_state_t *state)
     return sound;
 }
 
-/* What one boot saw must still be there. If nothing can have changed, the boot after going on has shown that.
- */
+/* What one boot saw must stay. If nothing can have changed, the boot after going on has shown that. */
 static bool boot_idly(fc_state_t *state)
 {
     const bool may_differ =

@@ -1,5 +1,4 @@
-/* What running a scenario yields. Everything in it is owned by the result, and lives until fc_result_free().
- */
+/* What running a scenario yields. The result owns everything in it, until fc_result_free(). */
 #ifndef FLASHCUT_RESULT_H
 #define FLASHCUT_RESULT_H
 

@@ -16,8 +16,7 @@ typedef struct {
     const char *const *settings; /* NULL-terminated "a.b=value", as --set takes them */
     bool has_seed;
     uint64_t seed;
-    /* Code linked into the caller. It stands in for a `store`, an `app` or a plugin layer that has no path.
-     */
+    /* Code linked into the caller, for a `store`, an `app` or a plugin layer that has no path. */
     const fc_store_plugin_t *store;
     const fc_app_plugin_t *app;
     const fc_layer_plugin_t *layer;

@@ -127,8 +127,7 @@ static uint64_t due_ns(const fc_task_t *task, uint64_t index)
     return task->start_ns + index * task->period_ns;
 }
 
-/* Time spent waiting for room in the task's own depth counts, or a stall would hide the ops that it delays.
- */
+/* The wait for room in the task's own depth counts, or a stall would hide the ops that it delays. */
 static void on_done(void *ctx, const fc_io_result_t *result)
 {
     lane_t *const lane = ctx;

@@ -19,6 +19,15 @@ void fc_append(char *text, size_t size, const char *format, ...) FC_PRINTF(3, 4)
 void fc_vformat(char *text, size_t size, const char *format, va_list args) FC_PRINTF(3, 0);
 fc_label_t fc_label(const char *format, ...) FC_PRINTF(1, 2);
 
+/* fc_format() with the variable arguments of the calling function, which follow `format`. */
+#define FC_FORMAT_ARGS(text, size, format)                                                                   \
+    do {                                                                                                     \
+        va_list args;                                                                                        \
+        va_start(args, format);                                                                              \
+        fc_vformat(text, size, format, args);                                                                \
+        va_end(args);                                                                                        \
+    } while (0)
+
 fc_label_t fc_count_label(uint64_t count);  /* 15,057 */
 fc_label_t fc_size_label(uint64_t bytes);   /* 4 KiB, 1,507,329 B: always exact */
 fc_label_t fc_time_label(double ns);        /* 45.3 ms */
@@ -41,8 +50,7 @@ void fc_make_printable(char *text);
  */
 char *fc_text_decode(const uint8_t *bytes, size_t len, const char *name, fc_problem_t *problem);
 
-/* Adds "; did you mean 'x'?" or else "; expected one of: ..." to a message. `known` is separated by spaces.
- */
+/* Adds "; did you mean 'x'?" or "; expected one of: ..." to a message. Spaces separate `known`. */
 void fc_suggest(char *message, size_t size, const char *word, const char *known);
 bool fc_is_one_of(const char *word, const char *known);
 

@@ -25,8 +25,7 @@ bool fc_arena_exhausted(const fc_arena_t *arena);
 /* Makes room for one more element in an array that holds `count`. Gives the array, perhaps moved, or NULL. */
 void *fc_arena_grow(fc_arena_t *arena, void *array, size_t count, size_t size);
 
-/* In a shared arena only: pieces follow each other, so it can serve as a log and be cut back to an earlier
- * end. */
+/* In a shared arena only: pieces follow each other, as in a log that can be cut back to an earlier end. */
 void *fc_arena_end(const fc_arena_t *arena);
 void *fc_arena_append(fc_arena_t *arena, size_t size); /* 8-byte aligned, and not zeroed */
 void fc_arena_truncate(fc_arena_t *arena, const void *end);

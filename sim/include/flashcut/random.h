@@ -1,5 +1,4 @@
-/* Seeded randomness (SplitMix64). Everything random in flashcut derives from a seed and its own coordinates.
- */
+/* Seeded randomness (SplitMix64). Every random value derives from a seed and its own coordinates. */
 #ifndef FLASHCUT_RANDOM_H
 #define FLASHCUT_RANDOM_H
 

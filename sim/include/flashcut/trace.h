@@ -1,5 +1,4 @@
-/* The chip as an explorer needs it: its trace, replaying and tearing operations, and what a boot relied on.
- */
+/* The chip as an explorer needs it: its trace, redoing and tearing operations, what a boot relied on. */
 #ifndef FLASHCUT_TRACE_H
 #define FLASHCUT_TRACE_H
 

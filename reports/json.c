@@ -91,6 +91,12 @@ static json_t *clause_json(const void *item)
                   {"message", text(clause->message)});
 }
 
+static json_t *untried_json(const void *item)
+{
+    const fc_untried_t *const untried = item;
+    return OBJECT({"id", text(untried->id)}, {"message", text(untried->message)});
+}
+
 static json_t *latency_json(const void *item)
 {
     const fc_latency_t *const latency = item;
@@ -126,12 +132,14 @@ static json_t *wear_json(const fc_wear_t *wear)
                   {"endurance", count(wear->endurance)});
 }
 
-static json_t *life_json(const fc_life_t *life)
+static json_t *life_json(const fc_life_t *life, const fc_life_range_t *range)
 {
     return OBJECT(
-        {"ops", count(life->ops)}, {"years", real(life->years)},
-        {"method", text(fc_life_method_name(life->method))}, {"settled", json_boolean(life->settled)},
-        {"write_amplification", real(life->write_amplification)}, {"levelling", real(life->levelling)});
+        {"ops", count(life->ops)}, {"years", real(life->years)}, {"ops_low", count(range->ops_low)},
+        {"ops_high", count(range->ops_high)}, {"years_low", real(range->years_low)},
+        {"years_high", real(range->years_high)}, {"method", text(fc_life_method_name(life->method))},
+        {"settled", json_boolean(life->settled)}, {"write_amplification", real(life->write_amplification)},
+        {"levelling", real(life->levelling)});
 }
 
 json_t *fc_result_json(const fc_result_t *result)
@@ -146,9 +154,11 @@ json_t *fc_result_json(const fc_result_t *result)
         {"shards", count(result->shards)}, {"steps", count(result->steps)},
         {"findings", list(result->findings, result->finding_count, sizeof(fc_finding_t), finding_json)},
         {"cuts", cuts_json(&result->cuts)}, {"chip", chip_json(&result->chip, result->time_ns)},
-        {"wear", wear_json(&result->wear)}, {"life", life_json(&result->life)},
+        {"wear", wear_json(&result->wear)}, {"life", life_json(&result->life, &result->life_range)},
         {"latencies", list(result->latencies, result->latency_count, sizeof(fc_latency_t), latency_json)},
         {"clauses", list(result->clauses, result->clause_count, sizeof(fc_clause_t), clause_json)},
+        {"covered", text(result->covered)},
+        {"untried", list(result->untried, result->untried_count, sizeof(fc_untried_t), untried_json)},
         {"notes", lines_json(&result->notes)}, {"trace", lines_json(&result->trace)});
 }
 

@@ -137,6 +137,12 @@ void fc_print_result(FILE *out, const fc_result_t *result)
     if (result->clause_count != 0) {
         print_clauses(out, result);
     }
+    if (result->covered[0] != '\0') {
+        fprintf(out, "  covered  %s\n", result->covered);
+    }
+    for (size_t i = 0; i < result->untried_count; i++) {
+        fprintf(out, "  not tried: %s\n", result->untried[i].message);
+    }
     for (size_t i = 0; i < result->notes.count; i++) {
         fprintf(out, "  note     %s\n", result->notes.lines[i]);
     }

@@ -3,6 +3,9 @@
 #include "flashcut/text.h"
 
 #include <math.h>
+#include <string.h>
+
+#define LONGEST_LINE 2048U
 
 fc_result_t *fc_result_create(void)
 {
@@ -25,7 +28,8 @@ fc_result_t *fc_result_create(void)
                             .siblings = 1,
                             .shard = 1,
                             .shards = 1,
-                            .cuts.isolation = "none"};
+                            .cuts.isolation = "none",
+                            .covered = ""};
     return result;
 }
 
@@ -48,7 +52,7 @@ const char *fc_result_text(fc_result_t *result, const char *text)
 
 void fc_result_add_line(fc_result_t *result, fc_lines_t *lines, const char *format, ...)
 {
-    char line[2048];
+    char line[LONGEST_LINE];
     FC_FORMAT_ARGS(line, sizeof line, format);
     const char **const grown = fc_arena_grow(result->arena, lines->lines, lines->count, sizeof(const char *));
     if (grown != NULL) {
@@ -86,6 +90,24 @@ void fc_result_add_clause(fc_result_t *result, const fc_clause_t *clause)
         result->clauses = grown;
         grown[result->clause_count++] = (fc_clause_t){fc_result_text(result, clause->id), clause->verdict,
                                                       fc_result_text(result, clause->message)};
+    }
+}
+
+void fc_result_add_untried(fc_result_t *result, const char *id, const char *format, ...)
+{
+    for (size_t i = 0; i < result->untried_count; i++) {
+        if (strcmp(result->untried[i].id, id) == 0) {
+            return;
+        }
+    }
+    char message[LONGEST_LINE];
+    FC_FORMAT_ARGS(message, sizeof message, format);
+    fc_untried_t *const grown =
+        fc_arena_grow(result->arena, result->untried, result->untried_count, sizeof *grown);
+    if (grown != NULL) {
+        result->untried = grown;
+        grown[result->untried_count++] =
+            (fc_untried_t){fc_result_text(result, id), fc_result_text(result, message)};
     }
 }
 

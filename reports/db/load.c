@@ -9,7 +9,7 @@
 
 /* A stored run never changes, so reading takes no transaction, and never keeps writers waiting for long. */
 typedef struct {
-    sqlite3 *sqlite;
+    const fc_db_t *db;
     fc_arena_t *arena;
     int64_t run;
 } loader_t;
@@ -69,7 +69,7 @@ static int load_fields(const loader_t *loader, sqlite3_stmt *row, int first, con
                        uint8_t *item)
 {
     int status = SQLITE_OK;
-    for (int i = 0; status == SQLITE_OK && fields[i].column != NULL; i++) {
+    for (int i = 0; status == SQLITE_OK && fc_field_exists(&fields[i], loader->db->version); i++) {
         status = load_field(loader, row, first + i, &fields[i], item + fields[i].offset);
     }
     return status;
@@ -79,9 +79,12 @@ static int load_fields(const loader_t *loader, sqlite3_stmt *row, int first, con
 static int load_table(const loader_t *loader, const fc_table_t *table, uint8_t *owner,
                       const fc_table_t *outer, size_t position)
 {
-    sqlite3_str *const sql = sqlite3_str_new(loader->sqlite);
+    if (table->since > loader->db->version) {
+        return SQLITE_OK;
+    }
+    sqlite3_str *const sql = sqlite3_str_new(loader->db->sqlite);
     sqlite3_str_appendf(sql, "SELECT %s", table->position);
-    fc_sql_each(sql, table->fields, ", %s");
+    fc_sql_each(sql, table->fields, loader->db->version, ", %s");
     sqlite3_str_appendf(sql, " FROM %s WHERE run_id = %lld", table->name, (long long)loader->run);
     if (outer != NULL) {
         sqlite3_str_appendf(sql, " AND %s = %lld", outer->position, (long long)position);
@@ -90,7 +93,7 @@ static int load_table(const loader_t *loader, const fc_table_t *table, uint8_t *
     sqlite3_stmt *row = NULL;
     uint8_t *items = NULL;
     size_t count = 0;
-    int status = fc_sql_prepare(loader->sqlite, sql, &row);
+    int status = fc_sql_prepare(loader->db->sqlite, sql, &row);
     for (; status == SQLITE_OK && (status = sqlite3_step(row)) == SQLITE_ROW; count++) {
         items = fc_arena_grow(loader->arena, items, count, table->item_size);
         if (items == NULL || sqlite3_column_int64(row, 0) != (int64_t)count) {
@@ -130,8 +133,7 @@ static int add_run(fc_db_t *db, sqlite3_stmt *row, fc_stored_list_t *list)
                          .result = result};
     fc_format(run->stored_at, sizeof run->stored_at, "%s", stored_at);
     fc_format(run->version, sizeof run->version, "%s", version);
-    return load_fields(&(loader_t){db->sqlite, result->arena, run->id}, row, 5, fc_run_fields,
-                       (uint8_t *)result);
+    return load_fields(&(loader_t){db, result->arena, run->id}, row, 5, fc_run_fields, (uint8_t *)result);
 }
 
 static int list_runs(fc_db_t *db, fc_stored_list_t *list)
@@ -139,7 +141,7 @@ static int list_runs(fc_db_t *db, fc_stored_list_t *list)
     sqlite3_str *const sql = sqlite3_str_new(db->sqlite);
     sqlite3_str_appendall(sql, "SELECT id, stored_at, version, (SELECT finished FROM batches WHERE "
                                "batches.id = batch_id), batch_id");
-    fc_sql_each(sql, fc_run_fields, ", %s");
+    fc_sql_each(sql, fc_run_fields, db->version, ", %s");
     sqlite3_str_appendall(sql, " FROM runs ORDER BY id");
     sqlite3_stmt *row = NULL;
     int status = fc_sql_prepare(db->sqlite, sql, &row);
@@ -156,8 +158,8 @@ static int load_arrays(fc_db_t *db, const fc_stored_t *run)
     int status = SQLITE_OK;
     for (size_t i = 0; status == SQLITE_OK && i < FC_TABLES; i++) {
         if (fc_tables[i] != &fc_wear_table) {
-            status = load_table(&(loader_t){db->sqlite, result->arena, run->id}, fc_tables[i],
-                                (uint8_t *)result, NULL, 0);
+            status =
+                load_table(&(loader_t){db, result->arena, run->id}, fc_tables[i], (uint8_t *)result, NULL, 0);
         }
     }
     const bool sound = result->shard >= 1 && result->shard <= result->shards &&
@@ -168,7 +170,7 @@ static int load_arrays(fc_db_t *db, const fc_stored_t *run)
 bool fc_db_list(fc_db_t *db, fc_stored_list_t *list, fc_problem_t *problem)
 {
     *list = (fc_stored_list_t){0};
-    int status = db->is_empty ? SQLITE_OK : list_runs(db, list);
+    int status = db->version == 0 ? SQLITE_OK : list_runs(db, list);
     for (size_t i = 0; status == SQLITE_OK && i < list->count; i++) {
         status = load_arrays(db, &list->runs[i]);
     }
@@ -187,8 +189,7 @@ void fc_stored_list_free(fc_stored_list_t *list)
 bool fc_db_load_wear(fc_db_t *db, int64_t id, fc_arena_t *arena, fc_wear_t *wear, fc_problem_t *problem)
 {
     fc_result_t holder = {.wear = *wear};
-    const int status =
-        load_table(&(loader_t){db->sqlite, arena, id}, &fc_wear_table, (uint8_t *)&holder, NULL, 0);
+    const int status = load_table(&(loader_t){db, arena, id}, &fc_wear_table, (uint8_t *)&holder, NULL, 0);
     if (status != SQLITE_OK) {
         return fc_db_failed(db, status, "read", problem);
     }

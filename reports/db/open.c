@@ -104,20 +104,20 @@ static bool check_version(fc_db_t *db, const char *verb, fc_problem_t *problem)
         db->sqlite, "SELECT user_version, (SELECT count(*) FROM sqlite_master) FROM pragma_user_version", -1,
         &query, NULL);
     status = status == SQLITE_OK ? sqlite3_step(query) : status;
-    const int version = status == SQLITE_ROW ? sqlite3_column_int(query, 0) : 0;
-    db->is_empty = status == SQLITE_ROW && version == 0 && sqlite3_column_int(query, 1) == 0;
+    db->version = status == SQLITE_ROW ? sqlite3_column_int(query, 0) : 0;
+    const bool is_empty = status == SQLITE_ROW && db->version == 0 && sqlite3_column_int(query, 1) == 0;
     (void)sqlite3_finalize(query);
     if (status != SQLITE_ROW) {
         return fc_db_failed(db, status, verb, problem);
     }
-    if (version > FC_DB_VERSION) {
+    if (db->version > FC_DB_VERSION) {
         return fc_bad_input(
             problem,
             "%s is from a newer flashcut (format version %d; this one knows up to %d), and was "
             "left as it is",
-            db->path, version, FC_DB_VERSION);
+            db->path, db->version, FC_DB_VERSION);
     }
-    return db->is_empty || version == FC_DB_VERSION || not_ours(db->path, problem);
+    return is_empty || db->version > 0 || not_ours(db->path, problem);
 }
 
 static bool open_file(fc_db_t *db, bool writes, fc_problem_t *problem)
@@ -135,21 +135,22 @@ static bool open_file(fc_db_t *db, bool writes, fc_problem_t *problem)
     return true;
 }
 
-/* For a file that has its tables, a write that is taken back shows whether a journal can be made. */
+/* For a file that needs no upgrade, a write that is taken back shows whether a journal can be made. */
 static bool prepare_to_write(fc_db_t *db, fc_problem_t *problem)
 {
     int status = sqlite3_exec(db->sqlite, "BEGIN IMMEDIATE", NULL, NULL, NULL);
     if (status == SQLITE_OK && !check_version(db, "write", problem)) {
         return false;
     }
-    if (status == SQLITE_OK && db->is_empty) {
-        status = fc_schema_create(db->sqlite);
+    const bool upgrades = db->version < FC_DB_VERSION;
+    if (status == SQLITE_OK && upgrades) {
+        status = fc_schema_upgrade(db->sqlite, db->version);
     }
     if (status == SQLITE_OK) {
-        const char *const sql = db->is_empty ? "COMMIT" : "INSERT INTO batches DEFAULT VALUES; ROLLBACK";
+        const char *const sql = upgrades ? "COMMIT" : "INSERT INTO batches DEFAULT VALUES; ROLLBACK";
         status = sqlite3_exec(db->sqlite, sql, NULL, NULL, NULL);
     }
-    db->is_empty = false;
+    db->version = FC_DB_VERSION;
     return status == SQLITE_OK || fc_db_failed(db, status, "write", problem);
 }
 

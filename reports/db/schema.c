@@ -25,10 +25,12 @@ static const char *method_name(unsigned value)
 }
 
 // clang-format off
-#define FIELD(column, type, owner, member) {column, FC_FIELD_##type, offsetof(owner, member), NULL}
+#define FIELD(column, type, owner, member) {column, FC_FIELD_##type, offsetof(owner, member), NULL, 0}
 #define RUN(column, type, member) FIELD(column, type, fc_result_t, member)
-#define NAMED(column, owner, member, names) {column, FC_FIELD_ENUM, offsetof(owner, member), names}
-#define END {NULL, FC_FIELD_U32, 0, NULL}
+#define RUN_SINCE(version, column, type, member) \
+    {column, FC_FIELD_##type, offsetof(fc_result_t, member), NULL, version}
+#define NAMED(column, owner, member, names) {column, FC_FIELD_ENUM, offsetof(owner, member), names, 0}
+#define END {NULL, FC_FIELD_U32, 0, NULL, 0}
 #define ARRAY(owner, items, count, item) offsetof(owner, items), offsetof(owner, count), sizeof(item)
 // clang-format on
 
@@ -83,11 +85,16 @@ const fc_field_t fc_run_fields[] = {
     RUN("write_amplification", REAL, life.write_amplification),
     RUN("levelling", REAL, life.levelling),
     RUN("scenario_text", DOCUMENT, text),
+    RUN_SINCE(2, "covered", LINE, covered),
+    RUN_SINCE(2, "life_ops_low", U64, life_range.ops_low),
+    RUN_SINCE(2, "life_ops_high", U64, life_range.ops_high),
+    RUN_SINCE(2, "life_years_low", REAL, life_range.years_low),
+    RUN_SINCE(2, "life_years_high", REAL, life_range.years_high),
     END,
 };
 
-static const fc_field_t line_fields[] = {{"text", FC_FIELD_LINE, 0, NULL}, END};
-static const fc_field_t wear_fields[] = {{"erases", FC_FIELD_U32, 0, NULL}, END};
+static const fc_field_t line_fields[] = {{"text", FC_FIELD_LINE, 0, NULL, 0}, END};
+static const fc_field_t wear_fields[] = {{"erases", FC_FIELD_U32, 0, NULL, 0}, END};
 
 static const fc_field_t finding_fields[] = {
     NAMED("kind", fc_finding_t, kind, kind_name),
@@ -104,6 +111,12 @@ static const fc_field_t clause_fields[] = {
     FIELD("clause", LINE, fc_clause_t, id),
     NAMED("verdict", fc_clause_t, verdict, clause_verdict_name),
     FIELD("message", LINE, fc_clause_t, message),
+    END,
+};
+
+static const fc_field_t untried_fields[] = {
+    FIELD("untried", LINE, fc_untried_t, id),
+    FIELD("message", LINE, fc_untried_t, message),
     END,
 };
 
@@ -140,88 +153,28 @@ static const fc_field_t bucket_fields[] = {
 
 // clang-format off
 static const fc_table_t details = {"finding_details", "line",
-    ARRAY(fc_finding_t, details.lines, details.count, const char *), line_fields, NULL};
+    ARRAY(fc_finding_t, details.lines, details.count, const char *), line_fields, NULL, 1};
 static const fc_table_t findings = {"findings", "finding",
-    ARRAY(fc_result_t, findings, finding_count, fc_finding_t), finding_fields, &details};
+    ARRAY(fc_result_t, findings, finding_count, fc_finding_t), finding_fields, &details, 1};
 static const fc_table_t clauses = {"clauses", "position",
-    ARRAY(fc_result_t, clauses, clause_count, fc_clause_t), clause_fields, NULL};
+    ARRAY(fc_result_t, clauses, clause_count, fc_clause_t), clause_fields, NULL, 1};
 static const fc_table_t notes = {"notes", "line",
-    ARRAY(fc_result_t, notes.lines, notes.count, const char *), line_fields, NULL};
+    ARRAY(fc_result_t, notes.lines, notes.count, const char *), line_fields, NULL, 1};
 static const fc_table_t trace = {"trace", "line",
-    ARRAY(fc_result_t, trace.lines, trace.count, const char *), line_fields, NULL};
+    ARRAY(fc_result_t, trace.lines, trace.count, const char *), line_fields, NULL, 1};
 static const fc_table_t bins = {"cut_bins", "bin",
-    ARRAY(fc_result_t, cuts.bins, cuts.bin_count, fc_cut_bin_t), bin_fields, NULL};
+    ARRAY(fc_result_t, cuts.bins, cuts.bin_count, fc_cut_bin_t), bin_fields, NULL, 1};
 static const fc_table_t growth = {"wear_growth", "sample",
-    ARRAY(fc_result_t, wear.growth, wear.growth_count, fc_wear_sample_t), growth_fields, NULL};
+    ARRAY(fc_result_t, wear.growth, wear.growth_count, fc_wear_sample_t), growth_fields, NULL, 1};
 static const fc_table_t buckets = {"latency_buckets", "bucket",
-    ARRAY(fc_latency_t, buckets, bucket_count, fc_latency_bucket_t), bucket_fields, NULL};
+    ARRAY(fc_latency_t, buckets, bucket_count, fc_latency_bucket_t), bucket_fields, NULL, 1};
 static const fc_table_t latencies = {"latencies", "latency",
-    ARRAY(fc_result_t, latencies, latency_count, fc_latency_t), latency_fields, &buckets};
+    ARRAY(fc_result_t, latencies, latency_count, fc_latency_t), latency_fields, &buckets, 1};
+static const fc_table_t untried = {"untried", "position",
+    ARRAY(fc_result_t, untried, untried_count, fc_untried_t), untried_fields, NULL, 2};
 const fc_table_t fc_wear_table = {"wear", "sector",
-    ARRAY(fc_result_t, wear.erases, wear.sectors, uint32_t), wear_fields, NULL};
+    ARRAY(fc_result_t, wear.erases, wear.sectors, uint32_t), wear_fields, NULL, 1};
 // clang-format on
 
-const fc_table_t *const fc_tables[FC_TABLES] = {&findings, &clauses, &notes,     &trace,
-                                                &bins,     &growth,  &latencies, &fc_wear_table};
-
-void fc_sql_each(sqlite3_str *sql, const fc_field_t *fields, const char *format)
-{
-    for (; fields->column != NULL; fields++) {
-        sqlite3_str_appendf(sql, format, fields->column);
-    }
-}
-
-int fc_sql_prepare(sqlite3 *sqlite, sqlite3_str *sql, sqlite3_stmt **statement)
-{
-    char *const text = sqlite3_str_finish(sql);
-    const int status = text != NULL ? sqlite3_prepare_v2(sqlite, text, -1, statement, NULL) : SQLITE_NOMEM;
-    sqlite3_free(text);
-    return status;
-}
-
-static void declare_fields(sqlite3_str *sql, const fc_field_t *fields)
-{
-    for (; fields->column != NULL; fields++) {
-        const char *const number = fields->type == FC_FIELD_REAL ? "REAL" : "INTEGER";
-        sqlite3_str_appendf(sql, ",\n  %s %s", fields->column,
-                            fields->type >= FC_FIELD_LINE ? "TEXT" : number);
-    }
-}
-
-static void declare_table(sqlite3_str *sql, const fc_table_t *table, const fc_table_t *outer)
-{
-    sqlite3_str_appendf(sql, "CREATE TABLE %s (\n  run_id INTEGER REFERENCES runs ON DELETE CASCADE",
-                        table->name);
-    if (outer != NULL) {
-        sqlite3_str_appendf(sql, ",\n  %s INTEGER", outer->position);
-    }
-    sqlite3_str_appendf(sql, ",\n  %s INTEGER", table->position);
-    declare_fields(sql, table->fields);
-    sqlite3_str_appendf(sql, ",\n  PRIMARY KEY (run_id, %s%s%s)\n) WITHOUT ROWID;",
-                        outer != NULL ? outer->position : "", outer != NULL ? ", " : "", table->position);
-    if (table->inner != NULL) {
-        declare_table(sql, table->inner, table);
-    }
-}
-
-int fc_schema_create(sqlite3 *sqlite)
-{
-    sqlite3_str *const sql = sqlite3_str_new(sqlite);
-    /* AUTOINCREMENT, so that a new run never inherits the rows of one that a user deleted. */
-    sqlite3_str_appendf(
-        sql,
-        "PRAGMA application_id = %d; PRAGMA user_version = %d;"
-        "CREATE TABLE batches (\n  id INTEGER PRIMARY KEY AUTOINCREMENT,\n  finished INTEGER\n);"
-        "CREATE TABLE runs (\n  id INTEGER PRIMARY KEY AUTOINCREMENT,\n"
-        "  batch_id INTEGER REFERENCES batches,\n  stored_at TEXT,\n  version TEXT",
-        FC_DB_APPLICATION_ID, FC_DB_VERSION);
-    declare_fields(sql, fc_run_fields);
-    sqlite3_str_appendall(sql, "\n);");
-    for (size_t i = 0; i < FC_TABLES; i++) {
-        declare_table(sql, fc_tables[i], NULL);
-    }
-    char *const text = sqlite3_str_finish(sql);
-    const int status = text != NULL ? sqlite3_exec(sqlite, text, NULL, NULL, NULL) : SQLITE_NOMEM;
-    sqlite3_free(text);
-    return status;
-}
+const fc_table_t *const fc_tables[FC_TABLES] = {&findings, &clauses,   &notes,   &trace,        &bins,
+                                                &growth,   &latencies, &untried, &fc_wear_table};

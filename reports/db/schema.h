@@ -1,6 +1,9 @@
 /*
  * Where each field of a result is stored. These tables drive creating, storing and loading alike.
- * They are a released format: a change needs a new FC_DB_VERSION, and the old one must still load.
+ *
+ * They are a released format. A new version may only add tables, and columns at the end of a list, each
+ * marked with that version as `since`. Writing to an older file upgrades it; reading one leaves out what it
+ * lacks.
  */
 #ifndef FLASHCUT_SCHEMA_H
 #define FLASHCUT_SCHEMA_H
@@ -9,13 +12,13 @@
 
 #include <sqlite3.h>
 
-#define FC_DB_VERSION 1
+#define FC_DB_VERSION 2
 #define FC_DB_APPLICATION_ID 0x46437574 /* "FCut" */
 
 struct fc_db {
     sqlite3 *sqlite;
     char *path;
-    bool is_empty;       /* a file of no bytes, opened for reading */
+    int version;         /* of the file; 0 if it has no tables yet */
     int64_t batch;       /* 0 until this handle has stored a run */
     int64_t last_change; /* of the file, while waiting for a lock */
     int idle_waits;
@@ -37,6 +40,7 @@ typedef struct {
     fc_field_type_t type;
     size_t offset;
     const char *(*name_of)(unsigned value); /* of an enum; NULL past its last value */
+    int since; /* the version that added the column; 0 if it came with its table */
 } fc_field_t;
 
 /* An array in a result. Its key is run_id, its owner's position if that is in an array, and its own. */
@@ -49,18 +53,25 @@ struct fc_table {
     size_t item_size;
     const fc_field_t *fields;
     const fc_table_t *inner; /* an array in each item, or NULL */
+    int since;               /* the version that added the table */
 };
 
-#define FC_TABLES 8U
+#define FC_TABLES 9U
 extern const fc_field_t fc_run_fields[];
 extern const fc_table_t *const fc_tables[FC_TABLES];
 extern const fc_table_t fc_wear_table;
 
-/* Appends `format` for each field, with its column for the %s. */
-void fc_sql_each(sqlite3_str *sql, const fc_field_t *fields, const char *format);
-/* These give SQLite's status. The first takes the text, whatever happens. */
+static inline bool fc_field_exists(const fc_field_t *field, int version)
+{
+    return field->column != NULL && field->since <= version;
+}
+
+/* sql.c. Appends `format` for each field that a file of that version has, with its column for the %s. */
+void fc_sql_each(sqlite3_str *sql, const fc_field_t *fields, int version, const char *format);
+/* Frees `sql`, also on failure. Returns SQLite's status. */
 int fc_sql_prepare(sqlite3 *sqlite, sqlite3_str *sql, sqlite3_stmt **statement);
-int fc_schema_create(sqlite3 *sqlite);
+/* Adds all that a file of that version lacks, within the caller's transaction. Returns SQLite's status. */
+int fc_schema_upgrade(sqlite3 *sqlite, int version);
 
 /* open.c. Sets the problem from one of SQLite's statuses, and rolls back. `verb` is "read" or "write". */
 bool fc_db_failed(fc_db_t *db, int status, const char *verb, fc_problem_t *problem);

@@ -41,10 +41,11 @@ static int insert_row(sqlite3_stmt *insert, const int64_t *keys, int key_count, 
     return status == SQLITE_DONE ? sqlite3_reset(insert) : status;
 }
 
-/* keys[depth] is this table's position; those before it are the run and the outer table's. */
-static int store_table(sqlite3 *sqlite, const fc_table_t *table, const uint8_t *owner, int64_t keys[3],
-                       int depth)
+/* The keys are the run, the position in `outer` unless that is NULL, and the position in this table. */
+static int store_table(sqlite3 *sqlite, const fc_table_t *table, const fc_table_t *outer,
+                       const uint8_t *owner, int64_t keys[3])
 {
+    const int depth = outer != NULL ? 2 : 1;
     const uint8_t *items = NULL;
     size_t count = 0;
     memcpy(&items, owner + table->items_at, sizeof items);
@@ -53,8 +54,11 @@ static int store_table(sqlite3 *sqlite, const fc_table_t *table, const uint8_t *
         return SQLITE_OK;
     }
     sqlite3_str *const sql = sqlite3_str_new(sqlite);
-    sqlite3_str_appendf(sql, "INSERT INTO %s VALUES (?, ?%s", table->name, depth == 2 ? ", ?" : "");
-    fc_sql_each(sql, table->fields, ", :%s");
+    sqlite3_str_appendf(sql, "INSERT INTO %s (run_id, %s%s%s", table->name,
+                        outer != NULL ? outer->position : "", outer != NULL ? ", " : "", table->position);
+    fc_sql_each(sql, table->fields, FC_DB_VERSION, ", %s");
+    sqlite3_str_appendall(sql, outer != NULL ? ") VALUES (?, ?, ?" : ") VALUES (?, ?");
+    fc_sql_each(sql, table->fields, FC_DB_VERSION, ", :%s");
     sqlite3_str_appendall(sql, ")");
     sqlite3_stmt *insert = NULL;
     int status = fc_sql_prepare(sqlite, sql, &insert);
@@ -63,7 +67,7 @@ static int store_table(sqlite3 *sqlite, const fc_table_t *table, const uint8_t *
         keys[depth] = (int64_t)i;
         status = insert_row(insert, keys, depth + 1, table->fields, item);
         if (status == SQLITE_OK && table->inner != NULL && depth == 1) {
-            status = store_table(sqlite, table->inner, item, keys, 2);
+            status = store_table(sqlite, table->inner, table, item, keys);
         }
     }
     (void)sqlite3_finalize(insert);
@@ -74,9 +78,9 @@ static int store_run(sqlite3 *sqlite, int64_t batch, const fc_result_t *result)
 {
     sqlite3_str *const sql = sqlite3_str_new(sqlite);
     sqlite3_str_appendall(sql, "INSERT INTO runs (batch_id, stored_at, version");
-    fc_sql_each(sql, fc_run_fields, ", %s");
+    fc_sql_each(sql, fc_run_fields, FC_DB_VERSION, ", %s");
     sqlite3_str_appendall(sql, ") VALUES (?, datetime('now'), '" FC_VERSION "'");
-    fc_sql_each(sql, fc_run_fields, ", :%s");
+    fc_sql_each(sql, fc_run_fields, FC_DB_VERSION, ", :%s");
     sqlite3_str_appendall(sql, ")");
     sqlite3_stmt *insert = NULL;
     int status = fc_sql_prepare(sqlite, sql, &insert);
@@ -86,7 +90,7 @@ static int store_run(sqlite3 *sqlite, int64_t batch, const fc_result_t *result)
     (void)sqlite3_finalize(insert);
     int64_t keys[3] = {sqlite3_last_insert_rowid(sqlite)};
     for (size_t i = 0; status == SQLITE_OK && i < FC_TABLES; i++) {
-        status = store_table(sqlite, fc_tables[i], (const uint8_t *)result, keys, 1);
+        status = store_table(sqlite, fc_tables[i], NULL, (const uint8_t *)result, keys);
     }
     return status;
 }

@@ -19,7 +19,11 @@ static void write_facts(FILE *out, const fc_listing_t *entry)
     for (size_t i = 0; i < facts.count; i++) {
         fc_markup(out, "<dt>@</dt><dd>@</dd>\n", facts.facts[i].name, facts.facts[i].text);
     }
+    fc_markup(out, result->covered[0] != '\0' ? "<dt>covered</dt><dd>@</dd>\n" : "", result->covered);
     fputs("</dl>\n", out);
+    for (size_t i = 0; i < result->untried_count; i++) {
+        fc_markup(out, "<p class=\"quiet\">not tried: @</p>\n", result->untried[i].message);
+    }
     for (size_t i = 0; i < result->notes.count; i++) {
         fc_markup(out, "<p class=\"note\">@</p>\n", result->notes.lines[i]);
     }

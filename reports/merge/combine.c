@@ -63,7 +63,9 @@ static void copy_powered_run(fc_result_t *whole, const fc_result_t *leader)
                            .time_ns = leader->time_ns,
                            .wear = leader->wear,
                            .life = leader->life,
-                           .latency_count = leader->latency_count};
+                           .latency_count = leader->latency_count,
+                           .covered = "",
+                           .life_range = leader->life_range};
     fc_wear_t *const wear = &whole->wear;
     wear->growth = copy_array(whole, wear->growth, &wear->growth_count, sizeof *wear->growth);
     whole->latencies = copy_array(whole, leader->latencies, &whole->latency_count, sizeof(fc_latency_t));
@@ -176,6 +178,16 @@ static void add_notes(fc_result_t *whole, const fc_piece_t *const *pieces, size_
     }
 }
 
+static void add_coverage(fc_result_t *whole, const fc_result_t *shard)
+{
+    if (whole->covered[0] == '\0') {
+        whole->covered = fc_result_text(whole, shard->covered);
+    }
+    for (size_t i = 0; i < shard->untried_count; i++) {
+        fc_result_add_untried(whole, shard->untried[i].id, "%s", shard->untried[i].message);
+    }
+}
+
 static void note_missing_shards(fc_result_t *whole, const fc_piece_t *const *pieces, size_t count)
 {
     const uint32_t shards = pieces[0]->result->shards;
@@ -214,6 +226,7 @@ fc_result_t *fc_combine(const fc_piece_t *const *pieces, size_t count)
         }
         add_cuts(whole, &shard->cuts);
         add_notes(whole, pieces, count, shard);
+        add_coverage(whole, shard);
         whole->elapsed_s += shard->elapsed_s;
         whole->verdict = shard->verdict > whole->verdict ? shard->verdict : whole->verdict;
         finished &= fc_shard_finished(shard);

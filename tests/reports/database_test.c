@@ -17,6 +17,10 @@ Test(database, gives_back_what_it_was_given)
     fc_result_add_clause(given, &(fc_clause_t){"sync", FC_CLAUSE_WARN, AWKWARD});
     fc_result_add_line(given, &given->notes, "a note");
     fc_result_add_line(given, &given->trace, "an op");
+    given->covered = "every cut";
+    given->life_range = (fc_life_range_t){10, 20, 1.5, 3};
+    fc_result_add_untried(given, "erase", "%s", AWKWARD);
+    fc_result_add_untried(given, "flips", "no bit was flipped");
     store_outcome("a.db", OUTCOME(sample_result("first", 3), given));
 
     fc_problem_t problem = {0};
@@ -46,7 +50,7 @@ Test(database, a_run_is_stored_with_its_text_and_every_sector)
     const ran_t ran = flashcut("run", "sound.yaml", "--seed", "42");
     assert_status(ran, 0);
     assert_contains(ran.out, "Results are in flashcut.db");
-    cr_assert_str_eq(query("flashcut.db", "PRAGMA user_version"), "1");
+    cr_assert_str_eq(query("flashcut.db", "PRAGMA user_version"), "2");
     cr_assert_str_eq(query("flashcut.db", "SELECT id, scenario, verdict, seed, version FROM runs"),
                      "1|sound|pass|42|" FC_VERSION);
     cr_assert_str_eq(query("flashcut.db", "SELECT scenario_text FROM runs"), SOUND_SWEEP);
@@ -139,8 +143,8 @@ Test(database, that_of_another_program_is_refused)
 Test(database, a_newer_one_is_refused)
 {
     store_outcome("new.db", OUTCOME(sample_result("run", 1)));
-    query("new.db", "PRAGMA user_version = 2");
-    assert_refused_untouched("new.db", "newer flashcut (format version 2");
+    query("new.db", "PRAGMA user_version = 3");
+    assert_refused_untouched("new.db", "newer flashcut (format version 3");
 }
 
 Test(database, a_truncated_one_is_refused)

@@ -183,3 +183,25 @@ Test(merge, names_the_missing_shards)
     cr_assert_str_eq(string_at(merged_from_a_and_b(4), "scenarios.0.notes.0"),
                      "missing: shards 1, 3, 4, 6 to 8, 10 to 4000000000 of 4000000000");
 }
+
+Test(merge, keeps_each_untried_id_once_and_the_first_line_of_coverage)
+{
+    const char *const covered[] = {"", "second", "third"};
+    const char *const ids[] = {"erase", "flips", "erase"};
+    for (uint32_t i = 0; i < COUNT_OF(ids); i++) {
+        fc_result_t *const shard = sample_result("a", 4);
+        shard->shard = i + 1;
+        shard->shards = COUNT_OF(ids);
+        shard->covered = covered[i];
+        fc_result_add_untried(shard, ids[i], "%s in shard %u", ids[i], shard->shard);
+        store_outcome("shards.db", OUTCOME(shard));
+    }
+    const ran_t ran = flashcut("merge", "out.db", "shards.db");
+    assert_status(ran, 0);
+    assert_contains(ran.out,
+                    "  covered  second\n  not tried: erase in shard 1\n  not tried: flips in shard 2\n\n");
+    json_t *const root = parse_json(flashcut("merge", "again.db", "shards.db", "--json").out);
+    cr_assert_str_eq(string_at(root, "scenarios.0.covered"), "second");
+    cr_assert_str_eq(string_at(root, "scenarios.0.untried.1.id"), "flips");
+    cr_assert_str_eq(string_at(root, "scenarios.0.untried.1.message"), "flips in shard 2");
+}

@@ -221,3 +221,14 @@ Test(report, refuses_bad_input)
     }
     cr_assert_not(exists(scratch("flashcut.db")) || exists(scratch("flashcut.html")));
 }
+
+Test(report, says_what_was_covered_and_what_was_not_tried)
+{
+    fc_result_t *const result = sample_result("a", 4);
+    result->covered = "cuts <all>";
+    fc_result_add_untried(result, "erase", "no <erase> was cut");
+    store_outcome("flashcut.db", OUTCOME(result));
+    const char *const html = page();
+    assert_contains(html, "<dt>covered</dt><dd>cuts &lt;all&gt;</dd>");
+    assert_contains(html, "not tried: no &lt;erase&gt; was cut");
+}

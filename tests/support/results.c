@@ -29,6 +29,7 @@ static void add_measurements(fc_result_t *result, size_t sectors)
     }
     fc_wear_summarise(&result->wear);
     result->life = (fc_life_t){FC_LIFE_SIMULATED, 1095750, 12.5, true, 1.25, 0.5};
+    result->life_range = (fc_life_range_t){1095750, 1095750, 12.5, 12.5};
     result->latencies = fc_arena_copy(result->arena, latencies, sizeof latencies);
     result->latency_count = COUNT_OF(latencies);
 }

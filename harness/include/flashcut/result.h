@@ -101,6 +101,14 @@ typedef struct {
     double levelling;           /* mean wear over the most; 1 is ideal */
 } fc_life_t;
 
+/* The least and the most that the life can be. Both are the life itself if that was simulated. */
+typedef struct {
+    uint64_t ops_low;
+    uint64_t ops_high;
+    double years_low;
+    double years_high;
+} fc_life_range_t;
+
 typedef struct {
     uint64_t up_to_ns; /* the longest that fell in it */
     uint64_t count;
@@ -117,6 +125,13 @@ typedef struct {
     size_t bucket_count;
 } fc_latency_t;
 
+/* Something that the verdict does not vouch for. */
+typedef struct {
+    const char *id; /* a stable name for scripts */
+    const char *message;
+} fc_untried_t;
+
+/* Only fc_result_create() allocates one, so a later release may add members at the end. */
 typedef struct {
     fc_arena_t *arena;
     const char *name;
@@ -151,6 +166,11 @@ typedef struct {
     fc_life_t life;
     fc_latency_t *latencies;
     size_t latency_count;
+
+    fc_untried_t *untried;
+    size_t untried_count;
+    const char *covered; /* what was tried, in one line, or "" */
+    fc_life_range_t life_range;
 } fc_result_t;
 
 void fc_result_free(fc_result_t *result);
@@ -169,6 +189,9 @@ void fc_result_add_line(fc_result_t *result, fc_lines_t *lines, const char *form
 /* Copies the finding's texts, but not its details. NULL if out of memory. */
 fc_finding_t *fc_result_add_finding(fc_result_t *result, const fc_finding_t *finding);
 void fc_result_add_clause(fc_result_t *result, const fc_clause_t *clause);
+/* Does nothing if the result already has that id. */
+void fc_result_add_untried(fc_result_t *result, const char *id, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
 /* Works out min, max and mean from the erase counts. */
 void fc_wear_summarise(fc_wear_t *wear);
 /* The longest latency among the fastest `fraction` of the operations, to within a bucket. */

@@ -47,9 +47,7 @@ Test(released, an_ftl_image_opens_whole)
 
 Test(released, a_database_can_be_reported_and_added_to)
 {
-    /* A dump leaves out the two pragmas. The application id is "FCut". */
-    query("old.db", read_whole(FIXTURE("results.sql"), NULL));
-    query("old.db", "PRAGMA application_id = 0x46437574; PRAGMA user_version = 1");
+    make_released_database("old.db");
     const char *const name = query("old.db", "SELECT scenario FROM runs WHERE id = 1");
     assert_status(flashcut("run", SCENARIO("nand-chip.yaml"), "--db", "old.db"), 0);
     assert_status(flashcut("report", "old.db", "--run", "1", "-o", "old.html"), 0);

@@ -8,17 +8,10 @@
     "SELECT m.name, c.name, c.type, c.dflt_value, c.pk FROM sqlite_master m, pragma_table_info(m.name) c "   \
     "ORDER BY m.name, c.cid"
 
-/* A dump leaves out the two pragmas. The application id is "FCut". */
-static void make_version_1(const char *name)
-{
-    query(name, read_whole(SOURCE_DIR "/tests/reports/version1.sql", NULL));
-    query(name, "PRAGMA application_id = 0x46437574; PRAGMA user_version = 1");
-}
-
 Test(upgrade, adding_a_run_keeps_every_old_value_and_gives_the_schema_of_a_new_file)
 {
-    make_version_1("old.db");
-    make_version_1("a.db");
+    make_released_database("old.db");
+    make_released_database("a.db");
     fc_result_t *const added = failing_result("added");
     fc_result_add_untried(added, "erase", "no erase was cut");
     store_outcome("a.db", OUTCOME(added));
@@ -42,7 +35,7 @@ Test(upgrade, adding_a_run_keeps_every_old_value_and_gives_the_schema_of_a_new_f
 
 Test(upgrade, reading_changes_nothing_and_needs_no_permission_to_write)
 {
-    make_version_1("old.db");
+    make_released_database("old.db");
     query("old.db", "DELETE FROM runs WHERE id > 1");
     const char *const path = scratch("old.db");
     size_t len = 0;
@@ -72,7 +65,7 @@ Test(upgrade, reading_changes_nothing_and_needs_no_permission_to_write)
 
 Test(upgrade, one_that_fails_halfway_is_taken_back)
 {
-    make_version_1("a.db");
+    make_released_database("a.db");
     query("a.db", "CREATE TABLE sites (mine)");
     const char *const before = query("a.db", SCHEMA);
     fc_problem_t problem = {0};

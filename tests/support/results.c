@@ -114,6 +114,13 @@ const char *query(const char *database, const char *sql)
     return captured(rows);
 }
 
+/* A dump leaves out the two pragmas. The application id is "FCut". */
+void make_released_database(const char *database)
+{
+    query(database, read_whole(SOURCE_DIR "/tests/released/results.sql", NULL));
+    query(database, "PRAGMA application_id = 0x46437574; PRAGMA user_version = 1");
+}
+
 static char *capture;
 static size_t capture_len;
 

@@ -30,6 +30,8 @@ fc_result_t *failing_result(const char *name);
 void store_outcome(const char *database, const fc_outcome_t *outcome);
 /* Rows as lines, and columns apart by '|'. */
 const char *query(const char *database, const char *sql);
+/* Of version 1, with the runs that the first release stored. */
+void make_released_database(const char *database);
 
 /* A stream, and what was written to it. */
 FILE *begin_capture(void);

@@ -15,7 +15,8 @@ static const fc_command_t *const commands[] = {
 
 static void print_overview(FILE *out)
 {
-    fputs("flashcut tests storage code on a simulated flash chip, and cuts the power at every instant.\n\n"
+    fputs("flashcut tests storage code on a simulated flash chip, and cuts the power in every program and "
+          "erase.\n\n"
           "usage: flashcut COMMAND [ARGUMENTS]\n\n",
           out);
     for (size_t i = 0; i < COMMAND_COUNT; i++) {

@@ -66,7 +66,8 @@ void fc_progress_show(void *ctx, const fc_progress_t *progress)
         fc_progress_end(line);
         fprintf(stderr,
                 "flashcut: the sweep of '%s' would take hours: about %s at this rate.\n"
-                "  To shorten it, lower ops, depth, variants, continue or boot_loop, use a smaller chip or\n"
+                "  To shorten it, set effort: quick, lower ops, depth, variants, continue or boot_loop, use "
+                "a smaller chip or\n"
                 "  partition, split it with --shard, or sample it with flashcut torture.\n"
                 "  Ctrl-C stops it and keeps what was found.\n",
                 line->name, duration_label(left_s).text);

@@ -2,10 +2,14 @@
 BENCHMARKS := $(patsubst %.c,$(BUILD)/%,$(wildcard bench/*.c))
 
 .PHONY: bench
-bench: all $(BENCHMARKS)
+bench: all $(BENCHMARKS) $(BUILD)/bench/kvlog300.so
 	@for program in $(filter %$(ONLY),$(BENCHMARKS)); do $$program $(abspath $(BUILD)) || exit; echo; done
 
 .SECONDARY: $(BENCHMARKS:$(BUILD)/%=$(BUILD)/obj/%.o)
 $(BUILD)/bench/%: $(BUILD)/obj/bench/%.o $(BUILD)/libflashcut.a
 	@mkdir -p $(@D)
 	$(LINK) $^ $(EXPORTS) $(LIBS) -o $@
+
+$(BUILD)/bench/kvlog300.so: examples/kvlog/kvlog.c
+	@mkdir -p $(@D)
+	$(CC) -std=c11 $(PLUGIN_FLAGS) -DMAX_KEYS=300U $< -o $@

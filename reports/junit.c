@@ -39,6 +39,10 @@ static void write_case(FILE *out, const fc_result_t *result)
         const fc_clause_t *const clause = &result->clauses[i];
         fc_markup(out, "@ @ @\n", fc_clause_verdict_name(clause->verdict), clause->id, clause->message);
     }
+    fc_markup(out, result->covered[0] != '\0' ? "covered: @\n" : "", result->covered);
+    for (size_t i = 0; i < result->untried_count; i++) {
+        fc_markup(out, "not tried: @\n", result->untried[i].message);
+    }
     for (size_t i = 0; i < result->notes.count; i++) {
         fc_markup(out, "note: @\n", result->notes.lines[i]);
     }

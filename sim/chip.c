@@ -180,6 +180,16 @@ bool fc_chip_has_unstable_bits(const fc_chip_t *chip)
     return chip->weak.live != 0;
 }
 
+void fc_chip_mix_unstable_bits(fc_chip_t *chip)
+{
+    chip->mixes_unstable = true;
+}
+
+uint64_t fc_chip_call_count(const fc_chip_t *chip)
+{
+    return chip->calls;
+}
+
 void fc_chip_arm_cut(fc_chip_t *chip, uint64_t after_ops, fc_tear_t tear)
 {
     chip->cut_armed = true;
@@ -207,5 +217,6 @@ void fc_chip_power_on(fc_chip_t *chip, uint64_t boot)
     chip->powered = true;
     chip->boot = boot;
     chip->unstable_reads = 0;
+    chip->mixes_unstable = false;
     chip->last_ecc = (fc_ecc_status_t){0};
 }

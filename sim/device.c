@@ -35,6 +35,7 @@ esp_err_t fc_chip_admit(fc_chip_t *chip, unsigned call, uint64_t addr, uint64_t 
     if (!chip->powered) {
         return ESP_ERR_INVALID_STATE;
     }
+    chip->calls++;
     return chip->fault_count != 0 && !chip->quiet ? injected_error(chip, call, addr, len) : ESP_OK;
 }
 

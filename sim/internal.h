@@ -75,6 +75,8 @@ struct fc_chip {
     bool powered;
     uint64_t boot;
     uint64_t unstable_reads; /* since the boot */
+    bool mixes_unstable;     /* until the next boot */
+    uint64_t calls;
     bool cut_armed;
     uint64_t cut_after;
     fc_tear_t cut_tear;

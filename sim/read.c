@@ -3,22 +3,43 @@
 
 #include "flashcut/random.h"
 
-/* Three boots in a row see unstable bits each way: all programmed, all erased, and changing at each read. */
-typedef enum { READS_PROGRAMMED, READS_ERASED, FLICKERS, READINGS } reading_t;
+/* The first of the bits goes one way and the last the other, so that they are never all alike. */
+static void add_mixed_flips(const uint8_t *weak, uint8_t *flips, fc_span_t area, fc_random_t *random)
+{
+    uint32_t first = area.start;
+    uint32_t last = area.start + area.len - 1;
+    for (; weak[first] == 0; first++) {
+    }
+    for (; weak[last] == 0; last--) {
+    }
+    for (uint32_t i = first; i <= last; i++) {
+        flips[i] |= weak[i] & (uint8_t)fc_random_next(random);
+    }
+    const uint8_t lowest = weak[first] & (uint8_t)-weak[first];
+    const uint8_t highest = (uint8_t)(1U << (31 - __builtin_clz(weak[last])));
+    if (((flips[first] & lowest) != 0) == ((flips[last] & highest) != 0)) {
+        flips[last] ^= highest;
+    }
+}
 
+/* The area has an unstable bit. */
 static void add_unstable_flips(fc_chip_t *chip, const uint8_t *weak, uint8_t *flips, fc_span_t area)
 {
     fc_random_t random = {fc_mix(chip->boot, chip->unstable_reads++)};
-    reading_t reading = (reading_t)(chip->boot % READINGS);
-    if (reading == FLICKERS) {
-        reading = (reading_t)fc_random_below(&random, READINGS);
+    if (chip->mixes_unstable) {
+        add_mixed_flips(weak, flips, area, &random);
+        return;
     }
-    if (reading == READS_ERASED) {
+    fc_reading_t reading = (fc_reading_t)(chip->boot % FC_READINGS);
+    if (reading == FC_READS_FLICKERING) {
+        reading = (fc_reading_t)fc_random_below(&random, FC_READINGS);
+    }
+    if (reading == FC_READS_ERASED) {
         return;
     }
     for (uint32_t i = area.start; i < area.start + area.len; i++) {
         if (weak[i] != 0) {
-            flips[i] |= reading == FLICKERS ? weak[i] & (uint8_t)fc_random_next(&random) : weak[i];
+            flips[i] |= reading == FC_READS_FLICKERING ? weak[i] & (uint8_t)fc_random_next(&random) : weak[i];
         }
     }
 }

@@ -86,6 +86,36 @@ void fc_journal_rollback(fc_journal_t *journal, fc_mark_t mark)
     journal->epoch = mark.epoch;
 }
 
+fc_mark_t fc_journal_renew(fc_journal_t *journal, fc_mark_t mark)
+{
+    while (journal->undo_count > mark.undo_count) {
+        const fc_undo_t *const undo = &journal->undo[--journal->undo_count];
+        free_leaf(undo->array, undo->old);
+    }
+    journal->epoch = mark.epoch;
+    return fc_journal_mark(journal);
+}
+
+void fc_journal_revisit(fc_journal_t *journal, fc_mark_t mark)
+{
+    for (size_t i = journal->undo_count; i > mark.undo_count; i--) {
+        const fc_undo_t undo = journal->undo[i - 1];
+        if (undo.old != NULL) {
+            memcpy(fc_sparse_replace(undo.array, undo.leaf), bytes_of(undo.old), undo.array->leaf_size);
+        } else {
+            fc_sparse_clear(undo.array, undo.leaf);
+        }
+    }
+}
+
+void fc_journal_report(const fc_journal_t *journal, fc_mark_t mark)
+{
+    for (size_t i = mark.undo_count; i < journal->undo_count; i++) {
+        const fc_undo_t *const undo = &journal->undo[i];
+        journal->observer(journal->observer_ctx, undo->array, undo->leaf, 0, undo->array->leaf_size);
+    }
+}
+
 bool fc_sparse_init(fc_sparse_t *array, fc_journal_t *journal, size_t leaf_count, size_t leaf_size,
                     uint8_t fill)
 {

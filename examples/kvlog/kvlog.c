@@ -14,7 +14,9 @@
  */
 #include <flashcut/plugin.h>
 
+#ifndef MAX_KEYS
 #define MAX_KEYS 24U
+#endif
 #define MAX_VALUE 128U
 #define MAX_WRITE_SIZE 4096U /* of the device */
 #define LEAST_BANK_SIZE 4096U

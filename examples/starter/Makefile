@@ -1,4 +1,4 @@
-# `make` builds the store as a plug-in, and `make test` cuts its power at every instant.
+# `make` builds the store as a plug-in, and `make test` cuts its power in every program and erase.
 # `make clean all SANITIZE=address,undefined` makes memory errors into findings too.
 # `make fuzz FUZZ_TIME=600` searches for steps and cuts that break it, and writes them as a scenario.
 CFLAGS ?= -O2 -g -Wall -Wextra

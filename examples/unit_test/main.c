@@ -27,11 +27,12 @@ static bool a_cut_stops_a_write_between_pages(void)
     return was_cut && was_read && bytes[255] == 0x00 && bytes[256] == 0xFF;
 }
 
+/* Code that is linked in needs a process for each boot, so a default sweep of it would take minutes. */
 static bool the_store_survives_every_cut(void)
 {
     static const char scenario[] = "chip: {part: w25q32jv, size: 16KiB}\n"
                                    "steps: [workload: {ops: 20}]\n"
-                                   "power_cuts: {}\n";
+                                   "power_cuts: {effort: quick}\n";
     const fc_load_options_t options = {.store = &flashcut_store};
     fc_problem_t problem;
     fc_suite_t *const suite = fc_suite_parse(scenario, "unit test", &options, &problem);

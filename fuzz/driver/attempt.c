@@ -1,6 +1,6 @@
 #include "attempt.h"
 
-#include "explore/explorer.h"
+#include "explore/control.h"
 #include "steps/step.h"
 
 #include <unistd.h>
@@ -29,14 +29,48 @@ static void run_steps(void *ctx)
 }
 
 /* A last cut that never came is the script's fault. */
-static fc_failure_t first_failure(const fc_board_t *board)
+static fc_failure_t first_failure(const fc_board_t *board, bool may_refuse)
 {
-    for (size_t i = 0; i < board->outcome.noted_count; i++) {
-        if (strstr(board->outcome.noted[i].cause, "idle cut") == NULL) {
-            return board->outcome.noted[i];
+    const fc_outcome_t *const outcome = &board->outcome;
+    for (size_t i = 0; i < outcome->noted_count; i++) {
+        if (strstr(outcome->noted[i].cause, "idle cut") == NULL &&
+            !(may_refuse && outcome->noted[i].is_refusal)) {
+            return outcome->noted[i];
         }
     }
-    return board->outcome.failure;
+    return may_refuse && outcome->failure.is_refusal ? (fc_failure_t){0} : outcome->failure;
+}
+
+static void execute(const fc_fuzz_target_t *target, fc_board_t *board, fc_body_t body, void *ctx)
+{
+    if (fc_board_is_sound(board) && target->isolation.in_process) {
+        /* Unwatched, since signals and the timer are the fuzzer's. */
+        body(ctx);
+    } else if (fc_board_is_sound(board)) {
+        (void)fc_board_execute(board, body, ctx, NULL, NULL);
+    }
+}
+
+/* Whether the script's steps, repeated with no cuts, are refused in the same way, as those of a full store
+ * are. */
+static bool is_excused(const fc_fuzz_target_t *target, const fc_board_t *board, const fc_script_t *script,
+                       fc_attempt_t *outcome)
+{
+    uint64_t cuts = 0;
+    for (size_t i = 0; i < script->count; i++) {
+        cuts += script->steps[i].action == FC_DO_CUT ? script->steps[i].count : 0;
+    }
+    fc_explorer_t *const control =
+        fc_explorer_create(board->scenario, target->code, target->isolation, false, &outcome->problem);
+    if (control == NULL) {
+        return false;
+    }
+    execute(target, control->board, fc_control_rounds,
+            &(fc_rounds_t){control, 1, 1, 1,
+                           fc_chip_stats(board->chip)->bytes_programmed + fc_control_slack(board, cuts)});
+    const fc_failure_t failure = first_failure(control->board, false);
+    fc_board_destroy(control->board);
+    return failure.happened && fc_control_matches(&outcome->failure, &failure);
 }
 
 static void run_scenario(const fc_fuzz_target_t *target, const fc_scenario_t *scenario, fc_script_t *script,
@@ -50,13 +84,14 @@ static void run_scenario(const fc_fuzz_target_t *target, const fc_scenario_t *sc
     fc_board_t *const board = explorer->board;
     const bool *const unfair = explorer->run.unfair =
         fc_arena_alloc(board->arena, script->count, sizeof(bool));
-    if (fc_board_is_sound(board) && target->isolation.in_process) {
-        /* Unwatched, since signals and the timer are the fuzzer's. */
-        run_steps(explorer);
-    } else if (fc_board_is_sound(board)) {
-        (void)fc_board_execute(board, run_steps, explorer, NULL, NULL);
+    execute(target, board, run_steps, explorer);
+    *outcome =
+        (fc_attempt_t){first_failure(board, false), board->outcome.problem, explorer->subject.shape, ESP_OK};
+    if (outcome->failure.happened && outcome->failure.is_refusal && target->code->any &&
+        is_excused(target, board, script, outcome)) {
+        outcome->refusal = outcome->failure.status;
+        outcome->failure = first_failure(board, true);
     }
-    *outcome = (fc_attempt_t){first_failure(board), board->outcome.problem, explorer->subject.shape};
     for (size_t i = 0; unfair != NULL && i < script->count; i++) {
         script->steps[i] = unfair[i] ? fc_script_nothing(1) : script->steps[i];
     }
@@ -111,7 +146,8 @@ bool fc_attempt_survey(fc_fuzz_target_t *target, fc_problem_t *problem)
     if (rules->can_erase && !try_step(target, trim, &outcome, problem)) {
         return false;
     }
-    rules->can_trim = rules->can_erase && outcome.failure.status != ESP_ERR_NOT_SUPPORTED;
+    rules->can_trim = rules->can_erase && outcome.failure.status != ESP_ERR_NOT_SUPPORTED &&
+                      outcome.refusal != ESP_ERR_NOT_SUPPORTED;
     return true;
 }
 

@@ -19,6 +19,7 @@ typedef struct {
     fc_failure_t failure; /* the first */
     fc_problem_t problem;
     esp_blockdev_t shape;
+    esp_err_t refusal; /* that the script meets with no cuts too, and that is therefore no failure */
 } fc_attempt_t;
 
 /* The whole scenario, for the caller to free. NULL if there is no memory. */

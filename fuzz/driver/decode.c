@@ -7,6 +7,7 @@
 #define MOST_TRANSFER 8192U
 #define MOST_PLACES 65536U
 #define VARIANTS 16U
+#define TEAR_CHOICES 5U /* half_erased shares that of zeroed */
 
 /* An action that is listed twice comes twice as often. */
 static fc_action_t take_action(fc_input_t *input, const fc_script_rules_t *rules)
@@ -41,12 +42,16 @@ static void take_cuts(fc_input_t *input, unsigned tears, fc_script_step_t *step)
         const uint32_t when = fc_take_byte(input);
         cut->after_ops = when < 128 ? when % 8 : when < 240 ? when - 128 : (uint32_t)fc_take(input, 4096);
         const unsigned how = fc_take_byte(input);
-        unsigned tear = how % FC_TEAR_KINDS;
+        unsigned tear = how % TEAR_CHOICES;
+        cut->variant = how / TEAR_CHOICES % VARIANTS;
+        tear =
+            tear == FC_TEAR_ZEROED && cut->variant >= VARIANTS / 2 && (tears >> FC_TEAR_HALF_ERASED & 1U) != 0
+                ? FC_TEAR_HALF_ERASED
+                : tear;
         while ((tears >> tear & 1U) == 0) {
             tear = (tear + 1) % FC_TEAR_KINDS;
         }
         cut->tear = (fc_tear_kind_t)tear;
-        cut->variant = how / FC_TEAR_KINDS % VARIANTS;
     }
 }
 
@@ -62,6 +67,12 @@ static fc_bytes_t take_pattern(fc_input_t *input)
 
 static void take_entry(fc_input_t *input, const fc_workload_t *workload, fc_script_step_t *step)
 {
+    if (workload->listed != NULL) {
+        const fc_listed_op_t *const op = &workload->listed[fc_take(input, workload->listed_count)];
+        *step = (fc_script_step_t){op->removes ? FC_DO_REMOVE : FC_DO_PUT, op->key, op->len,
+                                   take_pattern(input), .count = 0};
+        return;
+    }
     const uint64_t index = fc_take(input, workload->targets);
     step->at = workload->key_list != NULL ? workload->key_list[index] : index;
     if (step->action == FC_DO_PUT) {

@@ -1,5 +1,8 @@
 #include "board.h"
 
+#include "flashcut/bytes.h"
+
+#include <math.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -8,6 +11,12 @@
 /* A call counts as a hang once it has rewritten the chip a few times over, or a small chip far more often. */
 #define OPS_PER_CALL 100000U
 #define CHIPS_PER_CALL 4U
+/* Roughly as long as one operation takes on the host. */
+#define READS_PER_OP 64U
+#define OPS_PER_BOOT 64U
+#define SAFE_PERCENT 90U
+/* For one ECC step, of more bit errors than it corrects. */
+#define NEGLIGIBLE_CHANCE 1e-12
 
 static void on_violation(void *ctx, const char *message)
 {
@@ -46,6 +55,21 @@ static bool map_buffer(fc_board_t *board)
     return mprotect(board->calls.guard, GUARD_SIZE, PROT_NONE) == 0;
 }
 
+/* Below the rating, and before bit errors beat the ECC. */
+static uint32_t safe_erases_of(const fc_part_t *part)
+{
+    const double too_many = part->ecc_bits + 1.0;
+    for (uint64_t percent = SAFE_PERCENT; percent > 0; percent--) {
+        const uint64_t erases = part->endurance * percent / 100;
+        const double expected =
+            fc_error_rate(part, erases, 0, 0) * 8 * (part->ecc_bits != 0 ? part->ecc_step : part->page_size);
+        if (pow(expected, too_many) / tgamma(too_many + 1) < NEGLIGIBLE_CHANCE) {
+            return (uint32_t)erases;
+        }
+    }
+    return part->endurance / 100;
+}
+
 static bool assemble(fc_board_t *board)
 {
     const fc_scenario_t *const scenario = board->scenario;
@@ -53,16 +77,21 @@ static bool assemble(fc_board_t *board)
     config.seed = scenario->seed;
     fc_arena_t *const log = fc_arena_create_shared();
     board->recorder.log = log;
-    if (log == NULL || !map_buffer(board) ||
+    board->recorder.call_paths = fc_call_paths_create(board->arena);
+    if (log == NULL || board->recorder.call_paths == NULL || !map_buffer(board) ||
         fc_chip_create_in(&board->journal, &config, &board->chip) != ESP_OK) {
         return false;
     }
+    board->safe_erases = safe_erases_of(&config.part);
     board->chip_arrays = board->journal.array_count;
     board->calls.allowance = fc_chip_allowance(board->chip);
     board->calls.most_ops = OPS_PER_CALL + CHIPS_PER_CALL * (config.part.size / config.part.page_size);
     *fc_chip_hooks(board->chip) = (fc_chip_hooks_t){
         .violation = on_violation, .power_lost = on_power_lost, .runaway = on_runaway, .ctx = board};
-    fc_recorder_init(&board->recorder, log, &board->journal, fc_chip_hooks(board->chip), on_op);
+    board->recorder.journal = &board->journal;
+    board->recorder.chip = board->chip;
+    board->recorder.on_op = on_op;
+    board->recorder.entry = &board->calls.entry;
     for (size_t i = 0; i < scenario->layer_count; i++) {
         board->stack.slots[i] = (fc_layer_slot_t){.spec = &scenario->layers[i],
                                                   .library = &board->code->libraries[i],
@@ -126,4 +155,17 @@ fc_sparse_t *fc_boot_rows(fc_board_t *board, size_t count, size_t row_size)
         fc_end_boot(board);
     }
     return rows;
+}
+
+fc_work_t fc_board_work(const fc_board_t *board)
+{
+    const fc_chip_stats_t *const stats = fc_chip_stats(board->chip);
+    return (fc_work_t){stats->programs + stats->erases, stats->reads, board->boots.count};
+}
+
+uint64_t fc_board_work_since(const fc_board_t *board, fc_work_t start)
+{
+    const fc_work_t now = fc_board_work(board);
+    return fc_max_u64(now.ops - start.ops,
+                      (now.reads - start.reads) / READS_PER_OP + (now.boots - start.boots) * OPS_PER_BOOT);
 }

@@ -26,6 +26,7 @@ typedef struct {
 
 typedef struct {
     uint64_t number;     /* decides how unstable bits read */
+    bool is_mixed;       /* whatever the number, they read neither all programmed nor all erased */
     bool is_quiet;       /* no injected error or armed cut is met, and reads disturb nothing */
     bool collects_notes; /* a finding that harms nothing is noted, and the boot goes on */
 } fc_boot_t;
@@ -51,6 +52,7 @@ typedef struct {
 /* Calls into the code under test. */
 typedef struct {
     fc_pulse_t pulse;
+    fc_entry_point_t entry;
     uint64_t *allowance; /* the chip's count of the operations that this call may still make */
     uint64_t most_ops;
     uint8_t *guard;     /* buffers end here, before a page that cannot be touched */
@@ -64,6 +66,7 @@ struct fc_board {
     fc_arena_t *arena;
     fc_journal_t journal;
     fc_chip_t *chip;
+    uint32_t safe_erases;   /* up to which the chip loses no data by itself; made-up work stops there */
     size_t chip_arrays;     /* how many of the journal's first arrays are the chip's */
     fc_recorder_t recorder; /* changed only by recorder.c */
     fc_stack_t stack;       /* by stack.c */
@@ -80,6 +83,17 @@ void fc_board_destroy(fc_board_t *board);
 void *fc_boot_alloc(fc_board_t *board, size_t count, size_t size);
 fc_sparse_t *fc_boot_rows(fc_board_t *board, size_t count, size_t row_size); /* the same, in the journal */
 
+/* Budgets are in chip operations, never in time. Code that mostly reads or boots is charged for that instead.
+ */
+typedef struct {
+    uint64_t ops;
+    uint64_t reads;
+    uint64_t boots;
+} fc_work_t;
+
+fc_work_t fc_board_work(const fc_board_t *board);
+uint64_t fc_board_work_since(const fc_board_t *board, fc_work_t start);
+
 /* image.c */
 bool fc_chip_load_image(fc_chip_t *chip, const char *path, fc_problem_t *problem);
 bool fc_board_preload(fc_board_t *board);
@@ -88,6 +102,8 @@ bool fc_board_save_image(fc_board_t *board, const char *path);
 /* boot.c. Powers the chip on, resets the code's RAM and runs the body. Returns fc_board_is_sound(). */
 bool fc_boot(fc_board_t *board, fc_boot_t boot, fc_body_t body, void *ctx);
 _Noreturn void fc_end_boot(fc_board_t *board);
+/* For the rest of this boot, as if it were quiet and collected no notes. */
+void fc_boot_make_quiet(fc_board_t *board);
 /* Output that is once captured stays so. */
 void fc_board_isolate(fc_board_t *board, fc_isolation_t isolation);
 /* For a process that is about to make its first boot. */
@@ -113,9 +129,10 @@ static inline uint8_t *fc_board_buffer(const fc_board_t *board, size_t len)
     return board->calls.guard - (len + 15) / 16 * 16;
 }
 
-/* These bracket a call into the code under test, for the watchdog and the monitors. */
-static inline void fc_call_begin(fc_board_t *board, const char *name, bool expects_error)
+/* These bracket a call into the code under test, for the watchdog, the monitors and call paths. */
+static inline void fc_call_begin(fc_board_t *board, const void *frame, const char *name, bool expects_error)
 {
+    board->calls.entry = (fc_entry_point_t){frame, name};
     *board->calls.allowance = board->calls.most_ops;
     board->calls.expects_error = expects_error;
     board->calls.pulse.beat++;
@@ -129,7 +146,8 @@ static inline esp_err_t fc_call_end(fc_board_t *board, esp_err_t status)
     return status;
 }
 
-#define FC_CALL(board, name, call) (fc_call_begin(board, name, false), fc_call_end(board, call))
+#define FC_CALL(board, name, call)                                                                           \
+    (fc_call_begin(board, __builtin_frame_address(0), name, false), fc_call_end(board, call))
 
 /* Ends the boot because the scenario cannot be run. */
 #define FC_REFUSE(board, ...) (fc_bad_input(&(board)->outcome.problem, __VA_ARGS__), fc_end_boot(board))

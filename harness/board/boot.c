@@ -27,6 +27,13 @@ void fc_end_boot(fc_board_t *board)
     _longjmp(board->boots.escape, 1);
 }
 
+void fc_boot_make_quiet(fc_board_t *board)
+{
+    board->boots.current.is_quiet = true;
+    board->boots.current.collects_notes = false;
+    fc_chip_set_quiet(board->chip, true);
+}
+
 static void boot_forked(fc_board_t *board, fc_body_t body, void *ctx)
 {
     fc_pulse_t *const pulse = &board->calls.pulse;
@@ -89,6 +96,9 @@ bool fc_boot(fc_board_t *board, fc_boot_t boot, fc_body_t body, void *ctx)
     boots->count++;
     fc_chip_power_on(board->chip, boot.number);
     fc_chip_set_quiet(board->chip, boot.is_quiet);
+    if (boot.is_mixed) {
+        fc_chip_mix_unstable_bits(board->chip);
+    }
     (forks && boots->count != boots->isolation.direct_boot ? boot_forked : boot_here)(board, body, ctx);
     if (board->code->any && !boots->isolation.in_process) {
         look_for_leaks(boots, &board->calls.pulse);

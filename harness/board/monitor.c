@@ -26,7 +26,12 @@ static esp_err_t monitor_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t ds
     if (fault != FC_REQUEST_VALID) {
         return refuse(monitor, "read", fault, addr, len);
     }
-    return monitor->lower->ops->read(monitor->lower, dst, dst_size, addr, len);
+    const esp_err_t status = monitor->lower->ops->read(monitor->lower, dst, dst_size, addr, len);
+    if (status != FC_ERR_UNCORRECTABLE || monitor->unreadable == NULL) {
+        return status;
+    }
+    monitor->unreadable(monitor, addr, len);
+    return ESP_OK;
 }
 
 static esp_err_t monitor_write(esp_blockdev_handle_t dev, const uint8_t *src, uint64_t addr, size_t len)

@@ -4,6 +4,7 @@
 
 #include "recorder.h"
 
+#include "flashcut/nand.h"
 #include "flashcut/request.h"
 
 typedef struct fc_monitor fc_monitor_t;
@@ -15,6 +16,8 @@ struct fc_monitor {
     /* A bad request is reported here, refused, and not passed on. */
     void (*violation)(const fc_monitor_t *monitor, const char *request, fc_request_fault_t fault,
                       uint64_t addr, size_t len);
+    /* If not NULL, a read that ECC could not correct is reported here, and then succeeds. */
+    void (*unreadable)(const fc_monitor_t *monitor, uint64_t addr, size_t len);
     void *ctx;
     const char *caller;
     fc_recorder_t *spy; /* takes the writes, erases and syncs that succeed; may be NULL */

@@ -15,16 +15,20 @@ static fc_label_t when_label(const fc_moment_t *moment)
     if (moment->step == FC_STEP_IN_SETUP) {
         return fc_label("in setup%s", line.text);
     }
-    return fc_label("at step %s%s", fc_count_label(moment->step).text, line.text);
+    return fc_label("at step %s%s%s", fc_count_label(moment->step).text,
+                    moment->pass != NULL ? moment->pass : "", line.text);
 }
 
 static void compose(const fc_board_t *board, fc_failure_t *failure, fc_finding_kind_t kind, const char *cause,
                     const char *text)
 {
-    *failure = (fc_failure_t){.happened = true,
-                              .kind = kind,
-                              .status = board->calls.last_status,
-                              .cost = kind == FC_FINDING_HANG ? SLOW_FAILURE_COST : 0};
+    *failure =
+        (fc_failure_t){.happened = true,
+                       .kind = kind,
+                       .is_refusal = kind == FC_FINDING_EXPECTATION && board->calls.last_status != ESP_OK,
+                       .boot = board->boots.count,
+                       .status = board->calls.last_status,
+                       .cost = kind == FC_FINDING_HANG ? SLOW_FAILURE_COST : 0};
     /* The last "{when}", since a user's own text may hold the same letters. */
     const char *when = NULL;
     for (const char *found = text; (found = strstr(found, "{when}")) != NULL; found++) {
@@ -36,9 +40,8 @@ static void compose(const fc_board_t *board, fc_failure_t *failure, fc_finding_k
               when != NULL ? when + strlen("{when}") : "");
     /* A bad request is the same fault whenever it is made. A loss that shows only later is another one. */
     const bool timeless = kind == FC_FINDING_ERASE_BEFORE_WRITE || kind == FC_FINDING_CONTRACT;
-    const bool late = !timeless && board->outcome.moment.is_late;
-    fc_format(failure->cause, sizeof failure->cause, "%s: %s%s", fc_finding_kind_name(kind), cause,
-              late ? ", later" : "");
+    failure->is_late = !timeless && board->outcome.moment.is_late;
+    fc_format(failure->cause, sizeof failure->cause, "%s: %s", fc_finding_kind_name(kind), cause);
 }
 
 void fc_fail(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const char *format, ...)
@@ -59,7 +62,7 @@ void fc_note(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const
     fc_failure_t *const noted = &board->outcome.noted[board->outcome.noted_count];
     compose(board, noted, kind, cause, text);
     for (size_t i = 0; i < board->outcome.noted_count; i++) {
-        if (strcmp(board->outcome.noted[i].cause, noted->cause) == 0) {
+        if (fc_failure_compare(&board->outcome.noted[i], noted) == 0) {
             return;
         }
     }
@@ -68,11 +71,16 @@ void fc_note(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const
 
 void fc_require(fc_board_t *board, esp_err_t status, const char *call, const char *what)
 {
-    if (status != ESP_OK) {
-        fc_fail(board, fc_is_one_of(call, "mount format") ? FC_FINDING_MOUNT_FAILED : FC_FINDING_OP_FAILED,
-                fc_label("%s %d", call, status).text, "%s%s returned %s {when}", call, what,
-                fc_status_label(status).text);
+    if (status == ESP_OK) {
+        return;
     }
+    char text[sizeof board->outcome.failure.message];
+    fc_format(text, sizeof text, "%s%s returned %s {when}", call, what, fc_status_label(status).text);
+    compose(board, &board->outcome.failure,
+            fc_is_one_of(call, "mount format") ? FC_FINDING_MOUNT_FAILED : FC_FINDING_OP_FAILED,
+            fc_label("%s %d", call, status).text, text);
+    board->outcome.failure.is_refusal = fc_is_one_of(call, "put remove step erase write sync");
+    fc_end_boot(board);
 }
 
 void fc_board_died(fc_board_t *board, int status)
@@ -129,4 +137,15 @@ const fc_failure_t *fc_outcome_breach(const fc_outcome_t *outcome)
         }
     }
     return outcome->failure.happened ? &outcome->failure : NULL;
+}
+
+static int timing_of(const fc_failure_t *failure)
+{
+    return failure->needs_no_cut ? 2 : failure->is_late;
+}
+
+int fc_failure_compare(const fc_failure_t *a, const fc_failure_t *b)
+{
+    const int by_cause = strcmp(a->cause, b->cause);
+    return by_cause != 0 ? by_cause : timing_of(a) - timing_of(b);
 }

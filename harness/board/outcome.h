@@ -9,6 +9,8 @@
 #include "flashcut/result.h"
 #include "flashcut/text.h"
 
+#include <string.h>
+
 #define FC_MAX_NOTED 16U
 
 /* Step numbers that are not those of the scenario's steps, which count from 1. */
@@ -24,14 +26,19 @@ typedef struct {
     bool is_late;      /* past the boot that recovered from a cut */
     uint32_t line;
     uint64_t step;
+    const char *pass; /* such as " of the restless pass"; NULL in the steps as written */
 } fc_moment_t;
 
 typedef struct {
     bool happened;
     fc_finding_kind_t kind;
-    esp_err_t status; /* of the call that failed, if one did */
+    bool is_refusal;   /* an op returned an error, as that of a full store rightly does */
+    bool is_late;      /* see fc_moment_t */
+    bool needs_no_cut; /* it also happens where no operation was interrupted */
+    uint64_t boot;     /* of its board, from 1 */
+    esp_err_t status;  /* of the call that failed, if one did */
     uint32_t cost;   /* the time that finding it took, in hundredths of what a sweep will spend on failures */
-    char cause[192]; /* equal for failures that are grouped as one finding */
+    char cause[192]; /* with the two flags above, what failures are grouped by */
     char message[512];
     char detail[256];
 } fc_failure_t;
@@ -59,6 +66,9 @@ bool fc_board_is_sound(fc_board_t *board);
 
 /* The failure, or else the first noted finding that is more than a missed expectation, or NULL. */
 const fc_failure_t *fc_outcome_breach(const fc_outcome_t *outcome);
+
+/* An order of failures, in which those of one group are equal. */
+int fc_failure_compare(const fc_failure_t *a, const fc_failure_t *b);
 
 static inline void fc_outcome_at(fc_outcome_t *outcome, fc_moment_t moment)
 {

@@ -1,14 +1,5 @@
 #include "recorder.h"
 
-void fc_recorder_init(fc_recorder_t *recorder, fc_arena_t *log, fc_journal_t *journal, fc_chip_hooks_t *hooks,
-                      void (*on_op)(void *ctx, const fc_op_t *op))
-{
-    recorder->log = log;
-    recorder->journal = journal;
-    recorder->hooks = hooks;
-    recorder->on_op = on_op;
-}
-
 static void append(const fc_recorder_t *recorder, fc_event_t event, const uint8_t *data)
 {
     event.has_data = data != NULL;
@@ -57,40 +48,68 @@ static void on_edit(void *ctx, const fc_sparse_t *array, size_t leaf, size_t off
 static void record(fc_recorder_t *recorder, fc_event_t event, const uint8_t *data)
 {
     log_edits(recorder, recorder->edit_count);
-    append(recorder, event, data);
+    recorder->last_step = event.kind == FC_EVENT_STEP ? fc_arena_end(recorder->log) : recorder->last_step;
+    append(recorder, event, recorder->mode != FC_RECORD_OUTLINE ? data : NULL);
 }
 
-const fc_event_t *fc_recorder_start(fc_recorder_t *recorder, bool steps)
+static void turn(fc_recorder_t *recorder, bool is_on)
 {
-    recorder->is_on = true;
-    recorder->takes_steps = steps;
-    recorder->hooks->before_op = recorder->on_op;
-    recorder->journal->observer = steps ? on_edit : NULL;
+    log_edits(recorder, recorder->edit_count);
+    recorder->is_on = is_on;
+    fc_chip_hooks(recorder->chip)->before_op = is_on ? recorder->on_op : NULL;
+    recorder->journal->observer = is_on && recorder->mode == FC_RECORD_ALL ? on_edit : NULL;
     recorder->journal->observer_ctx = recorder;
+}
+
+const fc_event_t *fc_recorder_start(fc_recorder_t *recorder, fc_record_mode_t mode)
+{
+    recorder->mode = mode;
+    turn(recorder, true);
     return fc_arena_end(recorder->log);
 }
 
 const fc_event_t *fc_recorder_stop(fc_recorder_t *recorder)
 {
-    log_edits(recorder, recorder->edit_count);
-    recorder->is_on = recorder->takes_steps = false;
-    recorder->hooks->before_op = NULL;
-    recorder->journal->observer = NULL;
+    turn(recorder, false);
+    recorder->mode = FC_RECORD_OPS;
     return fc_arena_end(recorder->log);
+}
+
+void fc_recorder_pause(fc_recorder_t *recorder)
+{
+    if (recorder->is_on) {
+        turn(recorder, false);
+        recorder->paused = fc_journal_mark(recorder->journal);
+    }
+}
+
+void fc_recorder_resume(fc_recorder_t *recorder)
+{
+    turn(recorder, true);
+    fc_journal_report(recorder->journal, recorder->paused);
+    fc_record_event(recorder, FC_EVENT_SPY_SYNC, 0, NULL, 0);
 }
 
 void fc_record_op(fc_recorder_t *recorder, const fc_op_t *op)
 {
-    record(
-        recorder,
-        (fc_event_t){.kind = FC_EVENT_OP, .detail = (uint8_t)op->kind, .place = op->offset, .len = op->len},
-        op->data);
+    const uint64_t call = fc_chip_call_count(recorder->chip);
+    record(recorder,
+           (fc_event_t){.kind = FC_EVENT_OP,
+                        .detail = (uint8_t)op->kind,
+                        .continues = call == recorder->last_call,
+                        .call_path = fc_call_path_here(recorder->call_paths, 1 + op->kind, recorder->entry),
+                        .place = op->offset,
+                        .len = op->len},
+           op->data);
+    recorder->last_call = call;
 }
 
-void fc_record_step(fc_recorder_t *recorder, uint64_t number, const fc_step_t *step)
+void fc_record_step(fc_recorder_t *recorder, uint64_t number, const fc_step_t *step, bool follows_boot)
 {
     if (recorder->is_on) {
-        record(recorder, (fc_event_t){.kind = FC_EVENT_STEP, .place = number, .step = step}, NULL);
+        record(recorder,
+               (fc_event_t){.kind = FC_EVENT_STEP, .detail = follows_boot, .place = number, .step = step},
+               NULL);
     }
 }
 
@@ -98,8 +117,18 @@ void fc_record_event(fc_recorder_t *recorder, fc_event_kind_t kind, uint64_t add
                      size_t len)
 {
     if (recorder->is_on) {
-        record(recorder, (fc_event_t){.kind = (uint8_t)kind, .place = addr, .len = len}, data);
+        const uint32_t call_path =
+            kind == FC_EVENT_SPY_WRITE
+                ? fc_call_path_here(recorder->call_paths, FC_CALL_PATH_ROOTS - 1, recorder->entry)
+                : 0;
+        record(recorder,
+               (fc_event_t){.kind = (uint8_t)kind, .call_path = call_path, .place = addr, .len = len}, data);
     }
+}
+
+void fc_record_copy(fc_recorder_t *recorder, const fc_event_t *event)
+{
+    append(recorder, *event, fc_event_data(event));
 }
 
 void fc_event_apply(const fc_event_t *event, fc_chip_t *chip, fc_journal_t *journal)

@@ -4,10 +4,12 @@
  * Programs and erases are logged as operations, so that they can be torn. Every other change to the chip or
  * the oracle is logged as the bytes that it left, so that replaying needs to know nothing about either.
  * Traces stack up in one log: a recovery's trace follows the one it was cut from, and is dropped first.
+ * A long run may pause its trace. All that changed meanwhile is then logged as the leaves that it left.
  */
 #ifndef FLASHCUT_RECORDER_H
 #define FLASHCUT_RECORDER_H
 
+#include "call_paths.h"
 #include "model/scenario.h"
 
 #include "flashcut/trace.h"
@@ -27,10 +29,14 @@ typedef enum {
 /* In the log, an event is followed by its data. */
 typedef struct {
     uint8_t kind;
-    uint8_t detail; /* an op's kind, or an edit's array */
+    uint8_t detail; /* an op's kind, an edit's array, or whether a step is the first of a boot */
     bool has_data;
-    uint32_t offset; /* an edit's, within its leaf */
-    uint64_t place;  /* an op's offset, a request's address, an edit's leaf, or a step's number */
+    bool continues; /* an op of the same call to the chip as the op before */
+    union {
+        uint32_t offset;    /* an edit's, within its leaf */
+        uint32_t call_path; /* an op's or a write's; otherwise 0 */
+    };
+    uint64_t place; /* an op's offset, a request's address, an edit's leaf, or a step's number */
     union {
         size_t len;
         const fc_step_t *step;
@@ -49,30 +55,42 @@ typedef struct {
     size_t len;
 } fc_edit_t;
 
+typedef enum {
+    FC_RECORD_OPS, /* and acknowledgements: enough to replay a boot that leaves the oracle as it was */
+    FC_RECORD_ALL,
+    FC_RECORD_OUTLINE, /* no data and no edits: it cannot be replayed, but has all the points */
+} fc_record_mode_t;
+
 typedef struct {
     fc_arena_t *log;
     fc_journal_t *journal;
-    fc_chip_hooks_t *hooks;
-    void (*on_op)(void *ctx, const fc_op_t *op);
+    fc_chip_t *chip;
+    void (*on_op)(void *ctx, const fc_op_t *op); /* the chip hook that calls fc_record_op() */
+    fc_call_paths_t *call_paths;
+    const fc_entry_point_t *entry;
     bool is_on;
-    bool takes_steps;
+    fc_record_mode_t mode;       /* it stays through a pause */
+    fc_mark_t paused;            /* while it is */
+    const fc_event_t *last_step; /* where the trace ends if that step is left out */
+    uint64_t last_call;
     fc_edit_t edits[FC_PENDING_EDITS]; /* announced, and logged once their bytes are in place */
     size_t edit_count;
 } fc_recorder_t;
 
-/* `on_op` is the chip hook that calls fc_record_op(). */
-void fc_recorder_init(fc_recorder_t *recorder, fc_arena_t *log, fc_journal_t *journal, fc_chip_hooks_t *hooks,
-                      void (*on_op)(void *ctx, const fc_op_t *op));
-
-/* Each returns the end of the log. Without `steps`, only chip operations and acknowledgements count. */
-const fc_event_t *fc_recorder_start(fc_recorder_t *recorder, bool steps);
+/* Each returns the end of the log. */
+const fc_event_t *fc_recorder_start(fc_recorder_t *recorder, fc_record_mode_t mode);
 const fc_event_t *fc_recorder_stop(fc_recorder_t *recorder);
+/* For FC_RECORD_ALL. The first does nothing if it is paused. Writes before a pause count as synced. */
+void fc_recorder_pause(fc_recorder_t *recorder);
+void fc_recorder_resume(fc_recorder_t *recorder);
 
 void fc_record_op(fc_recorder_t *recorder, const fc_op_t *op);
 /* These do nothing while the recorder is stopped. */
-void fc_record_step(fc_recorder_t *recorder, uint64_t number, const fc_step_t *step);
+void fc_record_step(fc_recorder_t *recorder, uint64_t number, const fc_step_t *step, bool follows_boot);
 void fc_record_event(fc_recorder_t *recorder, fc_event_kind_t kind, uint64_t addr, const uint8_t *data,
                      size_t len);
+/* Logs an event of an earlier trace again. */
+void fc_record_copy(fc_recorder_t *recorder, const fc_event_t *event);
 
 static inline const uint8_t *fc_event_data(const fc_event_t *event)
 {

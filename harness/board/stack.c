@@ -27,6 +27,27 @@ static void on_bad_request(const fc_monitor_t *monitor, const char *request, fc_
             fc_request_fault_text(fault), limit.text);
 }
 
+/* The read acts as loads by the processor do: each unreadable word is a fault, and then gives its raw bits.
+ */
+static void on_unreadable(const fc_monitor_t *monitor, uint64_t addr, size_t len)
+{
+    fc_board_t *const board = monitor->ctx;
+    const uint32_t word = board->scenario->chip.part.ecc_step;
+    for (uint64_t at = addr / word * word; at < addr + len; at += word) {
+        uint8_t byte = 0;
+        if (fc_dev_read(monitor->lower, &byte, at, 1) != FC_ERR_UNCORRECTABLE) {
+            continue;
+        }
+        if (board->code->ecc_fault == NULL) {
+            fc_fail(board, FC_FINDING_CRASH, "ecc fault",
+                    "%s loaded the unreadable ECC word at 0x%" PRIx64
+                    " {when}, and there is no flashcut_ecc_fault to handle the NMI or bus fault",
+                    monitor->caller, at);
+        }
+        board->code->ecc_fault(at);
+    }
+}
+
 size_t fc_stack_reorderer(const fc_scenario_t *scenario)
 {
     for (size_t i = scenario->layer_count; i > 0; i--) {
@@ -43,8 +64,9 @@ static esp_blockdev_handle_t monitored(fc_board_t *board, size_t index, esp_bloc
     const fc_scenario_t *const scenario = board->scenario;
     const fc_library_t *const library = &board->code->libraries[index];
     fc_monitor_t *const monitor = &board->stack.monitors[index];
-    const bool spies = board->recorder.takes_steps && index == fc_stack_reorderer(scenario) + 1;
+    const bool spies = board->recorder.mode != FC_RECORD_OPS && index == fc_stack_reorderer(scenario) + 1;
     monitor->violation = on_bad_request;
+    monitor->unreadable = index == 0 && scenario->ecc_faults ? on_unreadable : NULL;
     monitor->ctx = board;
     monitor->caller =
         index < scenario->layer_count ? fc_layer_name(&scenario->layers[index], library) : library->name;

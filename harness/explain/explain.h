@@ -10,6 +10,7 @@
 
 /* A state's cuts in words, and the chip operations around them. Must be in shared memory. */
 typedef struct {
+    const char *lead; /* the pass's, or NULL */
     char cuts[FC_MAX_DEPTH][FC_STORY_LINE];
     size_t cut_count;
     char ops[FC_STORY_OPS][FC_STORY_LINE];
@@ -22,7 +23,13 @@ void fc_tell_recovery(fc_story_t *story, const fc_explorer_t *explorer);
 void fc_story_add_cuts(const fc_story_t *story, fc_result_t *result, fc_finding_t *finding);
 void fc_story_add_ops(const fc_story_t *story, fc_result_t *result);
 
-/* finding.c. Returns NULL if out of memory. */
+typedef struct {
+    char text[224];
+} fc_cause_t;
+
+/* finding.c. Equal for the failures of one group. */
+fc_cause_t fc_cause_of(const fc_failure_t *failure);
+/* Returns NULL if out of memory. */
 fc_finding_t *fc_add_finding(fc_job_t *job, const fc_failure_t *failure, const fc_token_t *token);
 /* The same for each noted finding, and for the failure. */
 void fc_add_findings(fc_job_t *job, const fc_outcome_t *outcome, const fc_token_t *token);

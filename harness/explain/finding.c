@@ -30,15 +30,30 @@ void fc_set_token(fc_job_t *job, fc_finding_t *finding, const fc_token_t *token)
     finding->command = fc_result_text(job->result, command);
 }
 
+fc_cause_t fc_cause_of(const fc_failure_t *failure)
+{
+    fc_cause_t cause;
+    fc_format(cause.text, sizeof cause.text, "%s%s", failure->cause,
+              failure->needs_no_cut ? ", with no cut"
+              : failure->is_late    ? ", later"
+                                    : "");
+    return cause;
+}
+
 fc_finding_t *fc_add_finding(fc_job_t *job, const fc_failure_t *failure, const fc_token_t *token)
 {
-    fc_finding_t *const finding = fc_result_add_finding(
-        job->result,
-        &(fc_finding_t){.kind = failure->kind, .message = failure->message, .cause = failure->cause});
+    fc_finding_t *const finding =
+        fc_result_add_finding(job->result, &(fc_finding_t){.kind = failure->kind,
+                                                           .message = failure->message,
+                                                           .cause = fc_cause_of(failure).text});
     if (finding != NULL) {
         fc_set_token(job, finding, token);
         if (failure->detail[0] != '\0') {
             fc_result_add_line(job->result, &finding->details, "%s", failure->detail);
+        }
+        if (failure->needs_no_cut) {
+            fc_result_add_line(job->result, &finding->details,
+                               "no cut is needed: this happens though no operation is interrupted");
         }
     }
     return finding;

@@ -16,7 +16,7 @@
 
 typedef struct {
     fc_job_t *job;
-    const char *cause;
+    fc_failure_t failure;
     fc_token_t token;
     uint64_t reruns_left;
     uint64_t cost;
@@ -61,14 +61,14 @@ static bool may_rerun(const shrinker_t *shrinker)
 static bool fails_alike(const shrinker_t *shrinker, const fc_rerun_t *rerun)
 {
     return rerun->reach == FC_REACHED && rerun->failure.happened &&
-           strcmp(rerun->failure.cause, shrinker->cause) == 0;
+           fc_failure_compare(&rerun->failure, &shrinker->failure) == 0;
 }
 
 static void try_without(shrinker_t *shrinker, fc_step_range_t range)
 {
     fc_token_t token = shrinker->token;
     if (!add_skip(&token.path.skips, range) ||
-        !fc_rerun(shrinker->job, &token.path, FC_FOLLOW_ALL, &shrinker->trial)) {
+        !fc_rerun(shrinker->job, &token.path, fc_follow_ups_of(&token.path), &shrinker->trial)) {
         return;
     }
     shrinker->reruns_left--;
@@ -81,12 +81,30 @@ static void try_without(shrinker_t *shrinker, fc_step_range_t range)
 
 static void leave_out_steps(shrinker_t *shrinker)
 {
+    if (shrinker->token.path.step == 0 || shrinker->token.path.pass == FC_PASS_FIRST_BOOT) {
+        return;
+    }
     const uint64_t before_cut = shrinker->token.path.step - 1;
     shrinker->reruns_left = fc_min_u64(MOST_RERUNS, 1 + MOST_STEPS_RERUN / shrinker->token.path.step);
     for (uint64_t len = before_cut; len > 0; len = len > 1 ? (len + 1) / 2 : 0) {
         for (uint64_t first = 1; first <= before_cut && may_rerun(shrinker); first += len) {
             try_without(shrinker, (fc_step_range_t){first, fc_min_u64(first + len - 1, before_cut)});
         }
+    }
+}
+
+/* A failure in a recovery has no control. But the steps may fail so by themselves, at a clean reboot. */
+static void try_without_cut(shrinker_t *shrinker)
+{
+    fc_path_t *const path = &shrinker->token.path;
+    const fc_path_t uncut = {
+        .pass = path->pass, .is_marked = path->pass == FC_PASS_STEPS, .step = path->step};
+    if (path->count == 1 && !shrinker->failure.is_late && path->pass != FC_PASS_FIRST_BOOT &&
+        fc_rerun(shrinker->job, &uncut, 0, &shrinker->trial) && shrinker->trial.failure.happened &&
+        strcmp(shrinker->trial.failure.cause, shrinker->failure.cause) == 0) {
+        *path = uncut;
+        shrinker->best = shrinker->trial;
+        shrinker->failure = shrinker->trial.failure;
     }
 }
 
@@ -98,20 +116,25 @@ void fc_explain(fc_job_t *job, const fc_group_t *group)
         return;
     }
     shrinker->job = job;
-    shrinker->cause = group->failure.cause;
-    shrinker->token = fc_token_for(job->scenario);
-    shrinker->token.path = group->path;
+    shrinker->failure = group->failure;
+    shrinker->token = fc_token_of(job->scenario, &group->path);
+    /* The control comes after the failure, so the process must outlive that. */
+    job->isolation.forks_boots =
+        group->failure.kind == FC_FINDING_CRASH || group->failure.kind == FC_FINDING_HANG;
     /* Seeing a hang again would cost its timeout again. */
     const bool judges = group->failure.cost < MOST_COST;
-    if (fc_rerun(job, &shrinker->token.path, judges ? FC_FOLLOW_ALL : 0, &shrinker->best)) {
+    if (fc_rerun(job, &shrinker->token.path, judges ? fc_follow_ups_of(&group->path) : 0, &shrinker->best)) {
         const bool recurs = !judges || fails_alike(shrinker, &shrinker->best);
         shrinker->best.failure = group->failure;
         if (recurs) {
+            try_without_cut(shrinker);
             leave_out_steps(shrinker);
         }
         fc_finding_t *const finding = fc_add_rerun_finding(job, &shrinker->best, &shrinker->token);
         if (finding != NULL) {
             finding->states = group->states;
+            /* Shards must agree on what is one finding, whatever each made of its own simplest state. */
+            finding->cause = fc_result_text(job->result, fc_cause_of(&group->failure).text);
             finding->rank = fc_result_text(job->result, fc_path_rank(&group->path).text);
         }
         if (finding != NULL && !recurs) {
@@ -120,5 +143,6 @@ void fc_explain(fc_job_t *job, const fc_group_t *group)
                                "memory, a heap overrun, or use of the time or of rand()");
         }
     }
+    job->isolation.forks_boots = false;
     free(shrinker);
 }

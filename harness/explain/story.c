@@ -31,6 +31,11 @@ static void add_op(fc_story_t *story, const fc_board_t *board, const char *mark,
 
 static fc_label_t step_label(const fc_point_t *point)
 {
+    static const char *const parts[] = {
+        [FC_FIRST_OPEN] = "the layers", [FC_FIRST_FORMAT] = "format", [FC_FIRST_MOUNT] = "mount"};
+    if (point->step->type == NULL) {
+        return fc_label("%s", point->is_nested ? "the next op" : parts[point->step_number]);
+    }
     return fc_label("step %s", fc_count_label(point->step_number).text);
 }
 
@@ -72,9 +77,14 @@ void fc_tell_fault(void *ctx, const fc_injection_t *injection)
         story->cut_count = story->op_count = 0;
         tell_points_before(story, walk, injection->type->tear == FC_TEAR_KINDS);
     }
-    const fc_label_t where = point.is_nested ? fc_label("recovery") : step_label(&point);
+    const fc_label_t where = !point.is_nested || injection->fault->follow_up == FC_FOLLOW_ONE_OP
+                                 ? step_label(&point)
+                                 : fc_label("recovery");
     char *const text = story->cuts[story->cut_count++];
-    fc_format(text, FC_STORY_LINE, "cut %zu  %s%s, ", story->cut_count, point.is_nested ? "in " : "",
+    fc_format(text, FC_STORY_LINE, "cut %zu  %s%s, ", story->cut_count,
+              point.is_nested       ? "in "
+              : story->lead != NULL ? story->lead
+                                    : "",
               where.text);
     const size_t lead = strlen(text);
     injection->type->describe(injection, text, FC_STORY_LINE);

@@ -11,6 +11,9 @@ void fc_counts_add(fc_counts_t *sum, const fc_counts_t *part)
     sum->boots += part->boots;
     sum->cost += part->cost;
     sum->recovery_wrote |= part->recovery_wrote;
+    sum->spent_budget |= part->spent_budget;
+    sum->met_refusal |= part->met_refusal;
+    sum->met_ecc_error |= part->met_ecc_error;
 }
 
 void fc_tally_clear(fc_tally_t *tally)
@@ -25,19 +28,19 @@ static void add_to_group(fc_tally_t *tally, const fc_path_t *path, const fc_fail
     fc_group_t *last = tally->groups;
     for (size_t i = 0; i < tally->group_count; i++) {
         fc_group_t *const group = &tally->groups[i];
-        if (strcmp(group->failure.cause, failure->cause) == 0) {
+        if (fc_failure_compare(&group->failure, failure) == 0) {
             group->states += states;
             if (fc_path_compare(path, &group->path) < 0) {
                 *group = (fc_group_t){*failure, *path, group->states};
             }
             return;
         }
-        last = strcmp(group->failure.cause, last->failure.cause) > 0 ? group : last;
+        last = fc_failure_compare(&group->failure, &last->failure) > 0 ? group : last;
     }
     if (tally->group_count < FC_MAX_GROUPS) {
         tally->groups[tally->group_count] = (fc_group_t){*failure, *path, states};
         tally->group_count++;
-    } else if (strcmp(failure->cause, last->failure.cause) < 0) {
+    } else if (fc_failure_compare(failure, &last->failure) < 0) {
         *last = (fc_group_t){*failure, *path, states};
     }
 }

@@ -20,7 +20,11 @@ typedef struct {
     uint64_t first_cuts; /* states with one cut, by which progress is measured */
     uint64_t boots;
     uint64_t cost;
+    /* Whether any state did these: see fc_state_t. */
     bool recovery_wrote;
+    bool spent_budget;
+    bool met_refusal;
+    bool met_ecc_error; /* and passed */
 } fc_counts_t;
 
 typedef struct {

@@ -1,4 +1,4 @@
-#include "explorer.h"
+#include "control.h"
 
 #include "flashcut/bytes.h"
 #include "flashcut/random.h"
@@ -48,19 +48,26 @@ static void drop_trace(fc_board_t *board, fc_level_t *level)
     level->walk = (fc_walk_t){.board = board};
 }
 
-static bool run_pass(fc_explorer_t *explorer, const fc_path_t *path, bool records, bool keeps)
+static bool run_pass(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *visit)
 {
     fc_board_t *const board = explorer->board;
     fc_level_t *const level = &explorer->levels[0];
+    const fc_plan_t plan = {.last_step = path->step,
+                            .checks_at_end = path->count == 0 && path->step != 0,
+                            .skips = path->skips,
+                            .round = path->round,
+                            .is_outline = visit->is_outline,
+                            .windows = visit->windows};
     explorer->depth = 0;
-    explorer->reach = FC_ON_THE_WAY;
+    explorer->reach = path->count == 0 ? FC_REACHED : FC_ON_THE_WAY;
     drop_trace(board, level);
-    const fc_mark_t start = keeps ? (fc_mark_t){0} : fc_journal_mark(&board->journal);
-    const bool sound = fc_pass_run(&explorer->run, path, records ? &level->trace : NULL);
-    if (sound && !keeps) {
+    const fc_mark_t start = visit->keeps ? (fc_mark_t){0} : fc_journal_mark(&board->journal);
+    const bool sound =
+        fc_pass_types[path->pass].run(&explorer->run, plan, visit->records ? &level->trace : NULL);
+    if (sound && !visit->keeps) {
         fc_journal_rollback(&board->journal, start);
     }
-    level->has_trace = sound && records;
+    level->has_trace = sound && visit->records;
     return sound;
 }
 
@@ -75,8 +82,20 @@ static void undo_faults_after(fc_explorer_t *explorer, size_t depth)
 
 bool fc_explorer_seek(fc_explorer_t *explorer, const fc_point_t *point)
 {
+    fc_journal_t *const journal = &explorer->board->journal;
+    fc_walk_t *const walk = &explorer->levels[0].walk;
+    const fc_event_t *const last_start = explorer->step_start.point.event;
+    bool edited = false;
     undo_faults_after(explorer, 0);
-    return fc_walk_to(&explorer->levels[0].walk, point);
+    if (point->step_event != last_start) {
+        fc_point_t start = *point;
+        start.event = point->step_event;
+        edited = fc_walk_to(walk, &start);
+        explorer->step_start = *walk;
+        explorer->before_step =
+            last_start != NULL ? fc_journal_renew(journal, explorer->before_step) : fc_journal_mark(journal);
+    }
+    return fc_walk_to(walk, point) || edited;
 }
 
 /* How many of the path's faults are in place. The last of them may have been made too few times yet. */
@@ -110,20 +129,44 @@ static fc_level_t *undo_walk(fc_explorer_t *explorer)
     return level;
 }
 
-static bool follow_up(fc_explorer_t *explorer, unsigned follow_ups, bool keeps)
+/* A round's control is not one state's: see fc_rounds_t. */
+static bool has_control(const fc_path_t *path)
 {
-    const fc_point_t *const first = &explorer->levels[0].walk.point;
-    const fc_workload_t *const own = first->step->workload;
+    return path->pass != FC_PASS_ROUND;
+}
+
+static const fc_workload_t *workload_for(const fc_explorer_t *explorer, const fc_path_t *path)
+{
+    const fc_scenario_t *const scenario = explorer->board->scenario;
+    const fc_workload_t *const own = explorer->levels[0].walk.point.step->workload;
+    if (own != NULL) {
+        return own;
+    }
+    return path->is_marked || path->pass > FC_PASS_ROUND ? scenario->usual_workload
+                                                         : scenario->plain_workload;
+}
+
+static bool follow_up(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *visit)
+{
     fc_level_t *const level = undo_walk(explorer);
     drop_trace(explorer->board, level);
     explorer->state = (fc_state_t){.subject = &explorer->subject,
-                                   .workload = own != NULL ? own : explorer->board->scenario->usual_workload,
-                                   .step_number = first->step_number,
+                                   .workload = workload_for(explorer, path),
+                                   .step_number = explorer->levels[0].walk.point.step_number,
                                    .seeds = level->seeds,
-                                   .keeps = keeps,
-                                   .follow_ups = follow_ups};
+                                   .torn = level->torn,
+                                   .keeps = visit->keeps,
+                                   .follow_ups = visit->follow_ups,
+                                   .control = has_control(path) ? fc_control_state : NULL,
+                                   .control_ctx = explorer,
+                                   .running = path->judge};
+    if (visit->known != NULL) {
+        explorer->board->outcome.failure = *visit->known;
+        return fc_control_state(explorer);
+    }
     level->has_trace = fc_follow_up(&explorer->state);
-    level->trace = explorer->state.recovery;
+    level->traced = (fc_follow_up_kind_t)__builtin_ctz(visit->follow_ups);
+    level->trace = explorer->state.trace;
     return level->has_trace;
 }
 
@@ -151,7 +194,18 @@ static bool find_point(const fc_explorer_t *explorer, const fc_path_t *path, con
     }
     /* Torture cuts before an operation that none of the scenario's tears applies to. */
     return repeats || path->pass == FC_PASS_ROUND ||
-           fault->variant < fc_fault_variants(explorer->board, point, fault->kind);
+           fault->variant < fc_fault_variants(explorer->board, point, fault->kind, true);
+}
+
+/* Which boot follows the fault, and so how unstable bits read first. */
+static fc_seeds_t with_first_reading(fc_seeds_t seeds, const fc_fault_t *fault)
+{
+    if (fault->kind == FC_FAULT_FIRST_READING) {
+        seeds.boot = seeds.boot / FC_READINGS * FC_READINGS + fault->variant % FC_READINGS;
+        seeds.is_mixed = fault->variant % FC_READINGS == FC_READS_FLICKERING;
+    }
+    seeds.boot += fault->kind == FC_FAULT_UNSTABLE ? fault->variant : 0;
+    return seeds;
 }
 
 /* Sets the seeds of the follow-ups after the fault, and returns the seed of the fault itself. */
@@ -160,14 +214,13 @@ static uint64_t draw_seeds(const fc_explorer_t *explorer, const fc_path_t *path,
 {
     const fc_seeds_t before = explorer->levels[explorer->depth].seeds;
     const uint64_t seed = explorer->board->scenario->seed;
-    /* The variants of an unstable tear begin on different boots, so that its bits read every way first. */
-    const uint64_t shift = fault->kind == FC_FAULT_UNSTABLE ? fault->variant : 0;
     if (explorer->depth != 0) {
-        *after = (fc_seeds_t){fc_mix(before.ops, fault->point), before.boot + 1 + shift};
+        *after =
+            with_first_reading((fc_seeds_t){fc_mix(before.ops, fault->point), before.boot + 1, false}, fault);
         return fc_mix(fc_mix(fc_mix(before.ops, STREAM_TEAR), fault->point), fault->kind);
     }
     const uint64_t ops = fc_mix(fc_mix(seed ^ path->follow_up_salt, STREAM_FOLLOW_UPS), path->step);
-    *after = (fc_seeds_t){ops, ops / 2 + shift};
+    *after = with_first_reading((fc_seeds_t){ops, ops / 2, false}, fault);
     return fc_mix(fc_mix(fc_mix(fc_mix(seed, STREAM_TEAR), path->step), fault->point ^ path->tear_salt),
                   fault->kind);
 }
@@ -187,7 +240,8 @@ static bool make_fault(fc_explorer_t *explorer, const fc_path_t *path, const fc_
     fc_level_t *const from = repeats ? undo_walk(explorer) : &explorer->levels[explorer->depth];
     fc_point_t point;
     explorer->reach = FC_ON_THE_WAY;
-    if (!from->has_trace && !follow_up(explorer, FC_FOLLOW(fault->follow_up), false)) {
+    if (explorer->depth != 0 && (!from->has_trace || from->traced != fault->follow_up) &&
+        !follow_up(explorer, path, &(fc_visit_t){.follow_ups = FC_FOLLOW(fault->follow_up)})) {
         return false;
     }
     if (!find_point(explorer, path, fault, repeats, &point)) {
@@ -199,7 +253,8 @@ static bool make_fault(fc_explorer_t *explorer, const fc_path_t *path, const fc_
     if (marks && explorer->depth != 0 && from->walk.point.event == NULL) {
         from->before_walk = fc_journal_mark(&board->journal);
     }
-    (void)fc_walk_to(&from->walk, &point);
+    (void)(explorer->depth == 0 && has_control(path) ? fc_explorer_seek(explorer, &point)
+                                                     : fc_walk_to(&from->walk, &point));
 
     fc_level_t *const to = repeats ? from : from + 1;
     const fc_injection_t injection = {fc_fault_types[fault->kind], fault, &from->walk,
@@ -216,6 +271,7 @@ static bool make_fault(fc_explorer_t *explorer, const fc_path_t *path, const fc_
         explorer->depth++;
     }
     to->fault.times++;
+    to->torn = point.event->kind == FC_EVENT_OP ? fc_event_op(point.event) : (fc_op_t){0};
     explorer->reach =
         explorer->depth == path->count && !is_in_boot_loop(explorer, path) ? FC_REACHED : FC_ON_THE_WAY;
     fc_outcome_at(&board->outcome, FC_AT_RECOVERY);
@@ -227,9 +283,9 @@ static bool make_fault(fc_explorer_t *explorer, const fc_path_t *path, const fc_
 bool fc_visit(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *visit)
 {
     if (path->count == 0) {
-        return run_pass(explorer, path, visit->records, visit->keeps);
+        return run_pass(explorer, path, visit);
     }
-    if (!explorer->levels[0].has_trace && !run_pass(explorer, path, true, false)) {
+    if (!explorer->levels[0].has_trace && !run_pass(explorer, path, &(fc_visit_t){.records = true})) {
         return false;
     }
     undo_faults_after(explorer, faults_in_place(explorer, path));
@@ -238,5 +294,5 @@ bool fc_visit(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *
             return false;
         }
     }
-    return visit->follow_ups == 0 || follow_up(explorer, visit->follow_ups, visit->keeps);
+    return visit->follow_ups == 0 || follow_up(explorer, path, visit);
 }

@@ -18,10 +18,12 @@
 typedef struct {
     fc_fault_t fault; /* that led here, with the times that it has been made */
     fc_seeds_t seeds;
+    fc_op_t torn;
     fc_mark_t before_fault;
     const void *log_start;
     fc_trace_t trace;
     bool has_trace; /* a whole one, which may be cut */
+    fc_follow_up_kind_t traced;
     fc_walk_t walk;
     fc_mark_t before_walk;
 } fc_level_t;
@@ -41,12 +43,20 @@ typedef struct {
     size_t depth;
     bool backtracks; /* without this a fault is never undone, so each path must go on from the last */
     fc_reach_t reach;
+    /* For the control: the walk of level 0 at the start of its step, a mark made there, and its own state. */
+    fc_walk_t step_start;
+    fc_mark_t before_step;
+    fc_state_t control;
 } fc_explorer_t;
 
 typedef struct {
     unsigned follow_ups; /* FC_FOLLOW() of each; 0 only to make the faults */
     bool records;        /* for a path with no fault: the pass's trace is wanted */
-    bool keeps;          /* the board stays as the follow-ups, or the pass with no fault, leave it */
+    bool is_outline;     /* these two are for that trace: see fc_plan_t */
+    const uint64_t *windows;
+    const fc_failure_t
+        *known; /* if not NULL, the state fails so in the path's judge, and only the control is run */
+    bool keeps; /* the board stays as the follow-ups, or the pass with no fault, leave it */
     void (*before_fault)(void *ctx, const fc_injection_t *injection); /* may be NULL; once for a boot loop */
     void *ctx;
 } fc_visit_t;
@@ -59,6 +69,14 @@ bool fc_explorer_adopt(fc_explorer_t *explorer, const fc_explorer_t *recorder);
 
 /* True if the state was reached and passed. If not, the board's outcome or the explorer's reach says why. */
 bool fc_visit(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *visit);
+
+/* The follow-ups that show the failure which the path was found for. */
+static inline unsigned fc_follow_ups_of(const fc_path_t *path)
+{
+    return (FC_FOLLOW(path->judge) & FC_FOLLOW_CHEAP) != 0
+               ? FC_FOLLOW_CHEAP
+               : FC_FOLLOW(FC_FOLLOW_RECOVER) | FC_FOLLOW(path->judge);
+}
 
 /* Undoes all faults, and walks to a point of the pass. Returns as fc_walk_to(). */
 bool fc_explorer_seek(fc_explorer_t *explorer, const fc_point_t *point);

@@ -8,7 +8,15 @@
 #include "steps/run.h"
 
 /* The rows of three tables. Ranks, tear seeds and torture's draws depend on their order: add at the end. */
-typedef enum { FC_PASS_STEPS, FC_PASS_ROUND, FC_PASSES } fc_pass_kind_t;
+typedef enum {
+    FC_PASS_STEPS,
+    FC_PASS_ROUND,
+    FC_PASS_FIRST_BOOT,
+    FC_PASS_RESTLESS,
+    FC_PASS_OLD_AGE,
+    FC_PASS_CONTROL_ROUND,
+    FC_PASSES,
+} fc_pass_kind_t;
 
 typedef enum {
     FC_FAULT_BETWEEN,
@@ -18,6 +26,9 @@ typedef enum {
     FC_FAULT_UNSTABLE,
     FC_FAULT_AFTER,
     FC_FAULT_REORDERED,
+    FC_FAULT_HALF_ERASED,
+    FC_FAULT_FIRST_READING,
+    FC_FAULT_LENGTH,
     FC_FAULTS,
 } fc_fault_kind_t;
 
@@ -26,6 +37,8 @@ typedef enum {
     FC_FOLLOW_GO_ON,
     FC_FOLLOW_IDLE_BOOTS,
     FC_FOLLOW_WRITE_FIRST,
+    FC_FOLLOW_ONE_OP,
+    FC_FOLLOW_REUSE,
     FC_FOLLOW_UPS,
 } fc_follow_up_kind_t;
 
@@ -40,9 +53,12 @@ typedef struct {
 typedef struct {
     fc_pass_kind_t pass;
     uint64_t round; /* of torture, from 1 */
+    /* The steps or a round, with listed ops and with half_erased. Without it they are as in release 0.1.0. */
+    bool is_marked;
     uint64_t step;
-    size_t count; /* 0 for the whole pass with the power on */
+    size_t count; /* 0 for the pass with the power on: all of it, or up to the step and then a last check */
     fc_fault_t faults[FC_MAX_DEPTH];
+    fc_follow_up_kind_t judge; /* a costly follow-up in which the state fails; otherwise any cheap one */
     fc_skips_t skips;
     /* Torture comes to the same points again and again, and varies the tear and the follow-ups by these. */
     uint64_t tear_salt;
@@ -64,13 +80,24 @@ typedef struct {
 /* token.c. The token of the scenario's steps with the power on. */
 fc_token_t fc_token_for(const fc_scenario_t *scenario);
 fc_token_text_t fc_token_format(const fc_token_t *token);
+/* The token of one of its paths. */
+fc_token_t fc_token_of(const fc_scenario_t *scenario, const fc_path_t *path);
 bool fc_token_parse(const char *text, fc_token_t *token, fc_problem_t *problem);
 
-/* Ranks sort by strcmp from the simplest path: fewest faults, then mildest, then earliest. None are equal. */
+/* Ranks sort by strcmp from the simplest path: fewest faults, then by pass, mildest, earliest. None are
+ * equal. */
 fc_token_text_t fc_path_rank(const fc_path_t *path);
 int fc_path_compare(const fc_path_t *a, const fc_path_t *b);
 
-/* passes.c. Runs the path's pass as far as its step, as fc_run_steps() does. False if it may not be cut. */
-bool fc_pass_run(fc_run_t *run, const fc_path_t *path, fc_trace_t *trace);
+/* passes.c */
+typedef struct {
+    char letter;      /* in a token, or '\0' */
+    const char *lead; /* of the words for a place in it */
+    /* Completes the plan, and runs it as fc_run_steps() does. False if the trace may not be cut to its end.
+     */
+    bool (*run)(fc_run_t *run, fc_plan_t plan, fc_trace_t *trace);
+} fc_pass_type_t;
+
+extern const fc_pass_type_t fc_pass_types[FC_PASSES];
 
 #endif

@@ -1,4 +1,5 @@
 #include "faults/fault.h"
+#include "follow_ups/follow_up.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -13,15 +14,25 @@ fc_token_t fc_token_for(const fc_scenario_t *scenario)
                         .shards = 1};
 }
 
+fc_token_t fc_token_of(const fc_scenario_t *scenario, const fc_path_t *path)
+{
+    fc_token_t token = fc_token_for(scenario);
+    token.path = *path;
+    return token;
+}
+
 static void format_faults(const fc_token_t *token, char *text, size_t size)
 {
     fc_append(text, size, "%" PRIu64, token->path.step);
     for (size_t i = 0; i < token->path.count; i++) {
         const fc_fault_t *const fault = &token->path.faults[i];
-        fc_append(text, size, "%c%" PRIu64 "%c%s%s", i == 0 ? '.' : '-', fault->point,
-                  fc_fault_types[fault->kind]->letter,
+        fc_append(text, size, "%c%.1s%" PRIu64 "%c%s%s", i == 0 ? '.' : '-',
+                  &fc_follow_ups[fault->follow_up]->letter, fault->point, fc_fault_types[fault->kind]->letter,
                   fc_fault_types[fault->kind]->has_variants ? fc_label("%u", fault->variant).text : "",
                   fault->times > 1 ? fc_label("x%u", fault->times).text : "");
+    }
+    if (fc_follow_ups[token->path.judge]->letter != '\0') {
+        fc_append(text, size, "+%c", fc_follow_ups[token->path.judge]->letter);
     }
     for (size_t i = 0; i < token->path.skips.count; i++) {
         const fc_step_range_t *const skip = &token->path.skips.ranges[i];
@@ -36,10 +47,12 @@ fc_token_text_t fc_token_format(const fc_token_t *token)
     if (token->scenario != 0) {
         fc_append(out.text, sizeof out.text, "m%zu:", token->scenario);
     }
+    fc_append(out.text, sizeof out.text, "%s%.1s", token->path.is_marked ? "n" : "",
+              &fc_pass_types[token->path.pass].letter);
     if (token->path.pass == FC_PASS_ROUND) {
-        fc_append(out.text, sizeof out.text, "t%" PRIu64 "%s", token->path.round,
+        fc_append(out.text, sizeof out.text, "%" PRIu64 "%s", token->path.round,
                   token->shards > 1 ? fc_label("n%u", token->shards).text : "");
-    } else if (token->path.count == 0) {
+    } else if (token->path.pass == FC_PASS_STEPS && token->path.step == 0) {
         fc_append(out.text, sizeof out.text, "run");
     } else {
         format_faults(token, out.text, sizeof out.text);
@@ -73,9 +86,17 @@ static uint64_t take_number(scanner_t *scanner, uint64_t least, uint64_t most)
     return number;
 }
 
+static bool take_letter(scanner_t *scanner, char letter)
+{
+    return letter != '\0' && take(scanner, (const char[]){letter, '\0'});
+}
+
 static fc_fault_t take_fault(scanner_t *scanner, bool is_first)
 {
-    fc_fault_t fault = {.point = take_number(scanner, 0, INT64_MAX), .times = 1};
+    const bool is_in_op = !is_first && take_letter(scanner, fc_follow_ups[FC_FOLLOW_ONE_OP]->letter);
+    fc_fault_t fault = {.point = take_number(scanner, 0, INT64_MAX),
+                        .times = 1,
+                        .follow_up = is_in_op ? FC_FOLLOW_ONE_OP : FC_FOLLOW_RECOVER};
     while (fault.kind < FC_FAULTS && fc_fault_types[fault.kind]->letter != *scanner->next) {
         fault.kind++;
     }
@@ -86,20 +107,28 @@ static fc_fault_t take_fault(scanner_t *scanner, bool is_first)
     scanner->next++;
     fault.variant =
         fc_fault_types[fault.kind]->has_variants ? (uint32_t)take_number(scanner, 0, UINT32_MAX) : 0;
-    fault.times = !is_first && take(scanner, "x") ? (uint32_t)take_number(scanner, 1, UINT32_MAX) : 1;
+    fault.times =
+        !is_first && !is_in_op && take(scanner, "x") ? (uint32_t)take_number(scanner, 1, UINT32_MAX) : 1;
     return fault;
 }
 
 static void take_faults(scanner_t *scanner, fc_token_t *token)
 {
     fc_path_t *const path = &token->path;
-    path->step = take_number(scanner, 1, INT64_MAX);
+    path->step = take_number(scanner, path->pass == FC_PASS_STEPS, INT64_MAX);
     while (path->count < FC_MAX_DEPTH && take(scanner, path->count == 0 ? "." : "-")) {
         path->faults[path->count] = take_fault(scanner, path->count == 0);
         path->count++;
     }
-    scanner->failed |= path->count == 0;
-    while (token->path.skips.count < FC_MAX_SKIPS && take(scanner, "_")) {
+    if (path->count != 0 && take(scanner, "+")) {
+        while (path->judge + 1 < FC_FOLLOW_UPS && fc_follow_ups[path->judge]->letter != *scanner->next) {
+            path->judge++;
+        }
+        scanner->failed |= !take_letter(scanner, fc_follow_ups[path->judge]->letter);
+    }
+    /* A step with no cut needs a mark, or else a cut that was left out by mistake would go unnoticed. */
+    scanner->failed |= path->count == 0 ? path->pass == FC_PASS_STEPS && !path->is_marked : path->step == 0;
+    while (token->path.skips.count < FC_MAX_SKIPS && path->step != 0 && take(scanner, "_")) {
         const uint64_t first = take_number(scanner, 1, path->step - 1);
         const uint64_t last = take(scanner, "-") ? take_number(scanner, first, path->step - 1) : first;
         token->path.skips.ranges[token->path.skips.count++] = (fc_step_range_t){first, last};
@@ -114,11 +143,16 @@ bool fc_token_parse(const char *text, fc_token_t *token, fc_problem_t *problem)
         token->scenario = (size_t)take_number(&scanner, 1, UINT32_MAX);
         scanner.failed |= !take(&scanner, ":");
     }
-    if (take(&scanner, "t")) {
-        token->path.pass = FC_PASS_ROUND;
+    const bool is_whole_run = take(&scanner, "run");
+    token->path.is_marked = !is_whole_run && take(&scanner, "n");
+    for (fc_pass_kind_t pass = 0; !is_whole_run && pass < FC_PASSES && token->path.pass == FC_PASS_STEPS;
+         pass++) {
+        token->path.pass = take_letter(&scanner, fc_pass_types[pass].letter) ? pass : FC_PASS_STEPS;
+    }
+    if (token->path.pass == FC_PASS_ROUND) {
         token->path.round = take_number(&scanner, 1, INT64_MAX);
         token->shards = take(&scanner, "n") ? (uint32_t)take_number(&scanner, 1, UINT32_MAX) : 1;
-    } else if (!take(&scanner, "run")) {
+    } else if (!is_whole_run) {
         take_faults(&scanner, token);
     }
     token->has_seed = take(&scanner, "@");
@@ -132,17 +166,20 @@ bool fc_token_parse(const char *text, fc_token_t *token, fc_problem_t *problem)
     return true;
 }
 
-#define RANK_WORDS (3U + 4U * FC_MAX_DEPTH)
+#define RANK_WORDS (4U + 5U * FC_MAX_DEPTH)
 
 static size_t rank_words(const fc_path_t *path, uint64_t words[RANK_WORDS])
 {
-    size_t count = 3;
-    words[0] = words[1] = 0;
-    words[2] = path->step;
+    size_t count = 4;
+    words[0] = path->count == 0; /* a pass that fails by itself goes with the single cuts */
+    words[2] = 0;
+    words[1] = path->pass;
+    words[3] = path->step;
     for (size_t i = 0; i < path->count; i++) {
         const fc_fault_t *const fault = &path->faults[i];
         words[0] += fault->times;
-        words[1] += fc_fault_types[fault->kind]->harshness;
+        words[2] += fc_fault_types[fault->kind]->harshness;
+        words[count++] = fault->follow_up;
         words[count++] = fault->point;
         words[count++] = fault->kind;
         words[count++] = fault->variant;

@@ -7,8 +7,12 @@ fc_point_t fc_points_of_pass(fc_trace_t trace, bool reorders)
 
 fc_point_t fc_points_of_follow_up(fc_trace_t trace, const fc_point_t *fault)
 {
-    return (fc_point_t){NULL,       trace.first,      trace, fault->step, fault->step_number,
-                        UINT64_MAX, .is_nested = true};
+    return (fc_point_t){.next = trace.first,
+                        .trace = trace,
+                        .step = fault->step,
+                        .step_number = fault->step_number,
+                        .index = UINT64_MAX,
+                        .is_nested = true};
 }
 
 bool fc_point_next(fc_point_t *point)
@@ -17,6 +21,7 @@ bool fc_point_next(fc_point_t *point)
         const fc_event_t *const event = point->event = point->next;
         point->next = fc_event_next(event);
         if (event->kind == FC_EVENT_STEP) {
+            point->step_event = event;
             point->step = event->step;
             point->step_number = event->place;
             point->index = UINT64_MAX;
@@ -66,6 +71,13 @@ bool fc_walk_to(fc_walk_t *walk, const fc_point_t *point)
     }
     walk->point = *point;
     return edited;
+}
+
+void fc_walk_leave_reorders(fc_walk_t *walk)
+{
+    if (walk->point.reorders) {
+        catch_up(walk, walk->point.event);
+    }
 }
 
 uint64_t fc_trace_op_count(fc_trace_t trace)

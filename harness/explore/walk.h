@@ -14,6 +14,7 @@ typedef struct {
     const fc_event_t *event; /* NULL before the first */
     const fc_event_t *next;
     fc_trace_t trace;
+    const fc_event_t *step_event;
     const fc_step_t *step;
     uint64_t step_number;
     uint64_t index;    /* within the step or the follow-up */
@@ -36,6 +37,8 @@ typedef struct {
 
 /* Returns whether anything but chip operations lay on the way. */
 bool fc_walk_to(fc_walk_t *walk, const fc_point_t *point);
+/* Brings the chip up to the walk's point, so that the walk can go on in the first series. */
+void fc_walk_leave_reorders(fc_walk_t *walk);
 
 uint64_t fc_trace_op_count(fc_trace_t trace);
 

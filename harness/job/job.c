@@ -77,6 +77,11 @@ bool fc_job_is_interrupted(const fc_job_t *job)
     return job->options.stop != NULL && *job->options.stop != 0;
 }
 
+bool fc_job_goes_on(void *job)
+{
+    return !fc_job_is_interrupted(job);
+}
+
 void fc_job_progress(const fc_job_t *job, fc_progress_t progress)
 {
     if (job->options.progress != NULL) {

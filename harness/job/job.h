@@ -18,6 +18,7 @@ typedef struct {
     bool is_replay;
     fc_isolation_t isolation; /* `direct_boot` counts over all the job's boards */
     uint64_t boots;           /* of the boards that have ended */
+    uint64_t failing_boot;    /* of a replay, counted so too; 0 for the last */
 } fc_job_t;
 
 /* job.c. After a begin, failed or not, comes an end, which returns the result unless there is a problem. */
@@ -25,6 +26,7 @@ bool fc_job_begin(fc_job_t *job, const char *command, const fc_scenario_t *scena
                   const fc_run_options_t *options, fc_problem_t *problem);
 fc_result_t *fc_job_end(fc_job_t *job);
 bool fc_job_is_interrupted(const fc_job_t *job);
+bool fc_job_goes_on(void *job); /* an fc_tick_t that ends at an interrupt */
 void fc_job_progress(const fc_job_t *job, fc_progress_t progress);
 /* A new explorer on a blank chip, or NULL with a problem. */
 fc_explorer_t *fc_job_explorer(const fc_job_t *job, bool captures_output, bool measured);

@@ -12,7 +12,7 @@ static const char chip_keys[] =
     "write_size "
     "spare_size blocks pages_per_block erased_value max_programs zeros_allowed read_time program_time "
     "erase_time "
-    "max_clock byte_time ecc_bits ecc_step max_bad_blocks pair_distance erase_slowdown bit_errors";
+    "max_clock byte_time ecc_bits ecc_step max_bad_blocks pair_distance erase_slowdown bit_errors ecc_error";
 
 /* A custom part takes what it leaves out from a typical part of its kind. */
 static fc_part_t custom_part(const fc_value_t *chip, const char *name)

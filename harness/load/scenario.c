@@ -7,8 +7,7 @@
 
 #include <stdlib.h>
 
-#define DEFAULT_TEARS                                                                                        \
-    (1U << FC_TEAR_BETWEEN | 1U << FC_TEAR_PREFIX | 1U << FC_TEAR_SCATTER | 1U << FC_TEAR_ZEROED)
+#define DEFAULT_TEARS (((1U << FC_TEAR_KINDS) - 1) & ~(1U << FC_TEAR_UNSTABLE))
 #define MILLISECOND ((uint64_t)1000000)
 
 static void read_subject(const fc_value_t *root, fc_scenario_t *scenario)
@@ -69,7 +68,8 @@ static void read_cuts(const fc_value_t *root, fc_scenario_t *scenario)
     const fc_value_t value = fc_get(root, "power_cuts");
     const bool is_switch = fc_is_kind(&value, FC_NODE_SCALAR);
     if (!is_switch) {
-        fc_allow_keys(&value, "depth tears variants continue boot_loop timeout isolation in_flight durable");
+        fc_allow_keys(&value,
+                      "effort depth tears variants continue boot_loop timeout isolation in_flight durable");
     }
     bool buffered = false;
     for (size_t i = 0; i < scenario->layer_count; i++) {
@@ -78,6 +78,9 @@ static void read_cuts(const fc_value_t *root, fc_scenario_t *scenario)
     fc_cuts_t *const cuts = &scenario->cuts;
     cuts->enabled = is_switch ? fc_flag_or(root, "power_cuts", true) : value.node != NULL;
     cuts->depth = (uint32_t)fc_number_or(&value, "depth", FC_UNIT_COUNT, 1, FC_MAX_DEPTH, 1);
+    cuts->effort = (fc_effort_t)fc_choice_or(&value, "effort", "quick normal thorough", FC_EFFORT_NORMAL);
+    cuts->most_cuts = fc_has(&value, "depth") || cuts->effort == FC_EFFORT_QUICK ? cuts->depth : 2;
+    cuts->limits_variants = fc_has(&value, "variants");
     cuts->tears = read_tears(&value);
     cuts->variants = (uint32_t)fc_number_or(&value, "variants", FC_UNIT_COUNT, 1, 100000, 4);
     cuts->continue_ops = (uint32_t)fc_number_or(&value, "continue", FC_UNIT_COUNT, 0, 100000000, 16);
@@ -129,14 +132,19 @@ static void derive_usual_workload(fc_loader_t *loader, fc_scenario_t *scenario)
         workload.most_value = (uint32_t)scenario->largest_value;
         workload.least_value = (uint32_t)fc_min_size(loader->least_put, scenario->largest_value);
     }
-    scenario->usual_workload = fc_load_copy(loader, &workload, sizeof workload);
+    scenario->usual_workload = scenario->plain_workload = fc_load_copy(loader, &workload, sizeof workload);
+    if (loader->listed_op_count != 0) {
+        workload.listed = loader->listed_ops;
+        workload.listed_count = loader->listed_op_count;
+        scenario->usual_workload = fc_load_copy(loader, &workload, sizeof workload);
+    }
 }
 
 void fc_read_scenario(const fc_value_t *root)
 {
     fc_loader_t *const loader = root->loader;
     fc_scenario_t *const scenario = loader->scenario;
-    loader->named_key_count = 0;
+    loader->named_key_count = loader->listed_op_count = 0;
     loader->workload_keys = 0;
     loader->least_put = SIZE_MAX;
 
@@ -149,6 +157,13 @@ void fc_read_scenario(const fc_value_t *root)
         fc_refuse(&chip, "the chip is missing; expected, for example, chip: {part: w25q128jv, size: 64KiB}");
     }
     fc_read_chip(&chip, &scenario->chip);
+    scenario->ecc_faults = fc_choice_or(&chip, "ecc_error", "status fault", 0) == 1;
+    if (scenario->ecc_faults &&
+        (fc_part_is_nand(&scenario->chip.part) || scenario->chip.part.ecc_bits == 0)) {
+        const fc_value_t culprit = fc_get(&chip, "ecc_error");
+        fc_refuse(&culprit,
+                  "only a microcontroller's flash with ECC can fault; expected a part such as stm32l4");
+    }
     const fc_value_t image = fc_get(&chip, "image");
     if (image.node != NULL) {
         scenario->image = fc_as_path(&image);
@@ -167,6 +182,7 @@ void fc_read_scenario(const fc_value_t *root)
     fc_read_tasks(&tasks);
     fc_read_expectations(&expect);
     gather_keys(loader, scenario);
+    scenario->plain_workload = scenario->usual_workload;
     if (scenario->usual_workload == NULL) {
         derive_usual_workload(loader, scenario);
     }

@@ -193,8 +193,7 @@ void fc_meter_report(const fc_meter_t *meter, const fc_scenario_t *scenario, uin
         result->wear.growth[result->wear.growth_count++] = meter->samples[i].wear;
     }
     if (payload_bytes != 0) {
-        result->life.write_amplification =
-            (double)(result->chip.bytes_programmed - meter->programmed_in_setup) / (double)payload_bytes;
+        result->life.write_amplification = (double)result->chip.bytes_programmed / (double)payload_bytes;
     }
     result->life.levelling = levelling_of(scenario, &result->wear, NULL);
     if (meter->worn_at_ops != 0) {

@@ -48,7 +48,6 @@ typedef struct {
     uint64_t stride;
     fc_sample_t samples[FC_MAX_SAMPLES + 1];
     size_t sample_count;
-    uint64_t programmed_in_setup; /* bytes */
 
     uint64_t life_ops;
     double life_ns; /* for each stretch, the longer of the time that `every` gives and the chip's */

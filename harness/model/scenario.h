@@ -48,13 +48,22 @@ typedef struct {
 
 typedef enum { FC_PATTERN_UNIFORM, FC_PATTERN_SEQUENTIAL, FC_PATTERN_HOT, FC_PATTERN_ZIPF } fc_pattern_t;
 
+/* A put or a remove that the scenario spells out. */
+typedef struct {
+    uint32_t key;
+    uint32_t len;
+    bool removes;
+} fc_listed_op_t;
+
 typedef struct {
     const char *place;
     fc_pattern_t pattern;
     uint64_t ops; /* UINT64_MAX until worn */
     bool until_worn;
-    uint64_t targets;         /* keys, or units of a device from its start; 0 for all units */
-    const uint32_t *key_list; /* NULL where keys count from 0 */
+    uint64_t targets;             /* keys, or units of a device from its start; 0 for all units */
+    const uint32_t *key_list;     /* NULL where keys count from 0 */
+    const fc_listed_op_t *listed; /* if not NULL, each op takes its key and size from one of these */
+    size_t listed_count;
     uint32_t least_value;
     uint32_t most_value;
     double removes;
@@ -85,11 +94,16 @@ typedef struct {
     uint32_t depth;
 } fc_task_t;
 
+typedef enum { FC_EFFORT_QUICK, FC_EFFORT_NORMAL, FC_EFFORT_THOROUGH } fc_effort_t;
+
 typedef struct {
     bool enabled;
-    uint32_t depth;
-    unsigned tears; /* a bit for each fc_tear_kind_t */
+    fc_effort_t effort;
+    uint32_t depth;     /* of cuts at every state */
+    uint32_t most_cuts; /* in a row, at a representative */
+    unsigned tears;     /* a bit for each fc_tear_kind_t */
     uint32_t variants;
+    bool limits_variants; /* the scenario gave them, so a representative gets no more */
     uint32_t continue_ops;
     uint32_t boot_loop;
     uint64_t timeout_ns;
@@ -98,6 +112,11 @@ typedef struct {
     bool on_sync;
     const char *place;
 } fc_cuts_t;
+
+static inline uint64_t fc_budget(const fc_cuts_t *cuts, uint64_t normal)
+{
+    return cuts->effort == FC_EFFORT_THOROUGH ? 4 * normal : normal;
+}
 
 typedef struct fc_measure fc_measure_t;
 
@@ -120,6 +139,7 @@ struct fc_scenario {
     bool seed_overridden;
 
     fc_chip_config_t chip;
+    bool ecc_faults;   /* a read that ECC cannot correct is a fault of the processor, and returns no error */
     const char *image; /* to preload, or NULL */
     const char *image_place;
     fc_layer_spec_t layers[FC_MAX_LAYERS];
@@ -137,6 +157,7 @@ struct fc_scenario {
 
     /* Gathered from the steps. */
     const fc_workload_t *usual_workload; /* for going on after a cut in a step that is no workload */
+    const fc_workload_t *plain_workload; /* the same for a token without the mark `n`: it lists no ops */
     const uint32_t *keys;                /* that a store may come to hold, ascending */
     size_t key_count;
     size_t largest_value;

@@ -33,7 +33,8 @@ typedef struct {
 typedef struct {
     fc_library_t libraries[FC_MAX_LAYERS + 1]; /* one for each layer, and then the store's or the app's */
     bool any;
-    char fork_reason[160]; /* why restoring static data would not be a reset, or "" */
+    void (*ecc_fault)(uint64_t addr); /* of the first library that has one, or NULL */
+    char fork_reason[160];            /* why restoring static data would not be a reset, or "" */
 } fc_code_t;
 
 /* Whether each boot needs a process of its own. */

@@ -32,10 +32,13 @@ static const char *missing_function(const fc_library_t *library)
     if (library->mount == NULL) {
         return "mount";
     }
-    if (library->store != NULL) {
-        return library->store->put == NULL ? "put" : library->store->get == NULL ? "get" : NULL;
+    if (library->app != NULL) {
+        return library->app->step == NULL ? "step" : library->app->check == NULL ? "check" : NULL;
     }
-    return library->app->step == NULL ? "step" : library->app->check == NULL ? "check" : NULL;
+    if (library->store == NULL) {
+        return NULL;
+    }
+    return library->store->put == NULL ? "put" : library->store->get == NULL ? "get" : NULL;
 }
 
 static bool bind_struct(fc_library_t *library, const fc_plugin_ref_t *plugin, const void *entry,
@@ -124,6 +127,9 @@ bool fc_code_load(fc_code_t *code, const fc_scenario_t *scenario, fc_problem_t *
             return false;
         }
         code->any = true;
+        if (code->ecc_fault == NULL && plugin->path != NULL) {
+            *(void **)&code->ecc_fault = dlsym(code->libraries[i].handle, "flashcut_ecc_fault");
+        }
         if (plugin->path == NULL) {
             fc_format(code->fork_reason, sizeof code->fork_reason, "it is linked into the caller");
         } else if (code->fork_reason[0] == '\0') {

@@ -1,29 +1,37 @@
-/* Dividing a trace's points into batches, and the batches among shards. */
+/* Dividing the points of a pass into batches, and the batches among shards. */
 #include "sweep.h"
 
 #include <stdlib.h>
 
 #define POINTS_PER_BATCH 64U
+/* About how many plain states cost as much as one with a representative's follow-ups. */
+#define WEIGHT_OF_DEPTH 40U
 
 typedef struct {
+    fc_sweep_t *sweep;
+    const fc_pass_t *pass;
     fc_batches_t *batches;
     size_t capacity;
-    uint64_t *loads; /* the first cuts of each shard so far */
-    uint32_t shards;
-    uint32_t own; /* from 0 */
+    fc_batch_t batch;
+    uint64_t first_cuts; /* of that batch */
+    uint64_t weight;
 } dealer_t;
 
 /* A batch goes to the shard that has the least so far. Every shard works this out alike. */
-static bool deal(dealer_t *dealer, const fc_batch_t *batch, uint64_t first_cuts)
+static bool deal(dealer_t *dealer)
 {
+    const fc_run_options_t *const options = &dealer->sweep->job->options;
+    uint64_t *const loads = dealer->sweep->loads;
     fc_batches_t *const batches = dealer->batches;
-    uint32_t lightest = 0;
-    for (uint32_t i = 1; i < dealer->shards; i++) {
-        lightest = dealer->loads[i] < dealer->loads[lightest] ? i : lightest;
+    if (dealer->first_cuts == 0) {
+        return true;
     }
-    dealer->loads[lightest] += first_cuts;
-    batches->first_cuts_of_all += first_cuts;
-    if (lightest != dealer->own || batch->points == 0) {
+    uint32_t lightest = 0;
+    for (uint32_t i = 1; i < options->shards; i++) {
+        lightest = loads[i] < loads[lightest] ? i : lightest;
+    }
+    loads[lightest] += dealer->weight;
+    if (lightest != options->shard - 1) {
         return true;
     }
     if (batches->count == dealer->capacity) {
@@ -34,38 +42,61 @@ static bool deal(dealer_t *dealer, const fc_batch_t *batch, uint64_t first_cuts)
         }
         batches->batches = grown;
     }
-    batches->batches[batches->count++] = *batch;
-    batches->first_cuts += first_cuts;
+    batches->batches[batches->count++] = dealer->batch;
+    batches->first_cuts += dealer->first_cuts;
     return true;
 }
 
-static bool deal_series(dealer_t *dealer, const fc_explorer_t *powered, bool reorders)
+static void add_point(dealer_t *dealer, const fc_point_t *point, bool is_representative)
 {
-    fc_batch_t batch = {0};
-    uint64_t first_cuts = 0;
-    for (fc_point_t point = fc_explorer_points(powered, reorders); fc_point_next(&point);) {
-        if (point.index % POINTS_PER_BATCH == 0) {
-            if (!deal(dealer, &batch, first_cuts)) {
-                return false;
-            }
-            batch = (fc_batch_t){point, 0};
-            first_cuts = 0;
-        }
-        batch.points++;
-        for (fc_fault_kind_t kind = 0; kind < FC_FAULTS; kind++) {
-            first_cuts += fc_fault_variants(powered->board, &point, kind);
-        }
+    const fc_board_t *const board = dealer->pass->recorder->board;
+    const bool is_deep = is_representative && board->scenario->cuts.effort != FC_EFFORT_QUICK;
+    const uint64_t bit = (uint64_t)1 << point->index % POINTS_PER_BATCH;
+    const uint64_t before = dealer->first_cuts;
+    dealer->batch.picked |= bit;
+    dealer->batch.representatives |= is_representative ? bit : 0;
+    for (fc_fault_kind_t kind = 0; kind < FC_FAULTS; kind++) {
+        const uint64_t variants = fc_fault_variants(board, point, kind, is_deep);
+        dealer->first_cuts += variants;
+        dealer->weight +=
+            variants + (is_deep ? WEIGHT_OF_DEPTH * fc_fault_variants(board, point, kind, false) : 0);
     }
-    return deal(dealer, &batch, first_cuts);
+    fc_pass_report_t *const report = &dealer->sweep->reports[dealer->pass->kind];
+    const bool is_cut = dealer->first_cuts != before;
+    report->points += is_cut;
+    report->erases += is_cut && point->event->kind == FC_EVENT_OP && point->event->detail == FC_OP_ERASE;
 }
 
-bool fc_batches_plan(const fc_explorer_t *powered, const fc_run_options_t *options, fc_batches_t *batches)
+/* The acknowledgement after a point is picked as that point is: it is the same op, whole. */
+static bool deal_series(dealer_t *dealer, bool reorders)
+{
+    const fc_pass_t *const pass = dealer->pass;
+    fc_pick_kind_t of_op = FC_UNPICKED;
+    for (fc_point_t point = fc_explorer_points(pass->recorder, reorders); fc_point_next(&point);) {
+        if (point.index % POINTS_PER_BATCH == 0) {
+            if (!deal(dealer)) {
+                return false;
+            }
+            dealer->batch = (fc_batch_t){.first = point};
+            dealer->first_cuts = dealer->weight = 0;
+        }
+        fc_pick_kind_t kind = fc_picks_kind_of(&pass->picks, &point);
+        kind = kind > pass->least ? kind : pass->least;
+        of_op = kind > of_op ? kind : of_op;
+        if (point.event->kind == FC_EVENT_ACK) {
+            kind = of_op;
+            of_op = FC_UNPICKED;
+        }
+        if (kind != FC_UNPICKED) {
+            add_point(dealer, &point, kind == FC_REPRESENTATIVE);
+        }
+    }
+    return true;
+}
+
+bool fc_batches_plan(fc_sweep_t *sweep, const fc_pass_t *pass, fc_batches_t *batches)
 {
     *batches = (fc_batches_t){0};
-    dealer_t dealer = {batches, 0, calloc(options->shards, sizeof(uint64_t)), options->shards,
-                       options->shard - 1};
-    const bool dealt =
-        dealer.loads != NULL && deal_series(&dealer, powered, false) && deal_series(&dealer, powered, true);
-    free(dealer.loads);
-    return dealt;
+    dealer_t dealer = {.sweep = sweep, .pass = pass, .batches = batches};
+    return deal_series(&dealer, false) && deal_series(&dealer, true) && deal(&dealer);
 }

@@ -88,6 +88,11 @@ static void report(fc_job_t *job, fc_run_t *run)
     if (is_first) {
         report_figures(job, run);
     }
+    if (run->tampered) {
+        fc_result_add_untried(result, "flip",
+                              "the data after a bit was flipped or stuck: only steps with expect check it; "
+                              "add a read or a get with expect");
+    }
     fc_add_findings(job, &run->board->outcome, &token);
     if (is_first && run->finished && !job->stopped && !run->board->outcome.failure.happened) {
         const size_t before = result->finding_count;

@@ -25,12 +25,13 @@ static void replay_cuts(fc_job_t *job, const fc_token_t *token)
         (void)fc_out_of_memory(job->problem);
         return;
     }
-    if (fc_rerun(job, &token->path, FC_FOLLOW_ALL, rerun)) {
+    if (fc_rerun(job, &token->path, fc_follow_ups_of(&token->path), rerun)) {
         fc_story_add_ops(&rerun->story, result);
         fc_finding_t *const finding =
             rerun->failure.happened ? fc_add_rerun_finding(job, rerun, token) : NULL;
         if (finding != NULL) {
             finding->states = 1;
+            job->failing_boot = rerun->failure.boot;
         }
         if (rerun->reach == FC_NO_SUCH_STATE) {
             (void)fc_bad_input(
@@ -52,8 +53,8 @@ static void replay(fc_job_t *job, const fc_token_t *token)
 {
     const uint64_t round = token->path.round;
     if (token->path.pass == FC_PASS_ROUND) {
-        fc_run_rounds(job, (round - 1) % token->shards + 1, token->shards, round);
-    } else if (token->path.count == 0) {
+        fc_run_rounds(job, (round - 1) % token->shards + 1, token->shards, round, token->path.is_marked);
+    } else if (token->path.pass == FC_PASS_STEPS && token->path.step == 0) {
         replay_steps(job);
     } else {
         replay_cuts(job, token);
@@ -98,7 +99,7 @@ fc_result_t *fc_replay(const fc_suite_t *suite, const char *token, const fc_run_
         if (result == NULL || job.isolation.in_process || result->finding_count == 0) {
             return result;
         }
-        failing_boot = job.boots;
+        failing_boot = job.failing_boot != 0 ? job.failing_boot : job.boots;
         fc_result_free(result);
     }
 }

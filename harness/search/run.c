@@ -17,7 +17,7 @@ fc_result_t *fc_run(const fc_scenario_t *scenario, const fc_run_options_t *optio
     fc_job_t job;
     if (fc_job_begin(&job, "run", scenario, options, problem) && !is_other_shards(&job)) {
         fc_explorer_t *const powered = fc_run_powered(&job, scenario->cuts.enabled);
-        job.result->cuts.depth = scenario->cuts.enabled ? scenario->cuts.depth : 0;
+        job.result->cuts.depth = scenario->cuts.enabled ? scenario->cuts.most_cuts : 0;
         if (scenario->cuts.enabled && fc_may_cut(&job, powered)) {
             fc_sweep(&job, powered);
         }

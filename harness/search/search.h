@@ -12,9 +12,12 @@ bool fc_may_cut(fc_job_t *job, fc_explorer_t *powered);
 void fc_report_wear(fc_result_t *result, const fc_chip_t *chip, const uint32_t *erases);
 
 /* sweep.c */
-void fc_sweep(fc_job_t *job, const fc_explorer_t *powered);
+void fc_sweep(fc_job_t *job, fc_explorer_t *powered);
+
+/* coverage.c. The gaps that a sweep and torture have in common. */
+void fc_report_untried_faults(const fc_job_t *job, const fc_counts_t *counts);
 
 /* torture.c. Every `stride`th round from `first` to `last`, which may be 0 for no end. */
-void fc_run_rounds(fc_job_t *job, uint64_t first, uint32_t stride, uint64_t last);
+void fc_run_rounds(fc_job_t *job, uint64_t first, uint32_t stride, uint64_t last, bool is_marked);
 
 #endif

@@ -1,5 +1,5 @@
 /*
- * The sweep: every cut state of one recorded run, judged by worker processes.
+ * The sweep: the cut states of each recorded pass, judged by worker processes.
  *
  * A batch is a few consecutive points of one step. A sweeper holds one worker's progress and explorer.
  * 1. Batches depend only on the trace, and states are compared for equivalence only within a batch. So the
@@ -12,35 +12,88 @@
 #ifndef FLASHCUT_SWEEP_H
 #define FLASHCUT_SWEEP_H
 
+#include "explore/picks.h"
 #include "search.h"
 
 #include <stdatomic.h>
 
 #define FC_MAX_BINS 100U
 
+/* A recorded pass, and which of its points are cut. */
 typedef struct {
-    fc_point_t first;
-    uint32_t points;
-} fc_batch_t;
+    fc_pass_kind_t kind;
+    fc_explorer_t *recorder;
+    fc_picks_t picks;
+    fc_pick_kind_t least; /* that every point counts as */
+} fc_pass_t;
 
+/* What the passes came to. It is the same in every shard. */
 typedef struct {
-    fc_batch_t *batches; /* this shard's */
-    size_t count;
-    uint64_t first_cuts;
-    uint64_t first_cuts_of_all; /* shards */
-} fc_batches_t;
-
-/* batches.c. False if out of memory. The caller frees batches->batches. */
-bool fc_batches_plan(const fc_explorer_t *powered, const fc_run_options_t *options, fc_batches_t *batches);
+    bool ran;
+    uint64_t steps;
+    uint64_t points; /* that were cut */
+    uint64_t erases; /* among those */
+    size_t call_paths;
+    fc_ending_t ending;
+    fc_failure_t refusal;
+} fc_pass_report_t;
 
 typedef struct {
     uint64_t states;
     uint64_t failed;
 } fc_bin_counts_t;
 
+typedef struct {
+    fc_job_t *job;
+    fc_explorer_t *powered;
+    uint64_t began_ns;
+    uint64_t *loads; /* the weight of the batches of each shard so far */
+    bool *seen;      /* for each call path, whether it has had representatives */
+    fc_pass_report_t reports[FC_PASSES];
+    fc_tally_t tally;
+    uint64_t steps_per_bin;
+    fc_bin_counts_t bins[FC_MAX_BINS];
+} fc_sweep_t;
+
+/* passes.c. Records the pass and picks its points. False if there is none. Either way, it is ended after. */
+bool fc_pass_begin(fc_sweep_t *sweep, fc_pass_t *pass);
+void fc_pass_end(fc_sweep_t *sweep, fc_pass_t *pass);
+/* The states of other passes count where the steps have the same number, or else at their end. */
+size_t fc_bin_of(const fc_sweep_t *sweep, fc_pass_kind_t pass, uint64_t step);
+
+/* coverage.c. Says in the result what the sweep covered, and what it did not try. */
+void fc_report_coverage(const fc_sweep_t *sweep);
+
+/* Each mask has a bit for each point, from the first. */
+typedef struct {
+    fc_point_t first;
+    uint64_t picked;
+    uint64_t representatives;
+} fc_batch_t;
+
+typedef struct {
+    fc_batch_t *batches; /* this shard's */
+    size_t count;
+    uint64_t first_cuts;
+} fc_batches_t;
+
+/* batches.c. False if out of memory. The caller frees batches->batches. */
+bool fc_batches_plan(fc_sweep_t *sweep, const fc_pass_t *pass, fc_batches_t *batches);
+
+/* pool.c. Adds the states of the batches to the sweep's tally and bins. */
+void fc_pool_run(fc_sweep_t *sweep, const fc_pass_t *pass, fc_batches_t batches);
+
+/* How far a state is looked into. */
+typedef struct {
+    unsigned follow_ups;
+    bool nests;   /* as far as `depth` and `boot_loop` say */
+    bool is_deep; /* and as a representative does */
+} fc_scope_t;
+
 /* The last state that was checked, while later ones may still be equivalent to it. */
 typedef struct {
     bool holds;
+    fc_scope_t scope;
     uint64_t point;
     uint64_t states; /* itself and those nested in it */
 } fc_baseline_t;
@@ -48,17 +101,26 @@ typedef struct {
 /* The next first cut of a batch, for a new worker to go on from. */
 typedef struct {
     fc_point_t point;
-    uint32_t points_left;
+    uint64_t picked; /* the batch's masks, from this point on */
+    uint64_t representatives;
+    bool is_extra; /* it is among the variants that only a representative has */
     fc_fault_kind_t kind;
     uint32_t variant;
     fc_baseline_t baseline;
 } fc_cursor_t;
 
-typedef struct fc_sweep fc_sweep_t;
+/* What the workers of a pass share. */
+typedef struct {
+    const fc_sweep_t *sweep;
+    const fc_pass_t *pass;
+    fc_batches_t batches;
+    atomic_size_t next_batch;
+    atomic_bool stopping; /* workers then return after the state that they are on */
+} fc_backlog_t;
 
 /* In shared memory. */
 typedef struct {
-    fc_sweep_t *sweep;
+    fc_backlog_t *backlog;
     fc_explorer_t *explorer;
     bool needs_new_board;
     size_t batch;
@@ -73,19 +135,25 @@ typedef struct {
     fc_bin_counts_t bins[FC_MAX_BINS];
 } fc_sweeper_t;
 
-/* In shared memory. */
-struct fc_sweep {
-    const fc_explorer_t *powered;
-    fc_batches_t batches;
-    bool prunes;
-    uint64_t steps_per_bin;
-    atomic_size_t next_batch;
-    atomic_bool stopping; /* workers then return after the state that they are on */
-};
-
 /* sweeper.c. The body of a worker. It returns early, to be started again, when its process has grown. */
 void fc_sweeper_work(void *ctx);
 /* Adds the pending batch to what is done. */
 void fc_sweeper_commit(fc_sweeper_t *sweeper);
+
+/* nest.c. Checks and counts the state on the sweeper's path, and all that are nested in it. */
+void fc_check_tree(fc_sweeper_t *sweeper, fc_scope_t scope);
+/* Counts the state on the sweeper's path, and takes its failure. Returns whether it passed. */
+bool fc_count_state(fc_sweeper_t *sweeper);
+
+static inline bool fc_sweeper_must_stop(const fc_sweeper_t *sweeper)
+{
+    return sweeper->explorer->board->outcome.problem.kind != FC_NO_PROBLEM ||
+           atomic_load_explicit(&sweeper->backlog->stopping, memory_order_relaxed);
+}
+
+static inline bool fc_sweeper_is_at_fatal(const fc_sweeper_t *sweeper)
+{
+    return sweeper->has_fatal && fc_path_compare(&sweeper->path, &sweeper->fatal.path) == 0;
+}
 
 #endif

@@ -3,9 +3,11 @@
  *
  * A round draws a path, fault by fault: a cut in a new pass of the steps, and perhaps cuts in the recoveries.
  * The next round begins from what its follow-ups leave. A chip that reaches its rating may lose data by
- * itself, so it is then changed for a new one.
+ * itself, so it is then changed for a new one. So is one on which the code is simply full.
  */
 #include "search.h"
+
+#include "explore/control.h"
 
 #include "flashcut/random.h"
 
@@ -20,22 +22,26 @@ typedef struct {
     uint64_t round; /* in progress, or next */
     uint64_t last;
     uint32_t stride;
+    bool is_marked;
     uint64_t rounds_done;
+    uint64_t cuts;
     volatile bool stopping;
     fc_story_t story;
 } torture_t;
 
 /* One of the variants of all faults at the point, each as likely. */
-static fc_fault_t pick_fault(fc_random_t *random, const fc_board_t *board, const fc_point_t *point)
+static fc_fault_t pick_fault(fc_random_t *random, const fc_board_t *board, const fc_path_t *path,
+                             const fc_point_t *point)
 {
     uint64_t total = 0;
-    for (fc_fault_kind_t kind = 0; kind < FC_FAULTS; kind++) {
-        total += fc_fault_variants(board, point, kind);
+    for (fc_fault_kind_t kind = 0; kind <= (path->is_marked ? FC_FAULT_HALF_ERASED : FC_FAULT_REORDERED);
+         kind++) {
+        total += fc_fault_variants(board, point, kind, false);
     }
     fc_fault_t fault = {.point = point->index, .times = 1};
     uint64_t pick = total != 0 ? fc_random_below(random, total) : 0;
-    for (; total != 0 && pick >= fc_fault_variants(board, point, fault.kind); fault.kind++) {
-        pick -= fc_fault_variants(board, point, fault.kind);
+    for (; total != 0 && pick >= fc_fault_variants(board, point, fault.kind, false); fault.kind++) {
+        pick -= fc_fault_variants(board, point, fault.kind, false);
     }
     fault.variant = (uint32_t)pick;
     return fault;
@@ -59,7 +65,7 @@ static bool draw_first_fault(fc_random_t *random, const fc_explorer_t *explorer,
     }
     path->step = picked.step_number;
     path->tear_salt = fc_random_next(random) ^ picked.index;
-    path->faults[path->count++] = pick_fault(random, explorer->board, &picked);
+    path->faults[path->count++] = pick_fault(random, explorer->board, path, &picked);
     path->follow_up_salt = fc_random_next(random) ^ explorer->board->scenario->seed;
     return true;
 }
@@ -75,7 +81,7 @@ static bool draw_nested_fault(fc_random_t *random, const fc_explorer_t *explorer
     for (uint64_t left = fc_random_below(random, ops + 1) + 1; left > 0; left--) {
         (void)fc_point_next(&point);
     }
-    path->faults[path->count++] = pick_fault(random, explorer->board, &point);
+    path->faults[path->count++] = pick_fault(random, explorer->board, path, &point);
     return true;
 }
 
@@ -83,7 +89,7 @@ static bool run_round(torture_t *torture)
 {
     fc_explorer_t *const explorer = torture->explorer;
     fc_random_t random = {fc_mix(fc_mix(explorer->board->scenario->seed, STREAM_ROUND), torture->round)};
-    fc_path_t path = {.pass = FC_PASS_ROUND, .round = torture->round};
+    fc_path_t path = {.pass = FC_PASS_ROUND, .round = torture->round, .is_marked = torture->is_marked};
     const fc_visit_t cut = {.before_fault = fc_tell_fault, .ctx = &torture->story};
     fc_visit_t recover = {.follow_ups = FC_FOLLOW(FC_FOLLOW_RECOVER)};
     if (!fc_visit(explorer, &path, &(fc_visit_t){.records = true}) ||
@@ -94,6 +100,7 @@ static bool run_round(torture_t *torture)
            fc_random_below(&random, 2) == 0 && fc_visit(explorer, &path, &recover) &&
            draw_nested_fault(&random, explorer, &path)) {
     }
+    torture->cuts += path.count;
     if (!fc_board_is_sound(explorer->board) ||
         (torture->save_image != NULL && torture->round == torture->last &&
          !fc_board_save_image(explorer->board, torture->save_image))) {
@@ -152,23 +159,74 @@ static void report_round(fc_job_t *job, const torture_t *torture)
 {
     fc_result_t *const result = job->result;
     fc_token_t token = fc_token_for(job->scenario);
-    token.path = (fc_path_t){.pass = FC_PASS_ROUND, .round = torture->round};
+    token.path = (fc_path_t){.pass = FC_PASS_ROUND, .round = torture->round, .is_marked = torture->is_marked};
     token.shards = torture->stride;
     const bool in_pass = !torture->explorer->levels[0].has_trace;
+    const bool needs_no_cut = torture->explorer->board->outcome.failure.needs_no_cut;
     const size_t before = result->finding_count;
+    job->failing_boot =
+        job->failing_boot != 0 ? job->failing_boot : job->boots + torture->explorer->board->boots.count;
     fc_add_findings(job, &torture->explorer->board->outcome, &token);
     for (size_t i = before; i < result->finding_count; i++) {
         fc_finding_t *const finding = &result->findings[i];
         finding->states = 1;
         finding->rank = fc_result_text(result, fc_label("%020llu", (unsigned long long)torture->round).text);
         fc_result_add_line(result, &finding->details, "in round %s%s", fc_count_label(torture->round).text,
-                           in_pass ? ", before its cut: an earlier round left the damage" : "");
-        if (!in_pass) {
+                           in_pass && !needs_no_cut ? ", before its cut: an earlier round left the damage"
+                                                    : "");
+        if (!in_pass && !needs_no_cut) {
             fc_story_add_cuts(&torture->story, result, finding);
         }
     }
     result->cuts.rounds++;
     result->cuts.failed++;
+}
+
+static void check_once_more(void *ctx)
+{
+    fc_explorer_t *const explorer = ctx;
+    fc_outcome_at(&explorer->board->outcome, FC_AT_LATER("at a later boot, when an op had been refused"));
+    (void)fc_subject_recover(&explorer->subject, (fc_boot_t){.is_quiet = true},
+                             (fc_check_t){FC_CHECK_ALL, true}, NULL, NULL);
+}
+
+static const fc_failure_t *first_failure(const fc_outcome_t *outcome)
+{
+    return outcome->noted_count != 0   ? &outcome->noted[0]
+           : outcome->failure.happened ? &outcome->failure
+                                       : NULL;
+}
+
+/* Runs the same rounds on a new chip, with no cuts. Returns whether the failure was a refusal that they meet
+ * too. */
+static bool is_excused(fc_job_t *job, const torture_t *torture, uint64_t first_round)
+{
+    fc_board_t *const board = torture->explorer->board;
+    const fc_failure_t failure = *first_failure(&board->outcome);
+    /* In a worker even for a replay, and with no part in the count of its boots. */
+    fc_explorer_t *const control = fc_explorer_create(
+        job->scenario, &job->code, (fc_isolation_t){.captures_output = true}, false, job->problem);
+    if (control == NULL) {
+        return false;
+    }
+    /* The tortured chip had the steps once before its rounds, and a round may go on past its steps. */
+    const uint64_t bytes = fc_chip_stats(board->chip)->bytes_programmed +
+                           (failure.is_refusal ? fc_control_slack(board, torture->cuts) : 0);
+    fc_rounds_t rounds = {control, first_round, torture->round + torture->stride, torture->stride, bytes};
+    const bool ran = fc_board_execute(control->board, fc_control_rounds, &rounds, fc_job_goes_on, job);
+    const bool is_alike = ran && fc_control_matches(&failure, first_failure(&control->board->outcome));
+    fc_board_destroy(control->board);
+    board->outcome.failure.needs_no_cut = is_alike;
+    if (!is_alike || !failure.is_refusal) {
+        return false;
+    }
+    fc_result_add_untried(job->result, "refusal",
+                          "more rounds on one chip: an op was refused, as it is with no cut, and a new chip "
+                          "took over; if it is full, give it a larger chip");
+    board->outcome.noted_count = 0;
+    (void)fc_outcome_take(&board->outcome);
+    (void)fc_board_execute(board, check_once_more, torture->explorer, NULL, NULL);
+    return fc_board_is_sound(board);
 }
 
 /* Returns the round that a new chip should go on with, or 0. */
@@ -198,14 +256,20 @@ static uint64_t torture_chip(fc_job_t *job, torture_t plan, uint64_t planned)
         result->trace.count = 0;
         fc_story_add_ops(&torture->story, result);
     }
-    if (!job->stopped && (board->outcome.failure.happened || board->outcome.noted_count != 0)) {
-        report_round(job, torture);
-        return 0;
+    fc_report_untried_faults(
+        job, &(fc_counts_t){.met_ecc_error = fc_chip_stats(board->chip)->uncorrectable_reads != 0});
+    if (!job->stopped && first_failure(&board->outcome) != NULL) {
+        if (!is_excused(job, torture, plan.round)) {
+            report_round(job, torture);
+            return 0;
+        }
+        result->cuts.rounds++;
+        torture->round += torture->stride;
     }
     return has_rounds_left(torture) && !job->stopped && fc_board_is_sound(board) ? torture->round : 0;
 }
 
-void fc_run_rounds(fc_job_t *job, uint64_t first, uint32_t stride, uint64_t last)
+void fc_run_rounds(fc_job_t *job, uint64_t first, uint32_t stride, uint64_t last, bool is_marked)
 {
     fc_result_t *const result = job->result;
     const uint64_t planned = last >= first ? (last - first) / stride + 1 : 0;
@@ -213,7 +277,8 @@ void fc_run_rounds(fc_job_t *job, uint64_t first, uint32_t stride, uint64_t last
     result->cuts.depth = MOST_CUTS_A_ROUND;
     for (uint64_t round = first; round != 0; chips++) {
         fc_explorer_t *const powered = fc_run_powered(job, false);
-        const torture_t plan = {powered, job->options.save_image, round, last, .stride = stride};
+        const torture_t plan = {powered, job->options.save_image, round,
+                                last,    .stride = stride,        .is_marked = is_marked};
         const bool may_cut = fc_may_cut(job, powered) && result->finding_count == 0;
         round = may_cut ? torture_chip(job, plan, planned) : 0;
         job->stopped |= !may_cut;
@@ -225,7 +290,7 @@ void fc_run_rounds(fc_job_t *job, uint64_t first, uint32_t stride, uint64_t last
     result->wear.growth_count = 0;
     if (chips > 1) {
         fc_result_add_line(result, &result->notes,
-                           "%s chip%s reached the rating; the wear is that of the last",
+                           "%s chip%s reached the rating or filled up; the wear is that of the last",
                            fc_count_label(chips - 1).text, fc_plural(chips - 1));
     }
 }
@@ -242,7 +307,9 @@ fc_result_t *fc_torture(const fc_scenario_t *scenario, const fc_run_options_t *o
                            "%s: torture repeats the steps, so they cannot run until worn; give ops: N",
                            scenario->path);
     } else {
-        fc_run_rounds(&job, job.options.shard, job.options.shards, job.options.rounds);
+        const bool is_marked = (scenario->cuts.tears >> FC_TEAR_HALF_ERASED & 1U) != 0 ||
+                               scenario->usual_workload != scenario->plain_workload;
+        fc_run_rounds(&job, job.options.shard, job.options.shards, job.options.rounds, is_marked);
     }
     if (job.options.rounds != 0 && job.options.rounds < job.options.shard) {
         fc_result_add_line(job.result, &job.result->notes,

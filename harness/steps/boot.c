@@ -23,7 +23,8 @@ static void start_boot(void *ctx)
     if (meter != NULL) {
         meter->last_ns = fc_chip_time_ns(run->board->chip);
     }
-    fc_subject_mount(run->subject, !run->reboot.is_pending && run->plan.round == 0);
+    fc_subject_mount(run->subject);
+    run->follows_boot = true;
     if (meter != NULL) {
         fc_meter_op(meter, FC_TIMED_MOUNT, fc_chip_time_ns(run->board->chip));
     }
@@ -43,15 +44,18 @@ static bool check_apart(fc_run_t *run, fc_boot_t boot, fc_check_t check)
 {
     fc_board_t *const board = run->board;
     const bool records = board->recorder.is_on;
+    const fc_record_mode_t mode = board->recorder.mode;
     const fc_chip_stats_t stats = *fc_chip_stats(board->chip);
-    (void)fc_recorder_stop(&board->recorder);
+    if (records) {
+        (void)fc_recorder_stop(&board->recorder);
+    }
     const fc_mark_t mark = fc_journal_mark(&board->journal);
     boot.is_quiet = true;
     const bool sound = fc_subject_recover(run->subject, boot, check, NULL, NULL);
     fc_journal_rollback(&board->journal, mark);
     fc_chip_set_stats(board->chip, &stats);
     if (records) {
-        (void)fc_recorder_start(&board->recorder, true);
+        (void)fc_recorder_start(&board->recorder, mode);
     }
     return sound;
 }
@@ -61,7 +65,8 @@ bool fc_run_boot(fc_run_t *run, void (*body)(fc_run_t *run))
     fc_board_t *const board = run->board;
     const fc_boot_t boot = {.number = fc_mix(board->scenario->seed, STREAM_BOOTS) / 2 + run->steps +
                                       run->setup_steps,
-                            .collects_notes = true};
+                            .is_quiet = run->is_made_up,
+                            .collects_notes = !run->is_made_up};
     start_t start = {run, body, run->reboot.check, !fc_chip_is_powered(board->chip)};
     if (start.was_cut) {
         run->reboot.is_pending = true;

@@ -30,28 +30,61 @@ static bool is_skipped(const fc_skips_t *skips, uint64_t number)
     return false;
 }
 
+/* Steps that make sense only once are left out where the chip is not as the scenario expects it. */
+static bool takes_only_repeatable(const fc_run_t *run)
+{
+    return !run->in_setup && (run->plan.round != 0 || run->plan.is_restless);
+}
+
+static void record_step(fc_run_t *run, const fc_step_t *step)
+{
+    fc_recorder_t *const recorder = &run->board->recorder;
+    const uint64_t **const window = &run->plan.windows;
+    if (*window != NULL) {
+        fc_recorder_pause(recorder);
+        if (**window == run->steps) {
+            fc_recorder_resume(recorder);
+            ++*window;
+        }
+    }
+    fc_record_step(recorder, run->steps, step, run->follows_boot);
+    run->follows_boot = false;
+}
+
+static void stop_at_last_step(fc_run_t *run)
+{
+    if (!run->in_setup && run->plan.last_step != 0 && run->steps == run->plan.last_step) {
+        if (run->plan.checks_at_end) {
+            fc_run_end(run, FC_ENDED_AS_PLANNED);
+        }
+        run->finished = true;
+        fc_end_boot(run->board);
+    }
+}
+
 bool fc_run_begin_op(fc_run_t *run, const fc_step_t *step)
 {
     const fc_plan_t *const plan = &run->plan;
-    if (!run->in_setup && plan->last_step != 0 && run->steps == plan->last_step) {
-        run->finished = true;
-        fc_end_boot(run->board);
+    stop_at_last_step(run);
+    if (run->is_made_up && fc_chip_max_erases(run->board->chip) >= run->board->safe_erases) {
+        fc_run_end(run, FC_ENDED_BY_WEAR);
     }
     run->step = step;
     run->progress++;
     run->setup_steps += run->in_setup;
     run->terms.step = run->in_setup ? FC_STEP_IN_SETUP : ++run->steps;
     run->terms.expects_error = step->returns != ESP_OK;
-    fc_outcome_at(&run->board->outcome, (fc_moment_t){.line = step->line, .step = run->terms.step});
+    fc_outcome_at(&run->board->outcome,
+                  (fc_moment_t){.line = step->line, .step = run->terms.step, .pass = plan->name});
     if (run->in_setup) {
         return true;
     }
     if ((step->type->repeatable && is_skipped(&plan->skips, run->steps)) ||
-        (plan->round != 0 && (!step->type->repeatable || run->terms.expects_error))) {
+        (takes_only_repeatable(run) && (!step->type->repeatable || run->terms.expects_error))) {
         return false;
     }
     run->steps_run++;
-    fc_record_step(&run->board->recorder, run->steps, step);
+    record_step(run, step);
     return true;
 }
 
@@ -81,13 +114,17 @@ static void begin_steps(fc_run_t *run)
     run->payload_in_setup = run->subject->payload_bytes;
     run->terms.meter = run->plan.round == 0 ? run->meter : NULL;
     if (run->terms.meter != NULL) {
-        run->meter->programmed_in_setup = fc_chip_stats(board->chip)->bytes_programmed;
-        run->meter->last_ns = fc_chip_time_ns(board->chip);
+        fc_chip_set_stats(board->chip, &(fc_chip_stats_t){0});
+        run->meter->last_ns = 0;
+    }
+    if (run->plan.is_restless) {
+        run->terms.is_awkward = true;
+        fc_run_begin_made_up(run);
     }
 }
 
 /* The step to work on, entering and leaving repeats on the way. NULL after the last. */
-static const fc_step_t *current_step(fc_run_t *run)
+static const fc_step_t *current_step(fc_run_t *run, bool in_boot)
 {
     for (;;) {
         fc_frame_t *const frame = &run->frames[run->depth];
@@ -105,6 +142,9 @@ static const fc_step_t *current_step(fc_run_t *run)
             run->depth--;
         } else if (run->in_setup) {
             begin_steps(run);
+        } else if (run->plan.goes_on && in_boot) {
+            stop_at_last_step(run);
+            *frame = (fc_frame_t){.list = fc_run_more_steps(run)};
         } else {
             return NULL;
         }
@@ -128,7 +168,10 @@ const fc_totals_t *fc_run_totals(fc_run_t *run)
 static void finish(fc_run_t *run)
 {
     fc_board_t *const board = run->board;
-    fc_record_step(&board->recorder, 0, NULL);
+    if (run->plan.checks_at_end) {
+        fc_run_end(run, FC_ENDED_AS_PLANNED);
+    }
+    fc_record_step(&board->recorder, 0, NULL, false);
     run->finished = true;
     if (run->plan.round != 0) {
         return;
@@ -155,7 +198,7 @@ static void finish(fc_run_t *run)
 /* The scenario's own steps were written for the chip as it then is. Repeated or made-up ones were not. */
 static bool is_fair(fc_run_t *run, const fc_step_t *step)
 {
-    if ((run->plan.round == 0 && run->unfair == NULL) || step->type->is_fair == NULL ||
+    if ((!takes_only_repeatable(run) && run->unfair == NULL) || step->type->is_fair == NULL ||
         step->type->is_fair(run, step)) {
         return true;
     }
@@ -167,11 +210,18 @@ static bool is_fair(fc_run_t *run, const fc_step_t *step)
 
 static void run_until_reboot(fc_run_t *run)
 {
-    for (const fc_step_t *step = NULL; (step = current_step(run)) != NULL;) {
+    if (run->ending != FC_NOT_ENDED) {
+        run->finished = true;
+        return;
+    }
+    for (const fc_step_t *step = NULL; (step = current_step(run, true)) != NULL;) {
         /* A step that a reboot ended has made its progress, and is not begun again. */
         if (step->workload != NULL ||
             (run->progress == 0 && fc_run_begin_op(run, step) && is_fair(run, step))) {
             step->type->run(run, step);
+            if (step->workload == NULL) {
+                fc_run_reboot_restlessly(run);
+            }
         }
         run->frames[run->depth].index++;
         run->progress = 0;
@@ -191,7 +241,7 @@ static bool failed_as_expected(fc_run_t *run)
     run->reboot.mount_returns = ESP_OK;
     run->frames[run->depth].index++;
     run->progress = 0;
-    run->finished = current_step(run) == NULL;
+    run->finished = current_step(run, false) == NULL;
     return true;
 }
 
@@ -203,14 +253,20 @@ bool fc_run_steps(fc_run_t *run, const fc_plan_t *plan, fc_trace_t *trace)
     run->plan = *plan;
     run->in_setup = true;
     run->stream = fc_mix(scenario->seed + STREAM_SETUP, plan->round);
-    run->frames[0].list = plan->round == 0 ? scenario->setup : (fc_steps_t){0};
-    run->terms.may_be_cut = trace != NULL || scenario->steps_lose_power;
+    const bool is_new_chip = plan->round == 0 || !run->subject->has_learnt;
+    run->frames[0].list = is_new_chip ? scenario->setup : (fc_steps_t){0};
+    run->terms.may_be_cut =
+        trace != NULL || scenario->steps_lose_power || plan->goes_on || plan->checks_at_end;
     if (trace != NULL) {
-        trace->first = fc_recorder_start(&board->recorder, true);
+        trace->first =
+            fc_recorder_start(&board->recorder, plan->is_outline ? FC_RECORD_OUTLINE : FC_RECORD_ALL);
+        if (plan->windows != NULL) {
+            fc_recorder_pause(&board->recorder);
+        }
     }
-    bool sound = plan->round != 0 || fc_board_preload(board);
+    bool sound = !is_new_chip || fc_board_preload(board);
     while (sound && !run->finished) {
-        sound = fc_run_boot(run, run_until_reboot) || failed_as_expected(run);
+        sound = fc_run_boot(run, run_until_reboot) || failed_as_expected(run) || fc_run_ends_at_refusal(run);
     }
     if (trace != NULL) {
         trace->end = fc_recorder_stop(&board->recorder);

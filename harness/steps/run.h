@@ -20,12 +20,28 @@ typedef struct {
     size_t count;
 } fc_skips_t;
 
+/* Counters wrap at the last of these counts, and the ops within the margin of each are cut. */
+#define FC_LAST_WRAP 65536U
+#define FC_WRAP_MARGIN 4U
+
 /* How a run departs from the scenario as written. All zeros for not at all. */
 typedef struct {
     uint64_t last_step; /* 0 for all */
+    bool checks_at_end; /* after `last_step` come a check, a clean reboot and another check */
     fc_skips_t skips;
-    uint64_t round; /* of torture: no setup, fresh data, and only the steps that can be repeated */
+    uint64_t
+        round; /* of torture: setup only on a new chip, fresh data, and only the steps that can be repeated */
+    bool is_restless; /* only those steps too, with awkward ops and with reboots between them */
+    /* After the steps the usual workload goes on: to `last_step`, or else for both of these. */
+    bool goes_on;
+    uint64_t least_steps;
+    uint64_t budget;         /* see fc_work_t */
+    const char *name;        /* for fc_moment_t.pass */
+    bool is_outline;         /* its trace is */
+    const uint64_t *windows; /* if not NULL, the trace has only these steps; they ascend, and end with 0 */
 } fc_plan_t;
+
+typedef enum { FC_NOT_ENDED, FC_ENDED_AS_PLANNED, FC_ENDED_BY_WEAR, FC_ENDED_BY_REFUSAL } fc_ending_t;
 
 typedef struct {
     fc_steps_t list;
@@ -77,9 +93,22 @@ typedef struct {
     uint64_t last_erase_at; /* in `progress` */
     uint64_t erases_seen;
     uint64_t payload_in_setup; /* bytes */
+    bool follows_boot;         /* the next op does */
     fc_reboot_t reboot;
     const fc_step_t *armed_cut;
     const fc_cut_chain_t *next_cut; /* to arm when the power is back, or NULL */
+
+    /* made_up.c */
+    bool is_made_up; /* from here on, the scenario does not vouch for the ops */
+    fc_step_t more_step;
+    fc_workload_t more_workload;
+    fc_work_t work_before;
+    uint64_t chip_ops_seen;
+    uint64_t ops_that_wrote;
+    const uint8_t *memory_before;
+    fc_ending_t ending; /* once it is set, only the last check is left */
+    fc_failure_t refusal;
+
     bool finished;
     fc_totals_t totals;
 } fc_run_t;
@@ -90,6 +119,10 @@ fc_run_t fc_run_on(fc_subject_t *subject, bool measured);
 bool fc_run_steps(fc_run_t *run, const fc_plan_t *plan, fc_trace_t *trace);
 /* For a run that ended early, these are the figures as they are now. */
 const fc_totals_t *fc_run_totals(fc_run_t *run);
+
+/* first_boot.c. Returns as fc_boot(). The trace has these steps. */
+enum { FC_FIRST_OPEN = 1, FC_FIRST_FORMAT, FC_FIRST_MOUNT };
+bool fc_run_first_boot(fc_run_t *run, fc_trace_t *trace);
 
 /* boot.c. Makes the run's next boot, in which `body` follows the mount and the check. */
 bool fc_run_boot(fc_run_t *run, void (*body)(fc_run_t *run));

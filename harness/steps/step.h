@@ -42,6 +42,19 @@ void fc_run_acknowledge(fc_run_t *run);
 uint64_t fc_run_draw(const fc_run_t *run);
 _Noreturn void fc_run_reboot(fc_run_t *run, bool clean, fc_check_scope_t scope);
 
+/* workload.c. One op, with the sync and the reboot that follow it. */
+void fc_workload_op(fc_run_t *run, const fc_workload_t *workload);
+
+/* made_up.c */
+void fc_run_begin_made_up(fc_run_t *run);
+/* What follows the scenario's last step, in a run that goes on. */
+fc_steps_t fc_run_more_steps(fc_run_t *run);
+/* After an op: ends the boot if a restless run reboots there. */
+void fc_run_reboot_restlessly(fc_run_t *run);
+_Noreturn void fc_run_end(fc_run_t *run, fc_ending_t ending);
+/* Takes the board's failure if it only refuses a made-up op. The next boot is then the last check. */
+bool fc_run_ends_at_refusal(fc_run_t *run);
+
 /* expect.c. Notes a finding unless the status is the step's `returns`. True if both are ESP_OK. */
 bool fc_expect_status(fc_run_t *run, const fc_step_t *step, esp_err_t status);
 void fc_expect_bytes(fc_run_t *run, const char *what, fc_bytes_t got, fc_bytes_t expected);

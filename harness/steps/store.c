@@ -14,13 +14,18 @@ static void keep(const fc_value_t *value, fc_step_t *step, fc_bytes_t data)
     const arguments_t args = {(uint32_t)fc_need_number(value, "key", FC_UNIT_COUNT, 0, UINT32_MAX), data};
     loader->named_keys =
         fc_arena_grow(loader->arena, loader->named_keys, loader->named_key_count, sizeof(uint32_t));
-    if (loader->named_keys == NULL) {
+    loader->listed_ops =
+        fc_arena_grow(loader->arena, loader->listed_ops, loader->listed_op_count, sizeof(fc_listed_op_t));
+    if (loader->named_keys == NULL || loader->listed_ops == NULL) {
         (void)fc_out_of_memory(loader->problem);
         fc_give_up(loader, NULL);
     }
     /* A key that the store is expected to refuse, or never to have, must not be used for going on. */
     loader->named_keys[loader->named_key_count] = args.key;
     loader->named_key_count += step->returns == ESP_OK && step->type != &fc_step_remove;
+    loader->listed_ops[loader->listed_op_count] =
+        (fc_listed_op_t){args.key, (uint32_t)data.len, step->type == &fc_step_remove};
+    loader->listed_op_count += step->returns == ESP_OK && step->type != &fc_step_get;
     step->settings = fc_load_copy(loader, &args, sizeof args);
 }
 

@@ -92,13 +92,13 @@ static bool is_worn_out(fc_run_t *run)
     return run->progress != 0 && fc_chip_max_erases(chip) >= run->board->scenario->chip.part.endurance;
 }
 
-static void run_op(fc_run_t *run, const fc_workload_t *workload)
+void fc_workload_op(fc_run_t *run, const fc_workload_t *workload)
 {
     fc_board_t *const board = run->board;
     if (run->terms.meter != NULL) {
         fc_meter_before_op(run->terms.meter, board->chip, workload);
     }
-    if (workload->every_ns != 0) {
+    if (workload->every_ns != 0 && !run->is_made_up) {
         fc_chip_age(board->chip, 0, workload->every_ns);
     }
     run->subject->type->generate(run->subject, &run->terms, workload, run->progress - 1, fc_run_draw(run));
@@ -108,8 +108,9 @@ static void run_op(fc_run_t *run, const fc_workload_t *workload)
         fc_run_acknowledge(run);
     }
     if (workload->reboot_every != 0 && run->progress % workload->reboot_every == 0) {
-        fc_run_reboot(run, workload->clean_reboots, FC_CHECK_RECENT);
+        fc_run_reboot(run, workload->clean_reboots, run->plan.is_restless ? FC_CHECK_ALL : FC_CHECK_RECENT);
     }
+    fc_run_reboot_restlessly(run);
 }
 
 static void run_workload(fc_run_t *run, const fc_step_t *step)
@@ -125,7 +126,7 @@ static void run_workload(fc_run_t *run, const fc_step_t *step)
             break;
         }
         if (fc_run_begin_op(run, step)) {
-            run_op(run, workload);
+            fc_workload_op(run, workload);
         }
     }
     fc_subject_check_aside(run->subject, (fc_check_t){.scope = FC_CHECK_ALL});

@@ -112,30 +112,40 @@ static esp_err_t write_payload(fc_subject_t *subject, const fc_terms_t *terms, u
     return status;
 }
 
-static void require_of_sector(fc_subject_t *subject, esp_err_t status, const char *call, size_t unit)
-{
-    if (status != ESP_OK) {
-        fc_require(subject->board, status, call, fc_label(" of sector %zu", unit).text);
-    }
-}
-
 static void rewrite(fc_subject_t *subject, const fc_terms_t *terms, size_t unit, uint64_t payload)
 {
-    fc_ranges_t *const ranges = subject->oracle;
+    const fc_ranges_t *const ranges = subject->oracle;
+    const esp_blockdev_flags_t flags = subject->shape.device_flags;
     const size_t size = ranges->unit_size;
     const uint64_t addr = (uint64_t)unit * size;
-    const fc_change_t change = {FC_CHANGE_REWRITE, (uint32_t)unit, 0,   (uint32_t)size, 0,
-                                payload,           terms->step,    NULL};
+    /* Most awkward ops leave out an erase that the device says it does not need. */
+    const bool overwrites = terms->is_awkward && !flags.erase_before_write && !flags.and_type_write &&
+                            fc_mix(payload, 0) % 4 != 0;
+    const fc_change_t change = {overwrites ? FC_CHANGE_OVERWRITE : FC_CHANGE_REWRITE,
+                                (uint32_t)unit,
+                                0,
+                                (uint32_t)size,
+                                0,
+                                payload,
+                                terms->step,
+                                NULL};
     if (terms->may_be_cut) {
         fc_ranges_begin(subject, change, addr, size);
     }
-    if (subject->shape.device_flags.erase_before_write ||
-        (subject->top->ops->erase != NULL && subject->shape.geometry.erase_size != 0)) {
-        require_of_sector(subject,
-                          FC_OP(subject, terms, FC_TIMED_ERASE, fc_dev_erase(subject->top, addr, size)),
-                          "erase", unit);
+    const bool erases = flags.erase_before_write ||
+                        (subject->top->ops->erase != NULL && subject->shape.geometry.erase_size != 0);
+    const esp_err_t erased =
+        erases && !overwrites ? FC_OP(subject, terms, FC_TIMED_ERASE, fc_dev_erase(subject->top, addr, size))
+                              : ESP_OK;
+    const esp_err_t status = erased == ESP_OK ? write_payload(subject, terms, addr, payload) : erased;
+    if (status != ESP_OK) {
+        if (!terms->may_be_cut) {
+            fc_ranges_begin(subject, change, addr, size);
+        }
+        fc_ranges_end(subject, terms, false);
+        fc_require(subject->board, status, erased != ESP_OK ? "erase" : "write",
+                   fc_label(" of sector %zu", unit).text);
     }
-    require_of_sector(subject, write_payload(subject, terms, addr, payload), "write", unit);
     subject->payload_bytes += size;
     if (terms->may_be_cut) {
         fc_ranges_end(subject, terms, true);

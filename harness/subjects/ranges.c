@@ -157,6 +157,7 @@ void fc_version_apply(fc_subject_t *subject, const fc_change_t *change)
         apply_write(subject, ranges, change);
         break;
     case FC_CHANGE_REWRITE:
+    case FC_CHANGE_OVERWRITE:
         fc_payload_write(ranges, change->payload, ranges->version.bytes);
         ranges->version.masked = false;
         break;
@@ -183,7 +184,7 @@ void fc_ranges_apply(fc_subject_t *subject, const fc_change_t *change)
 {
     fc_ranges_t *const ranges = subject->oracle;
     subject->owes_data |= change->kind != FC_CHANGE_DISCARD;
-    if (change->kind != FC_CHANGE_REWRITE) {
+    if (change->kind != FC_CHANGE_REWRITE && change->kind != FC_CHANGE_OVERWRITE) {
         fc_version_of_base(ranges, change->unit);
         fc_version_apply(subject, change);
         fc_version_store(ranges, change->unit, change->step);

@@ -30,7 +30,14 @@ typedef struct {
     fc_holds_t holds;
 } fc_unit_record_t;
 
-typedef enum { FC_CHANGE_ERASE, FC_CHANGE_WRITE, FC_CHANGE_REWRITE, FC_CHANGE_DISCARD } fc_change_kind_t;
+/* A rewrite is an erase and a write of a whole unit with a payload. An overwrite is the write alone. */
+typedef enum {
+    FC_CHANGE_ERASE,
+    FC_CHANGE_WRITE,
+    FC_CHANGE_REWRITE,
+    FC_CHANGE_OVERWRITE,
+    FC_CHANGE_DISCARD
+} fc_change_kind_t;
 
 typedef struct {
     fc_change_kind_t kind;

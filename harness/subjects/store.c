@@ -3,7 +3,7 @@
  * A key holds what was last acknowledged. A put or remove is open from its start until it succeeds or a boot
  * has read the key, and meanwhile the key may hold its outcome instead.
  */
-#include "subject.h"
+#include "store.h"
 
 #include "flashcut/bytes.h"
 #include "flashcut/random.h"
@@ -11,8 +11,6 @@
 /* Room for a value longer than any that was put, so that one shows up as wrong and not as an error. */
 #define SLACK 256U
 #define IMAGE_VALUE_ROOM ((size_t)1 << 20)
-
-enum { STREAM_KIND = 1, STREAM_VALUE };
 
 typedef struct {
     uint64_t digest; /* 0 for a missing key */
@@ -27,6 +25,12 @@ typedef struct {
     value_t failed; /* what was open when this change was opened */
     bool is_open;
 } entry_t;
+
+typedef struct {
+    fc_sparse_t *entries;
+    fc_sparse_t *recipes;
+    fc_sparse_t *recent_key;
+} oracle_t;
 
 static uint64_t digest_of(esp_err_t status, fc_bytes_t value)
 {
@@ -48,17 +52,34 @@ static size_t index_of(const fc_scenario_t *scenario, uint32_t key)
 static const entry_t *peek(const fc_subject_t *subject, uint32_t key)
 {
     static const entry_t missing;
-    return fc_rows_peek(subject->oracle, index_of(subject->board->scenario, key), &missing);
+    return fc_rows_peek(((const oracle_t *)subject->oracle)->entries, index_of(subject->board->scenario, key),
+                        &missing);
 }
 
 static entry_t *edit(fc_subject_t *subject, uint32_t key)
 {
-    return fc_rows_edit(subject->oracle, index_of(subject->board->scenario, key));
+    return fc_rows_edit(((oracle_t *)subject->oracle)->entries, index_of(subject->board->scenario, key));
 }
 
 static void prepare(fc_subject_t *subject)
 {
-    subject->oracle = fc_boot_rows(subject->board, subject->board->scenario->key_count + 1, sizeof(entry_t));
+    fc_board_t *const board = subject->board;
+    oracle_t *const oracle = fc_boot_alloc(board, 1, sizeof *oracle);
+    oracle->entries = fc_boot_rows(board, board->scenario->key_count + 1, sizeof(entry_t));
+    oracle->recipes = fc_boot_rows(board, board->scenario->key_count + 1, sizeof(fc_recipe_t));
+    oracle->recent_key = fc_boot_rows(board, 1, sizeof(uint32_t));
+    subject->oracle = oracle;
+}
+
+uint32_t fc_store_recent_key(const fc_subject_t *subject)
+{
+    static const uint32_t none = 0;
+    return *(const uint32_t *)fc_rows_peek(((const oracle_t *)subject->oracle)->recent_key, 0, &none);
+}
+
+fc_recipe_t *fc_store_last_recipe(fc_subject_t *subject, uint32_t key)
+{
+    return fc_rows_edit(((oracle_t *)subject->oracle)->recipes, index_of(subject->board->scenario, key));
 }
 
 static void open_change(fc_subject_t *subject, const fc_terms_t *terms, uint32_t key, uint64_t digest)
@@ -67,6 +88,7 @@ static void open_change(fc_subject_t *subject, const fc_terms_t *terms, uint32_t
     entry->failed = entry->is_open ? entry->open : entry->owed;
     entry->open = (value_t){digest, terms->step, false};
     entry->is_open = true;
+    *(uint32_t *)fc_rows_edit(((oracle_t *)subject->oracle)->recent_key, 0) = key;
 }
 
 static void acknowledge(fc_subject_t *subject, uint32_t key)
@@ -230,29 +252,5 @@ static void learn(fc_subject_t *subject)
     }
 }
 
-static void generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload,
-                     uint64_t index, uint64_t draw)
-{
-    const uint64_t target = fc_pick_target(workload, workload->targets, index, draw);
-    const uint32_t key = workload->key_list != NULL ? workload->key_list[target] : (uint32_t)target;
-    fc_random_t random = {fc_mix(draw, STREAM_KIND)};
-    esp_err_t status = ESP_OK;
-    const bool removes =
-        fc_random_fraction(&random) < workload->removes && fc_subject_code(subject)->store->remove != NULL;
-    if (removes) {
-        status = fc_store_remove(subject, terms, key);
-    } else {
-        const size_t len =
-            workload->least_value +
-            (size_t)fc_random_below(&random, workload->most_value - workload->least_value + 1U);
-        uint8_t *const value = fc_board_buffer(subject->board, len);
-        fc_random_fill(&(fc_random_t){fc_mix(draw, STREAM_VALUE)}, value, len);
-        status = fc_store_put(subject, terms, key, (fc_bytes_t){value, len});
-    }
-    if (status != ESP_OK && !(removes && status == ESP_ERR_NOT_FOUND)) {
-        fc_require(subject->board, status, removes ? "remove" : "put", fc_label(" of key %u", key).text);
-    }
-}
-
 const fc_subject_type_t fc_subject_store = {
-    .prepare = prepare, .learn = learn, .generate = generate, .check = check};
+    .prepare = prepare, .learn = learn, .generate = fc_store_generate, .check = check};

@@ -5,10 +5,27 @@
 
 #include <math.h>
 
+typedef enum { BLANK, FORMATTED, MOUNTED } stage_t;
+
 fc_subject_t fc_subject_on(fc_board_t *board)
 {
     static const fc_subject_type_t *const types[] = {&fc_subject_device, &fc_subject_store, &fc_subject_app};
-    return (fc_subject_t){.type = types[board->scenario->subject], .board = board};
+    fc_sparse_t *const stage = fc_arena_alloc(board->arena, 1, sizeof *stage);
+    if (stage != NULL) {
+        (void)fc_sparse_init(stage, &board->journal, 1, 1, BLANK);
+    }
+    return (fc_subject_t){.type = types[board->scenario->subject], .board = board, .stage = stage};
+}
+
+static stage_t stage_of(const fc_subject_t *subject)
+{
+    const uint8_t *const stage = fc_sparse_peek(subject->stage, 0);
+    return stage != NULL ? (stage_t)*stage : BLANK;
+}
+
+bool fc_subject_may_go_on(const fc_subject_t *subject)
+{
+    return subject->board->scenario->cuts.continue_ops != 0 && !subject->shape.device_flags.read_only;
 }
 
 static void prepare(void *ctx)
@@ -20,6 +37,7 @@ static void prepare(void *ctx)
 bool fc_subject_prepare(fc_subject_t *subject, const esp_blockdev_t *shape)
 {
     subject->shape = *shape;
+    subject->has_learnt = true;
     return fc_boot(subject->board, (fc_boot_t){0}, prepare, subject);
 }
 
@@ -30,17 +48,17 @@ static fc_chip_stats_t begin_aside(fc_chip_t *chip)
     return *fc_chip_stats(chip);
 }
 
-static void end_aside(fc_chip_t *chip, const fc_chip_stats_t *stats)
+static void end_aside(fc_board_t *board, const fc_chip_stats_t *stats)
 {
-    fc_chip_set_quiet(chip, false);
-    fc_chip_set_stats(chip, stats);
+    fc_chip_set_quiet(board->chip, board->boots.current.is_quiet);
+    fc_chip_set_stats(board->chip, stats);
 }
 
 void fc_subject_check_aside(fc_subject_t *subject, fc_check_t check)
 {
     const fc_chip_stats_t stats = begin_aside(subject->board->chip);
     subject->type->check(subject, check);
-    end_aside(subject->board->chip, &stats);
+    end_aside(subject->board, &stats);
 }
 
 static void check_shape(fc_subject_t *subject)
@@ -55,37 +73,65 @@ static void check_shape(fc_subject_t *subject)
     }
 }
 
-void fc_subject_mount(fc_subject_t *subject, bool is_first)
+void fc_subject_open_stack(fc_subject_t *subject)
 {
-    const fc_subject_type_t *const type = subject->type;
-    fc_board_t *const board = subject->board;
-    const fc_library_t *const code = fc_subject_code(subject);
-    const fc_plugin_ref_t *const plugin = board->scenario->plugin;
-    subject->top = fc_stack_open(board, board->scenario->layer_count, is_first);
+    subject->top =
+        fc_stack_open(subject->board, subject->board->scenario->layer_count, stage_of(subject) == BLANK);
     if (subject->oracle == NULL) {
         subject->shape =
             (esp_blockdev_t){.device_flags = subject->top->device_flags, .geometry = subject->top->geometry};
-        type->prepare(subject);
+        subject->type->prepare(subject);
     }
     check_shape(subject);
-    if (is_first && code->mount != NULL && board->scenario->image == NULL) {
+}
+
+void fc_subject_format_once(fc_subject_t *subject)
+{
+    fc_board_t *const board = subject->board;
+    const fc_library_t *const code = fc_subject_code(subject);
+    if (stage_of(subject) != BLANK) {
+        return;
+    }
+    if (code->mount != NULL && board->scenario->image == NULL) {
         if (code->format != NULL) {
-            fc_require(board, FC_CALL(board, "format", code->format(subject->top, plugin->params)), "format",
-                       "");
+            fc_require(board,
+                       FC_CALL(board, "format", code->format(subject->top, board->scenario->plugin->params)),
+                       "format", "");
         }
         fc_require(board, FC_CALL(board, "sync", fc_dev_sync(subject->top)), "sync", " after format");
     }
+    *fc_sparse_replace(subject->stage, 0) = FORMATTED;
+}
+
+void fc_subject_mount_code(fc_subject_t *subject)
+{
+    fc_board_t *const board = subject->board;
+    const fc_library_t *const code = fc_subject_code(subject);
     subject->instance = NULL;
     if (code->mount != NULL) {
         fc_require(board,
-                   FC_CALL(board, "mount", code->mount(subject->top, plugin->params, &subject->instance)),
+                   FC_CALL(board, "mount",
+                           code->mount(subject->top, board->scenario->plugin->params, &subject->instance)),
                    "mount", "");
     }
-    if (is_first && type->learn != NULL) {
-        const fc_chip_stats_t stats = begin_aside(board->chip);
-        type->learn(subject);
-        end_aside(board->chip, &stats);
+    if (stage_of(subject) == MOUNTED) {
+        return;
     }
+    /* An image's data is owed from the start. A chip that was blank may hold anything once it is set up. */
+    if (subject->type->learn != NULL && (board->scenario->image == NULL || !subject->has_learnt)) {
+        const fc_chip_stats_t stats = begin_aside(board->chip);
+        subject->type->learn(subject);
+        end_aside(board, &stats);
+    }
+    subject->has_learnt = true;
+    *fc_sparse_replace(subject->stage, 0) = MOUNTED;
+}
+
+void fc_subject_mount(fc_subject_t *subject)
+{
+    fc_subject_open_stack(subject);
+    fc_subject_format_once(subject);
+    fc_subject_mount_code(subject);
 }
 
 typedef struct {
@@ -98,7 +144,7 @@ typedef struct {
 static void recover(void *ctx)
 {
     const recovery_t *const recovery = ctx;
-    fc_subject_mount(recovery->subject, false);
+    fc_subject_mount(recovery->subject);
     recovery->subject->type->check(recovery->subject, recovery->check);
     if (recovery->then != NULL) {
         recovery->then(recovery->ctx);

@@ -16,6 +16,7 @@ typedef struct {
     fc_meter_t *meter;  /* takes its latency; may be NULL */
     bool expects_error; /* so a bad request or a refusal is no finding */
     bool may_be_cut;    /* so the oracle must know what is in flight, and what waits for a sync */
+    bool is_awkward;    /* a generated op is often an edge case: see store_ops.c and device.c */
 } fc_terms_t;
 
 /* How much to read back. What a power loss left open is always read, and from then on must stay as seen. */
@@ -52,16 +53,27 @@ struct fc_subject {
     esp_blockdev_t shape;      /* the top's flags and geometry at the first mount; all zeros until then */
     void *instance;            /* the mounted store or app */
     void *oracle;
+    fc_sparse_t *stage;     /* how far the first boot has come; in the journal, so that a cut can undo it */
+    bool has_learnt;        /* or takes its oracle from a trace */
     bool owes_data;         /* or ever did */
     uint64_t payload_bytes; /* acknowledged so far */
 };
 
+/* Out of memory, the board is no longer sound. */
 fc_subject_t fc_subject_on(fc_board_t *board);
 /* Makes a boot that creates the oracle without a mount, for replaying the trace of another board. */
 bool fc_subject_prepare(fc_subject_t *subject, const esp_blockdev_t *shape);
 
-/* Opens the stack and mounts the subject. The first mount also creates the oracle, formats and learns. */
-void fc_subject_mount(fc_subject_t *subject, bool is_first);
+/*
+ * Opens the stack, formats and mounts. Until a format has come to its end, the layers may format too. Until a
+ * mount has, the oracle learns what is there. The three parts are for a caller that must tell them apart.
+ */
+void fc_subject_mount(fc_subject_t *subject);
+void fc_subject_open_stack(fc_subject_t *subject);
+void fc_subject_format_once(fc_subject_t *subject);
+void fc_subject_mount_code(fc_subject_t *subject);
+/* Whether the scenario lets the subject be given ops that it does not spell out. */
+bool fc_subject_may_go_on(const fc_subject_t *subject);
 /* Unmounts and releases. What was unsynced is then owed. */
 void fc_subject_unmount(fc_subject_t *subject);
 esp_err_t fc_subject_sync(fc_subject_t *subject, const fc_terms_t *terms);
@@ -90,7 +102,8 @@ static inline esp_err_t fc_op_end(fc_board_t *board, fc_meter_t *meter, fc_timed
 
 /* FC_CALL() for an op. */
 #define FC_OP(subject, terms, op, call)                                                                      \
-    (fc_call_begin((subject)->board, fc_timed_op_names[op], (terms)->expects_error),                         \
+    (fc_call_begin((subject)->board, __builtin_frame_address(0), fc_timed_op_names[op],                      \
+                   (terms)->expects_error),                                                                  \
      fc_op_end((subject)->board, (terms)->meter, op, call))
 
 /* Single ops, each entered in the oracle. */

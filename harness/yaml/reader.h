@@ -26,6 +26,8 @@ typedef struct {
     size_t named_key_count;
     uint64_t workload_keys;
     size_t least_put;
+    fc_listed_op_t *listed_ops; /* those that are expected to succeed */
+    size_t listed_op_count;
 } fc_loader_t;
 
 typedef struct {

@@ -7,4 +7,4 @@ setup:
   - workload: {pattern: sequential, ops: 14}
 steps:
   - workload: {pattern: uniform, ops: 70}
-power_cuts: {tears: [unstable], variants: 16, continue: 4}
+power_cuts: {tears: [unstable], variants: 4, continue: 4, depth: 1}

@@ -20,7 +20,7 @@ static const fc_tear_type_t between = {"between", 0, one_variant, NULL, describe
 static const fc_tear_type_t *const types[FC_TEAR_KINDS] = {
     [FC_TEAR_BETWEEN] = &between,           [FC_TEAR_PREFIX] = &fc_tear_prefix,
     [FC_TEAR_SCATTER] = &fc_tear_scatter,   [FC_TEAR_ZEROED] = &fc_tear_zeroed,
-    [FC_TEAR_UNSTABLE] = &fc_tear_unstable,
+    [FC_TEAR_UNSTABLE] = &fc_tear_unstable, [FC_TEAR_HALF_ERASED] = &fc_tear_half_erased,
 };
 
 const fc_tear_type_t *fc_tear_type(fc_tear_kind_t kind)

@@ -29,7 +29,8 @@ typedef struct {
     void (*describe)(const fc_tear_shape_t *shape, char *text, size_t size);
 } fc_tear_type_t;
 
-extern const fc_tear_type_t fc_tear_prefix, fc_tear_scatter, fc_tear_zeroed, fc_tear_unstable;
+extern const fc_tear_type_t fc_tear_prefix, fc_tear_scatter, fc_tear_zeroed, fc_tear_unstable,
+    fc_tear_half_erased;
 
 const fc_tear_type_t *fc_tear_type(fc_tear_kind_t kind);
 

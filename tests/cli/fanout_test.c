@@ -29,11 +29,11 @@ Test(fanout, it_retries_resumes_and_passes_only_when_whole)
     use_unreliable_flashcut();
     write_text("my store.yaml", slot_store_yaml("", "", 20, ""));
     write_text("down", "");
-    assert_status(fan_out("power_cuts={}"), 4);
+    assert_status(fan_out("power_cuts={effort: quick}"), 4);
     assert_status(fan_out("seed=2"), 2);
     remove(scratch("down"));
     remove(scratch("calls"));
-    const ran_t resumed = fan_out("power_cuts={}");
+    const ran_t resumed = fan_out("power_cuts={effort: quick}");
     assert_status(resumed, 0);
     cr_assert_str_eq(read_whole(scratch("calls"), NULL), "shard 3/\n");
     /* Each op programs one slot: nine cuts, and one after it. */

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <glob.h>
 #include <pty.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -152,7 +153,16 @@ Test(run, there_is_no_progress_in_a_pipe)
 
 Test(run, the_shipped_scenarios_pass_and_those_meant_to_fail_fail)
 {
-    assert_status(fast_flashcut("run", SCENARIO(""), SCENARIO("demo"), "--no-db"), 0);
+    glob_t files;
+    cr_assert_eq(glob(SCENARIO("{,demo/}*.yaml"), GLOB_BRACE, NULL, &files), 0);
+    for (size_t i = 0; i < files.gl_pathc; i++) {
+        /* wl_sweep_test.c runs those. */
+        if (strstr(files.gl_pathv[i], "scenarios/wl-") == NULL) {
+            const ran_t passing = fast_flashcut("run", files.gl_pathv[i], "--no-db");
+            assert_status(passing, 0);
+        }
+    }
+    globfree(&files);
     const ran_t ran = fast_flashcut("run", SCENARIO("failing"), "--no-db", "--json");
     json_t *const results = json_at(parse_json(ran.out), "scenarios");
     cr_assert_gt(json_array_size(results), 0);

@@ -70,7 +70,7 @@ static void assert_a_sanitizer_abort_is_a_finding(const char *compiler)
                   0);
     const char *const yaml =
         CHIP "app: {path: checked.so, params: {fault: %s}}\nsteps: [workload: {ops: 1}]\n"
-             "power_cuts: {tears: [prefix], variants: 1, timeout: 20s}";
+             "power_cuts: {effort: quick, tears: [prefix], variants: 1, timeout: 20s}";
     cr_assert_str_eq(string_at(sweep(text_of(yaml, "none"), 0, "-j1"), "cuts.isolation"), "restore");
     json_t *const result = sweep(text_of(yaml, "overflow"), 1, "-j1");
     cr_assert_str_eq(string_at(result, "findings.0.kind"), "crash");
@@ -121,9 +121,10 @@ Test(isolation, static_data_is_reset_at_each_boot)
 
 Test(isolation, global_containers_of_cpp_are_reset_too)
 {
-    const char *const yaml = CHIP "store: {path: '" PLUGIN(
-        "map_store") "', params: {%s}}\n"
-                     "steps: [workload: {ops: 4, value_size: [1, 20]}]\npower_cuts: {continue: 2}";
+    const char *const yaml =
+        CHIP "store: {path: '" PLUGIN("map_store") "', params: {%s}}\n"
+                                                   "steps: [workload: {ops: 4, value_size: [1, "
+                                                   "20]}]\npower_cuts: {effort: quick, continue: 2}";
     sweep(text_of(yaml, ""), 0, "-j2");
     json_t *const result = sweep(text_of(yaml, "fault: ram_only"), 1, "-j2");
     cr_assert_eq(number_at(result, "cuts.failed"), 4);
@@ -137,7 +138,7 @@ Test(isolation, a_librarys_names_mean_its_own_functions_and_data)
     write_bytes("first.so", library, len);
     write_bytes("second.so", library, len);
     const char *const path =
-        write_text("app.yaml", CHIP "steps: [workload: {ops: 3}]\npower_cuts: {}\n"
+        write_text("app.yaml", CHIP "steps: [workload: {ops: 3}]\npower_cuts: {effort: quick}\n"
                                     "matrix: {app: [first.so, second.so, second.so, first.so]}");
     json_t *const json = parse_json(fast_flashcut("run", path, "--json").out);
     for (unsigned i = 0; i < 4; i++) {
@@ -153,7 +154,8 @@ Test(isolation, a_bare_factory_is_a_layer)
 {
     assert_passes(run_yaml(CHIP "stack: [{type: plugin, path: '" PLUGIN(
         "glue_layer") "', "
-                      "factory: plain_glue_get_blockdev}]\nsteps: [workload: {ops: 2}]\npower_cuts: {}"));
+                      "factory: plain_glue_get_blockdev}]\nsteps: [workload: {ops: 2}]\npower_cuts: {effort: "
+                      "quick}"));
 }
 
 Test(isolation, a_plugin_that_cannot_load_is_bad_input)
@@ -196,8 +198,8 @@ Test(isolation, code_linked_into_a_unit_test_loses_its_ram_too)
 {
     const fc_app_plugin_t app = {FC_PLUGIN_ABI, "linked", NULL, ram_mount, NULL, ram_step, ram_check};
     fc_problem_t problem;
-    fc_suite_t *const suite = fc_suite_parse(CHIP "steps: [workload: {ops: 2}]\npower_cuts: {}", "unit.yaml",
-                                             &(fc_load_options_t){.app = &app}, &problem);
+    fc_suite_t *const suite = fc_suite_parse(CHIP "steps: [workload: {ops: 2}]\npower_cuts: {effort: quick}",
+                                             "unit.yaml", &(fc_load_options_t){.app = &app}, &problem);
     const fc_result_t *const result =
         kept_result(fc_run(fc_suite_scenario(suite, 0), NULL, &problem), &problem);
     fc_suite_free(suite);

@@ -107,7 +107,8 @@ Test(steps, an_armed_cut_tears_one_operation)
 Test(steps, a_preloaded_image_is_owed_and_is_never_overwritten)
 {
     write_text("in.bin", "precious");
-    const char *const yaml = "chip: {part: w25q32jv, size: 16KiB, image: %s}\n%ssteps: [%s]\npower_cuts: {}";
+    const char *const yaml =
+        "chip: {part: w25q32jv, size: 16KiB, image: %s}\n%ssteps: [%s]\npower_cuts: {effort: quick}";
     assert_passes(run_yaml(text_of(yaml, "in.bin", "", "read: {at: 0, expect: {text: precious}}, sync")));
     assert_contains(assert_found(text_of(yaml, "in.bin", GLUE("rewrites_sector"), "write: {at: 99, text: x}"),
                                  FC_FINDING_DATA_LOST)
@@ -121,11 +122,11 @@ Test(steps, a_preloaded_image_is_owed_and_is_never_overwritten)
 
 Test(steps, store_steps_do_what_they_say)
 {
-    assert_passes(run_yaml(STORE
-                           "steps:\n- put: {key: 70000, text: one}\n- put: {key: 3, hex: ''}\n- power_cycle\n"
-                           "- get: {key: 70000, expect: {text: one}}\n- get: {key: 3}\n- remove: {key: 3}\n"
-                           "- remove: {key: 4}\n- remount\n- get: {key: 3, returns: NOT_FOUND}\n"
-                           "- put: {key: 1, fill: 0, len: 999, returns: INVALID_SIZE}\npower_cuts: {}"));
+    assert_passes(run_yaml(
+        STORE "steps:\n- put: {key: 70000, text: one}\n- put: {key: 3, hex: ''}\n- power_cycle\n"
+              "- get: {key: 70000, expect: {text: one}}\n- get: {key: 3}\n- remove: {key: 3}\n"
+              "- remove: {key: 4}\n- remount\n- get: {key: 3, returns: NOT_FOUND}\n"
+              "- put: {key: 1, fill: 0, len: 999, returns: INVALID_SIZE}\npower_cuts: {effort: quick}"));
     assert_contains(
         expectation_missed(STORE "steps: [put: {key: 1, text: a}, get: {key: 1, expect: {text: b}}]"),
         "gave 61 from its byte 0 where 62");
@@ -140,7 +141,8 @@ Test(steps, a_store_opens_the_image_that_it_saved)
     assert_passes(run_yaml(STORE "steps: [put: {key: 2, text: kept}, save: {file: store.bin}]"));
     assert_passes(run_yaml("chip: {part: w25q32jv, size: 16KiB, image: store.bin}\nstore: '" EXAMPLE(
         "kvlog") "'\n"
-                 "steps: [get: {key: 2, expect: {text: kept}}, workload: {ops: 3}]\npower_cuts: {}"));
+                 "steps: [get: {key: 2, expect: {text: kept}}, workload: {ops: 3}]\npower_cuts: {effort: "
+                 "quick}"));
 }
 
 Test(steps, a_mount_may_be_expected_to_fail)
@@ -183,7 +185,7 @@ Test(steps, each_expectation_can_be_met_and_missed)
     assert_contains(expectation_missed(CHIP "steps: [sync]\nexpect: {years_min: 1}"), "not measured");
 }
 
-#define SLOTS CHIP "store: '" PLUGIN("slot_store") "'\npower_cuts: {}\n"
+#define SLOTS CHIP "store: '" PLUGIN("slot_store") "'\npower_cuts: {effort: quick}\n"
 
 Test(steps, a_key_that_the_store_refuses_is_not_used_for_going_on)
 {

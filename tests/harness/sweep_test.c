@@ -4,17 +4,19 @@
 
 #define CHIP "chip: {part: w25q32jv, size: 16KiB}\n"
 
-/* By default a program has 1 + 4 + 4 cuts, an erase 4 more, and an acknowledgement one. */
+/* By default a program has 1 + 4 + 4 cuts, an erase 8 more, and an acknowledgement one. */
 Test(sweep, states_are_the_cuts_of_each_operation_and_one_after_each_op)
 {
     const char *const steps = CHIP "steps: [workload: {ops: 3}]\n";
-    const fc_result_t *const result = run_yaml(text_of("%spower_cuts: {}", steps));
+    const fc_result_t *const result = run_yaml(text_of("%spower_cuts: {effort: quick}", steps));
     assert_passes(result);
-    cr_assert_eq(result->cuts.states, 3 * (13 + 16 * 9 + 1));
+    cr_assert_eq(result->cuts.states, 3 * (17 + 16 * 9 + 1));
     cr_assert_eq(result->cuts.states, result->cuts.checked + result->cuts.equivalent);
-    cr_assert_eq(run_yaml(text_of("%spower_cuts: {tears: [between]}", steps))->cuts.states, 3 * (17 + 1));
-    cr_assert_eq(run_yaml(text_of("%spower_cuts: {tears: [zeroed], variants: 2}", steps))->cuts.states,
-                 3 * (2 + 1));
+    cr_assert_eq(run_yaml(text_of("%spower_cuts: {effort: quick, tears: [between]}", steps))->cuts.states,
+                 3 * (17 + 1));
+    cr_assert_eq(
+        run_yaml(text_of("%spower_cuts: {effort: quick, tears: [zeroed], variants: 2}", steps))->cuts.states,
+        3 * (2 + 1));
     cr_assert_eq(run_yaml(steps)->cuts.states, 0);
 }
 
@@ -22,14 +24,14 @@ Test(sweep, setup_is_never_cut)
 {
     const fc_result_t *const result =
         run_yaml(CHIP "setup: [workload: {ops: 5}]\nsteps: [erase: {at: 0, len: 4K}]\n"
-                      "power_cuts: {}");
-    cr_assert_eq(result->cuts.states, 13 + 1);
+                      "power_cuts: {effort: quick}");
+    cr_assert_eq(result->cuts.states, 17 + 1);
 }
 
 /* A torn slot makes recovery program a mark, erase, program a header, and erase twice. */
 Test(sweep, a_second_cut_is_made_at_each_operation_of_a_recovery)
 {
-    const char *const cuts = "tears: [prefix], variants: 1, depth: %u";
+    const char *const cuts = "tears: [prefix], variants: 1, continue: 0, depth: %u";
     const uint64_t first = 2;
     cr_assert_eq(run_yaml(slot_store_yaml("", "", 1, text_of(cuts, 1)))->cuts.states, first);
     /* The mark is one byte, and has no prefix. One more cut comes after the last operation. */
@@ -53,7 +55,7 @@ Test(sweep, the_bins_add_up_to_the_sweep)
 
 Test(sweep, old_or_new_fails_a_rewrite_in_place_that_any_allows)
 {
-    const char *const yaml = CHIP "steps: [workload: {ops: 2}]\npower_cuts: {in_flight: %s}";
+    const char *const yaml = CHIP "steps: [workload: {ops: 2}]\npower_cuts: {effort: quick, in_flight: %s}";
     assert_passes(run_yaml(text_of(yaml, "any")));
     assert_found(text_of(yaml, "old_or_new"), FC_FINDING_DATA_LOST);
 }
@@ -61,28 +63,29 @@ Test(sweep, old_or_new_fails_a_rewrite_in_place_that_any_allows)
 Test(sweep, a_cache_owes_data_only_at_a_sync)
 {
     const char *const yaml =
-        CHIP "stack: [cache]\nsteps: [workload: {ops: 6, sync_every: %u}]\npower_cuts: {%s}";
+        CHIP "stack: [cache]\nsteps: [workload: {ops: 6, sync_every: %u}]\npower_cuts: {effort: quick, %s}";
     assert_passes(run_yaml(text_of(yaml, 3, "")));
     assert_contains(refusal_of(text_of(yaml, 0, "")), "no data ever became owed");
-    assert_found(CHIP
-                 "stack: [cache]\nsteps: [write: {at: 0, text: hello}]\npower_cuts: {durable: on_return}",
+    assert_found(CHIP "stack: [cache]\nsteps: [write: {at: 0, text: hello}]\npower_cuts: {effort: quick, "
+                      "durable: on_return}",
                  FC_FINDING_DATA_LOST);
 }
 
 Test(sweep, with_nothing_to_cut_it_is_bad_input)
 {
-    assert_contains(refusal_of(CHIP "steps: [read: {at: 0, len: 1}]\npower_cuts: {}"),
+    assert_contains(refusal_of(CHIP "steps: [read: {at: 0, len: 1}]\npower_cuts: {effort: quick}"),
                     "no data ever became owed");
     assert_contains(
-        refusal_of(CHIP "setup: [workload: {ops: 1}]\nsteps: [read: {at: 0, len: 1}]\npower_cuts: {}"),
+        refusal_of(
+            CHIP "setup: [workload: {ops: 1}]\nsteps: [read: {at: 0, len: 1}]\npower_cuts: {effort: quick}"),
         "nothing to cut");
-    assert_contains(refusal_of(CHIP "power_cuts: {}"), "no steps");
+    assert_contains(refusal_of(CHIP "power_cuts: {effort: quick}"), "no steps");
 }
 
 Test(sweep, steps_that_fail_with_the_power_on_are_not_swept)
 {
-    const fc_result_t *const result =
-        run_yaml(CHIP "steps: [write: {at: 0, hex: '00'}, write: {at: 0, hex: 'ff'}]\npower_cuts: {}");
+    const fc_result_t *const result = run_yaml(
+        CHIP "steps: [write: {at: 0, hex: '00'}, write: {at: 0, hex: 'ff'}]\npower_cuts: {effort: quick}");
     finding_of_kind(result, FC_FINDING_ERASE_BEFORE_WRITE);
     cr_assert(result->cuts.states == 0 && !result->cuts.complete);
 }
@@ -99,7 +102,7 @@ Test(sweep, shrinking_leaves_out_the_steps_that_do_not_matter)
 {
     const char *const yaml = CHIP "stack: [{type: plugin, path: '" PLUGIN(
         "glue_layer") "', params: {fault: rewrites_sector}}]\n"
-                      "power_cuts: {continue: 0, tears: [between]}\nsteps:\n"
+                      "power_cuts: {effort: quick, continue: 0, tears: [between]}\nsteps:\n"
                       "- repeat: {times: 10, steps: [erase: {at: 4K, len: 4K}]}\n"
                       "- write: {at: 0, text: victim}\n"
                       "- repeat: {times: 10, steps: [erase: {at: 8K, len: 4K}]}\n"
@@ -131,9 +134,10 @@ static const char *random_scenario(fc_random_t *random)
         const char *const stack = fc_random_below(random, 3) == 0 ? "cache" : "";
         return text_of("seed: %u\n%s", seed, slot_store_yaml(text_of("fault: %s", fault), stack, 36, cuts));
     }
-    return text_of("seed: %u\nchip: {part: w25q32jv, size: 32KiB}\nstack: [%s]\npower_cuts: {%s}\n"
-                   "setup: [workload: {ops: 77}]\nsteps: [workload: {ops: 4, sync_every: 2}]\n",
-                   seed, stacks[fc_random_below(random, COUNT_OF(stacks))], cuts);
+    return text_of(
+        "seed: %u\nchip: {part: w25q32jv, size: 32KiB}\nstack: [%s]\npower_cuts: {effort: quick, %s}\n"
+        "setup: [workload: {ops: 77}]\nsteps: [workload: {ops: 4, sync_every: 2}]\n",
+        seed, stacks[fc_random_below(random, COUNT_OF(stacks))], cuts);
 }
 
 static void assert_same(const char *yaml, json_t *wanted, ran_t ran)
@@ -180,8 +184,9 @@ Test(sweep, shards_of_a_sweep_and_of_a_matrix_are_balanced)
         load_yaml(CHIP "steps: [workload: {ops: 1}]\nmatrix: {seed: [1,2,3,4,5,6]}");
     for (uint32_t shard = 1; shard <= 3; shard++) {
         const fc_run_options_t options = {.shard = shard, .shards = 3};
-        cr_assert_eq(run_yaml_with(CHIP "steps: [workload: {ops: 9}]\npower_cuts: {}", &options)->cuts.states,
-                     3 * (13 + 16 * 9 + 1));
+        cr_assert_eq(run_yaml_with(CHIP "steps: [workload: {ops: 9}]\npower_cuts: {effort: quick}", &options)
+                         ->cuts.states,
+                     3 * (17 + 16 * 9 + 1));
         uint64_t steps = 0;
         for (size_t i = 0; i < fc_suite_count(matrix); i++) {
             fc_problem_t problem;

@@ -80,14 +80,15 @@ Test(tasks, what_tasks_read_and_write_is_checked)
 
 Test(tasks, a_sweep_cuts_every_op_of_the_tasks)
 {
-    const char *const cuts = "power_cuts: {tears: [between], continue: 1}";
+    const char *const cuts = "power_cuts: {effort: quick, tears: [between], continue: 1}";
     const fc_result_t *const plain = run_yaml(text_of(CHIP "steps: [workload: {ops: 6}]\n%s", cuts));
     const fc_result_t *const tasks = run_yaml(text_of(CHIP BOTH "%s", cuts));
     assert_passes(tasks);
     /* An erase and 16 programs each. */
     cr_assert(tasks->cuts.complete && tasks->cuts.states >= 6 * 17 &&
               tasks->cuts.states == plain->cuts.states);
-    assert_contains(refusal_of(CHIP "tasks: [" READER "]\npower_cuts: {}"), "no data ever became owed");
+    assert_contains(refusal_of(CHIP "tasks: [" READER "]\npower_cuts: {effort: quick}"),
+                    "no data ever became owed");
 }
 
 Test(tasks, a_finding_of_a_sweep_replays_and_is_the_same_on_any_number_of_workers)
@@ -95,7 +96,7 @@ Test(tasks, a_finding_of_a_sweep_replays_and_is_the_same_on_any_number_of_worker
     const char *const yaml = CHIP "stack: [{type: wl, sector_size: 512, mode: perf}]\n"
                                   "setup: [workload: {ops: 8, units: 8, pattern: sequential}]\n"
                                   "tasks: [" READER ", {name: w, workload: {ops: 3, units: 8}, every: 9ms}]\n"
-                                  "power_cuts: {tears: [between], continue: 0}";
+                                  "power_cuts: {effort: quick, tears: [between], continue: 0}";
     const fc_result_t *const one = run_yaml(yaml);
     assert_contains(findings_of(one), "data_lost");
     cr_assert_str_eq(findings_of(run_yaml_with(yaml, &(fc_run_options_t){.jobs = 2})), findings_of(one));

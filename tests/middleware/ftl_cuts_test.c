@@ -27,7 +27,7 @@ static void sweep_to_depth_two(const char *part, int failing_block, const char *
                            text_of("[{inject: {bad_block: %d}}, {workload: {ops: 10, sync_every: 4}},"
                                    " {erase: {at: 0, len: 256}}, remount, {workload: {ops: 1}}]",
                                    failing_block),
-                           "depth: 2, continue: 2, variants: 3");
+                           "depth: 2, continue: 2, variants: 3, effort: quick");
     json_t *const result = passing(
         fast_flashcut("run", file, "--json", "--no-db", "--set", text_of("power_cuts.tears=%s", tears)));
     cr_assert_gt(number_at(result, "cuts.states"), 3000);
@@ -154,24 +154,21 @@ Test(ftl_cuts, after_many_cuts_in_collection_any_block_can_still_fail)
     }
 }
 
-static ran_t sweep_page_log(const char *fault, int further_ops)
+static ran_t sweep_page_log(const char *fault, const char *cuts)
 {
-    const char *const yaml =
-        text_of("chip: {part: mt29f2g08, blocks: 2, page_size: 512}\n"
-                "stack: [{type: plugin, path: %s, params: {fault: %s}}]\n"
-                "setup: [{workload: {ops: 4}}]\nsteps: [{workload: {ops: %d}}]\n"
-                "power_cuts: {continue: %d, in_flight: old_or_new}\n",
-                PLUGIN("page_log"), fault, strcmp(fault, "none") == 0 ? 64 : 8, further_ops);
+    const char *const yaml = text_of("chip: {part: mt29f2g08, blocks: 2, page_size: 512}\n"
+                                     "stack: [{type: plugin, path: %s, params: {fault: %s}}]\n"
+                                     "setup: [{workload: {ops: 4}}]\nsteps: [{workload: {ops: 8}}]\n"
+                                     "power_cuts: {in_flight: old_or_new, %s}\n",
+                                     PLUGIN("page_log"), fault, cuts);
     return fast_flashcut("run", write_text("page_log.yaml", yaml), "--no-db");
 }
 
-Test(ftl_cuts, a_torn_page_that_stops_collection_much_later_is_found_with_a_long_continue)
+Test(ftl_cuts, a_torn_page_that_stops_collection_much_later_is_found_by_default)
 {
-    const ran_t sound = sweep_page_log("none", 80);
-    assert_status(sound, 0);
-    const ran_t too_short = sweep_page_log("stops_at_unreadable", 16);
-    assert_status(too_short, 0);
-    const ran_t found = sweep_page_log("stops_at_unreadable", 80);
+    assert_status(sweep_page_log("none", ""), 0);
+    assert_status(sweep_page_log("stops_at_unreadable", "effort: quick"), 0);
+    const ran_t found = sweep_page_log("stops_at_unreadable", "");
     assert_status(found, 1);
     assert_contains(found.out, "returned INVALID_CRC");
     assert_contains(found.out, "program of block");

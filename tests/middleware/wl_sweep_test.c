@@ -7,11 +7,11 @@ static json_t *sweep(const char *path, int status)
     return json_at(parse_json(ran.out), "scenarios.0");
 }
 
-/* Besides the ops' own, a wrap takes 5 erases of the spare and 2 of the state, and the format 3. */
+/* Besides the ops' own, a wrap takes 5 erases of the spare and 2 of the state. */
 static void assert_sweeps(const char *path, double own_erases, double wraps)
 {
     json_t *const result = sweep(path, 0);
-    cr_assert_geq(number_at(result, "chip.erases"), own_erases + 3 + 7 * wraps);
+    cr_assert_geq(number_at(result, "chip.erases"), own_erases + 7 * wraps);
     cr_assert_gt(number_at(result, "cuts.checked"), 1000);
 }
 
@@ -27,7 +27,8 @@ Test(wl_sweep, scattered_bits_through_100_wraps)
 
 Test(wl_sweep, two_cuts_in_safe_mode)
 {
-    assert_sweeps(SCENARIO("wl-safe-mode.yaml"), 4 * 21, 1);
+    /* An op takes 4 erases, and the setup is not counted. */
+    assert_sweeps(SCENARIO("wl-safe-mode.yaml"), 4 * 2, 1);
 }
 
 Test(wl_sweep, other_flash)

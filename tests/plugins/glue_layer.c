@@ -1,6 +1,7 @@
 /* Glue between a store and the chip. It passes calls on, unless `fault` plants one. */
 #include <flashcut/plugin.h>
 
+#include <stdio.h>
 #include <stdlib.h>
 
 #define SECTOR 4096U
@@ -67,6 +68,10 @@ static esp_err_t glue_open(esp_blockdev_handle_t lower, const char *const *param
     const char *const fault = fc_param(params, "fault");
     *glue = (glue_t){{glue, lower->device_flags, lower->geometry, &ops}, lower, fault != NULL ? fault : ""};
     *out = &glue->dev;
+    uint8_t first = 0;
+    if (has(*out, "prints_first_byte") && fc_dev_read(lower, &first, 0, 1) == ESP_OK) {
+        fprintf(stderr, "%02x\n", first);
+    }
     return ESP_OK;
 }
 

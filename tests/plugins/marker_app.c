@@ -89,6 +89,9 @@ static esp_err_t app_step(void *app, uint64_t n)
     if (marked > n) {
         return ESP_OK;
     }
+    if (n >= PLACES) {
+        return ESP_ERR_NO_MEM;
+    }
     marked++;
     return is("forgets") ? ESP_OK : fc_dev_write(app, magic, n * MAGIC_SIZE, MAGIC_SIZE);
 }

@@ -1,6 +1,8 @@
 /*
  * The smallest translation layer for SLC NAND: a few logical pages in a log that fills one of two blocks, and
  * is then compacted into the other. With fault=stops_at_unreadable, compaction gives up at a torn page.
+ * With `erases` it has an erase. With fault=drops_before_write, a write over data then erases first, and is
+ * not atomic.
  */
 #include <flashcut/bytes.h>
 #include <flashcut/nand.h>
@@ -29,6 +31,7 @@ typedef struct {
 static esp_blockdev_t self;
 static esp_blockdev_handle_t nand;
 static bool stops_at_unreadable;
+static bool drops_before_write;
 static size_t page_size;
 static uint32_t pages_per_block;
 static log_t active;
@@ -121,9 +124,16 @@ static esp_err_t log_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_si
     return page != NOTHING ? fc_dev_read(nand, dst, page * page_size, len) : ESP_OK;
 }
 
-static esp_err_t log_write(esp_blockdev_handle_t dev, const uint8_t *src, uint64_t addr, size_t len)
+static esp_err_t log_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t len)
 {
     (void)dev;
+    FC_TRY(active.used == pages_per_block ? compact() : ESP_OK);
+    return append(&active, (uint32_t)(addr / len), memset(buffer, 0xFF, len));
+}
+
+static esp_err_t log_write(esp_blockdev_handle_t dev, const uint8_t *src, uint64_t addr, size_t len)
+{
+    FC_TRY(drops_before_write ? log_erase(dev, addr, len) : ESP_OK);
     FC_TRY(active.used == pages_per_block ? compact() : ESP_OK);
     return append(&active, (uint32_t)(addr / len), src);
 }
@@ -131,8 +141,10 @@ static esp_err_t log_write(esp_blockdev_handle_t dev, const uint8_t *src, uint64
 static esp_err_t log_open(esp_blockdev_handle_t lower, const char *const *params, esp_blockdev_handle_t *out)
 {
     static const esp_blockdev_ops_t ops = {.read = log_read, .write = log_write};
+    static const esp_blockdev_ops_t with_erase = {.read = log_read, .write = log_write, .erase = log_erase};
     const char *const fault = fc_param(params, "fault");
     stops_at_unreadable = fault != NULL && strcmp(fault, "stops_at_unreadable") == 0;
+    drops_before_write = fault != NULL && strcmp(fault, "drops_before_write") == 0;
     nand = lower;
     page_size = lower->geometry.write_size;
     if (page_size > MOST_PAGE_SIZE) {
@@ -143,7 +155,7 @@ static esp_err_t log_open(esp_blockdev_handle_t lower, const char *const *params
     active = logs[logs[1].generation > logs[0].generation];
     self = (esp_blockdev_t){.ctx = &active,
                             .geometry = {LOGICAL_PAGES * page_size, page_size, page_size, page_size},
-                            .ops = &ops};
+                            .ops = fc_param(params, "erases") != NULL ? &with_erase : &ops};
     self.device_flags.default_val_after_erase = true;
     *out = &self;
     return active.generation == 0 ? compact() : ESP_OK;

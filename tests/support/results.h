@@ -13,10 +13,11 @@
 /* In 0.1 s or less: a sweep that passes, and one that loses data. */
 #define SOUND_SWEEP                                                                                          \
     "name: sound\nchip: {part: w25q128jv, size: 32KiB}\nstack: [wl]\n"                                       \
-    "steps: [workload: {ops: 6, every: 1h}]\npower_cuts: {tears: [between], continue: 1}\n"
+    "steps: [workload: {ops: 6, every: 1h}]\npower_cuts: {effort: quick, tears: [between], continue: 1}\n"
 #define LOSSY_SWEEP                                                                                          \
     "name: lossy\nchip: {part: w25q128jv, size: 32KiB}\nsteps: [workload: {ops: 6}]\n"                       \
-    "power_cuts: {in_flight: old_or_new, tears: [between, prefix], variants: 1, continue: 1}\n"
+    "power_cuts: {effort: quick, in_flight: old_or_new, tears: [between, prefix], variants: 1, continue: "   \
+    "1}\n"
 
 /* A pass with every field set. Sector i has 10 i erases, and the life is 12.5 years. */
 fc_result_t *sample_result(const char *name, size_t sectors);

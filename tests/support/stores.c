@@ -1,17 +1,41 @@
 #include "stores.h"
 
+static const char *quick_unless_given(const char *cuts)
+{
+    return strstr(cuts, "effort") != NULL ? cuts : text_of("effort: quick, %s", cuts);
+}
+
+const char *planted_yaml(const char *store, const char *fault, const char *stack, unsigned ops,
+                         const char *cuts)
+{
+    return text_of("chip: {part: w25q128jv, size: 12KiB}\nstack: [%s]\nstore: {path: "
+                   "'%s/tests/plugins/%s_store.so', params: {fault: %s}}\n"
+                   "steps: [workload: {ops: %u}]\npower_cuts: {%s}\n",
+                   stack, PLAIN_DIR, store, fault, ops, cuts);
+}
+
+const char *untried_of(const fc_result_t *result, const char *id)
+{
+    for (size_t i = 0; i < result->untried_count; i++) {
+        if (strcmp(result->untried[i].id, id) == 0) {
+            return result->untried[i].message;
+        }
+    }
+    return NULL;
+}
+
 const char *slot_store_yaml(const char *params, const char *stack, unsigned ops, const char *cuts)
 {
     return text_of("chip: {part: w25q128jv, size: 16KiB}\nstack: [%s]\nstore: {path: '%s', params: {%s}}\n"
                    "steps: [workload: {ops: %u}]\npower_cuts: {%s}\n",
-                   stack, PLUGIN("slot_store"), params, ops, cuts);
+                   stack, PLUGIN("slot_store"), params, ops, quick_unless_given(cuts));
 }
 
 const char *marker_app_yaml(const char *fault, unsigned ops, const char *cuts)
 {
     return text_of("chip: {part: w25q32jv, size: 8KiB}\napp: {path: '%s', params: {fault: %s}}\n"
                    "steps: [workload: {ops: %u}]\npower_cuts: {%s}\n",
-                   PLUGIN("marker_app"), fault, ops, cuts);
+                   PLUGIN("marker_app"), fault, ops, quick_unless_given(cuts));
 }
 
 const fc_finding_t *finding_of_kind(const fc_result_t *result, fc_finding_kind_t kind)

@@ -20,8 +20,9 @@ struct fc_fault_type {
     uint8_t harshness;   /* a finding shows its mildest state */
     fc_tear_kind_t tear; /* FC_TEAR_KINDS if the point's own event is not interrupted */
     bool reorders;       /* it is made at the second series of points, so never in a follow-up */
-    /* How many different faults of this type the scenario asks for at the point; often 0. */
-    uint32_t (*variants)(const fc_fault_type_t *type, const fc_board_t *board, const fc_point_t *point);
+    /* How many different faults of this type the point has, often 0. A representative may have more. */
+    uint32_t (*variants)(const fc_fault_type_t *type, const fc_board_t *board, const fc_point_t *point,
+                         bool is_representative);
     /* NULL if the walk has done it all. False if making the fault took a boot, and that boot failed. */
     bool (*make)(const fc_injection_t *injection);
     /* Appends words such as "erase of sector 1 (0x1000), 30% of bits changed". */
@@ -29,9 +30,11 @@ struct fc_fault_type {
 };
 
 extern const fc_fault_type_t fc_fault_between, fc_fault_prefix, fc_fault_scatter, fc_fault_zeroed,
-    fc_fault_unstable, fc_fault_after, fc_fault_reordered;
+    fc_fault_unstable, fc_fault_after, fc_fault_reordered, fc_fault_half_erased, fc_fault_first_reading,
+    fc_fault_length;
 extern const fc_fault_type_t *const fc_fault_types[FC_FAULTS];
 
-uint32_t fc_fault_variants(const fc_board_t *board, const fc_point_t *point, fc_fault_kind_t kind);
+uint32_t fc_fault_variants(const fc_board_t *board, const fc_point_t *point, fc_fault_kind_t kind,
+                           bool is_representative);
 
 #endif

@@ -14,9 +14,11 @@ static uint64_t optional_writes(const fc_point_t *point)
     return point->unsynced - (point->event->kind == FC_EVENT_SPY_WRITE);
 }
 
-static uint32_t subset_count(const fc_fault_type_t *type, const fc_board_t *board, const fc_point_t *point)
+static uint32_t subset_count(const fc_fault_type_t *type, const fc_board_t *board, const fc_point_t *point,
+                             bool is_representative)
 {
     (void)type;
+    (void)is_representative;
     const uint64_t optional = optional_writes(point);
     return optional <= MOST_FOR_ALL_SUBSETS ? 1U << optional : 2 * board->scenario->cuts.variants;
 }

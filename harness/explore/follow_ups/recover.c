@@ -4,11 +4,17 @@
 /* With the boot that recovers, these cover each way that unstable bits can read. */
 #define UNSTABLE_BOOTS 2U
 
+fc_boot_t fc_nth_boot(const fc_state_t *state, unsigned nth)
+{
+    return (fc_boot_t){
+        .number = state->seeds.boot + nth, .is_mixed = state->seeds.is_mixed && nth == 0, .is_quiet = true};
+}
+
 bool fc_boot_and_check(fc_state_t *state, fc_moment_t moment, unsigned nth, fc_body_t then)
 {
-    const fc_boot_t boot = {.number = state->seeds.boot + nth, .is_quiet = true};
     fc_outcome_at(&state->subject->board->outcome, moment);
-    return fc_subject_recover(state->subject, boot, (fc_check_t){FC_CHECK_ALL, true}, then, state);
+    return fc_subject_recover(state->subject, fc_nth_boot(state, nth), (fc_check_t){FC_CHECK_ALL, true}, then,
+                              state);
 }
 
 static void end_recovery(void *ctx)
@@ -16,10 +22,11 @@ static void end_recovery(void *ctx)
     fc_state_t *const state = ctx;
     fc_board_t *const board = state->subject->board;
     fc_record_event(&board->recorder, FC_EVENT_ACK, 0, NULL, 0);
-    state->recovery.end = fc_recorder_stop(&board->recorder);
+    state->trace.end = fc_recorder_stop(&board->recorder);
     state->recovered = state->keeps ? (fc_mark_t){0} : fc_journal_mark(&board->journal);
-    for (unsigned i = 0; i < FC_FOLLOW_UPS; i++) {
+    for (fc_follow_up_kind_t i = 0; i < FC_FOLLOW_UPS; i++) {
         if ((state->follow_ups & FC_FOLLOW(i)) != 0 && fc_follow_ups[i]->in_recovery != NULL) {
+            state->running = i;
             fc_follow_ups[i]->in_recovery(state);
         }
     }
@@ -28,10 +35,10 @@ static void end_recovery(void *ctx)
 static bool recover(fc_state_t *state)
 {
     fc_recorder_t *const recorder = &state->subject->board->recorder;
-    state->recovery.first = fc_recorder_start(recorder, false);
+    state->trace.first = fc_recorder_start(recorder, FC_RECORD_OPS);
     const bool sound = fc_boot_and_check(state, FC_AT_RECOVERY, 0, end_recovery);
     if (recorder->is_on) {
-        state->recovery.end = fc_recorder_stop(recorder);
+        state->trace.end = fc_recorder_stop(recorder);
     }
     return sound;
 }
@@ -40,7 +47,7 @@ static bool recover(fc_state_t *state)
 static bool boot_idly(fc_state_t *state)
 {
     const bool may_differ =
-        state->recovery.first->kind == FC_EVENT_OP || (state->follow_ups & FC_FOLLOW(FC_FOLLOW_GO_ON)) == 0;
+        state->trace.first->kind == FC_EVENT_OP || (state->follow_ups & FC_FOLLOW(FC_FOLLOW_GO_ON)) == 0;
     const unsigned boots =
         fc_chip_has_unstable_bits(state->subject->board->chip) ? UNSTABLE_BOOTS : may_differ;
     for (unsigned nth = 1; nth <= boots; nth++) {

@@ -1,7 +1,20 @@
 #include "follow_up.h"
 
 const fc_follow_up_t *const fc_follow_ups[FC_FOLLOW_UPS] = {
-    &fc_follow_up_recover, &fc_follow_up_go_on, &fc_follow_up_idle_boots, &fc_follow_up_write_first};
+    &fc_follow_up_recover,     &fc_follow_up_go_on,  &fc_follow_up_idle_boots,
+    &fc_follow_up_write_first, &fc_follow_up_one_op, &fc_follow_up_reuse};
+
+/* An excused refusal ends its follow-up, but what was acknowledged until then is still owed. */
+static bool is_excused(fc_state_t *state)
+{
+    if (state->control == NULL || !state->control(state->control_ctx)) {
+        return false;
+    }
+    state->met_refusal = true;
+    return fc_boot_and_check(state, FC_AT_LATER("at a later boot after the cut, when an op had been refused"),
+                             1, NULL) ||
+           state->control(state->control_ctx);
+}
 
 bool fc_follow_up(fc_state_t *state)
 {
@@ -13,7 +26,7 @@ bool fc_follow_up(fc_state_t *state)
     }
     fc_mark_t faulted = state->keeps ? (fc_mark_t){0} : fc_journal_mark(journal);
     bool sound = true;
-    for (unsigned i = 0; sound && i < FC_FOLLOW_UPS; i++) {
+    for (fc_follow_up_kind_t i = 0; sound && i < FC_FOLLOW_UPS; i++) {
         if ((state->follow_ups & FC_FOLLOW(i)) == 0) {
             continue;
         }
@@ -22,7 +35,9 @@ bool fc_follow_up(fc_state_t *state)
             fc_journal_rollback(journal, *start);
             *start = fc_journal_mark(journal);
         }
-        sound = fc_follow_ups[i]->run(state);
+        state->running = i;
+        state->ops_made = 0;
+        sound = fc_follow_ups[i]->run(state) || is_excused(state);
     }
     if (!state->keeps) {
         fc_journal_rollback(journal, faulted);

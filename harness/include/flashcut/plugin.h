@@ -34,7 +34,7 @@ typedef struct {
 
 /*
  * A key-value store. When put or remove returns ESP_OK, the change must survive any cut.
- * `format` runs once, uncut, unless the chip was preloaded. It and `unmount` may be NULL.
+ * `format` runs before the first mount, unless the chip was preloaded. It and `unmount` may be NULL.
  * A missing key is ESP_ERR_NOT_FOUND from `get`, and that or ESP_OK from `remove`.
  */
 typedef struct {
@@ -62,6 +62,13 @@ typedef struct {
     esp_err_t (*step)(void *app, uint64_t n);
     esp_err_t (*check)(void *app, uint64_t done, char *why, size_t cap);
 } fc_app_plugin_t;
+
+/*
+ * Optional, for a chip with `ecc_error: fault`: the firmware's handler for a load of an unreadable ECC word,
+ * at that offset in the chip. The load then gets the raw bits. Without it such a load is a crash, as on the
+ * part.
+ */
+void flashcut_ecc_fault(uint64_t addr);
 
 /* The value of a parameter, or NULL. */
 static inline const char *fc_param(const char *const *params, const char *key)

@@ -63,4 +63,5 @@ void fc_task_op(fc_run_t *run, const fc_task_t *task, uint64_t index)
         fc_require(board, fc_subject_sync(run->subject, &run->terms), "sync", "");
         fc_run_acknowledge(run);
     }
+    fc_run_reboot_restlessly(run);
 }

@@ -182,7 +182,7 @@ static void run_tasks(fc_run_t *run, const fc_step_t *step)
     for (uint64_t when_ns = 0; schedule->serving != NULL || next_to_submit(schedule, &when_ns) != NULL;) {
         lane_t *const lane = schedule->serving;
         if (lane == NULL) {
-            if (when_ns != schedule->now_ns) {
+            if (when_ns != schedule->now_ns && !run->is_made_up) {
                 fc_chip_age(board->chip, 0, when_ns - schedule->now_ns);
             }
             advance_to(board, schedule, when_ns);

@@ -63,6 +63,12 @@ struct fc_sparse {
 fc_mark_t fc_journal_mark(fc_journal_t *journal);
 /* Undoes everything since the mark, later marks included, and ends it. */
 void fc_journal_rollback(fc_journal_t *journal, fc_mark_t mark);
+/* Keeps all changes since the outermost mark, and returns a new mark in its place. */
+fc_mark_t fc_journal_renew(fc_journal_t *journal, fc_mark_t mark);
+/* Sets the arrays to what they held at the mark, by changes that the innermost mark can undo. */
+void fc_journal_revisit(fc_journal_t *journal, fc_mark_t mark);
+/* Tells the observer of each leaf that has changed since the mark. */
+void fc_journal_report(const fc_journal_t *journal, fc_mark_t mark);
 
 bool fc_sparse_init(fc_sparse_t *array, fc_journal_t *journal, size_t leaf_count, size_t leaf_size,
                     uint8_t fill);

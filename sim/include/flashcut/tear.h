@@ -6,13 +6,13 @@
 
 FC_BEGIN_DECLS
 
-/* From mildest to harshest. */
 typedef enum {
     FC_TEAR_BETWEEN,
     FC_TEAR_PREFIX,
     FC_TEAR_SCATTER,
     FC_TEAR_ZEROED,
     FC_TEAR_UNSTABLE,
+    FC_TEAR_HALF_ERASED,
     FC_TEAR_KINDS,
 } fc_tear_kind_t;
 

@@ -37,6 +37,13 @@ void fc_chip_set_quiet(fc_chip_t *chip, bool quiet);
 uint64_t *fc_chip_allowance(fc_chip_t *chip);
 bool fc_chip_cut_is_armed(const fc_chip_t *chip);
 bool fc_chip_has_unstable_bits(const fc_chip_t *chip);
+/* Calls that reached the chip. The operations of one call see the same count. */
+uint64_t fc_chip_call_count(const fc_chip_t *chip);
+
+/* How unstable bits read in a boot: its number modulo FC_READINGS. A flickering read is any of the three. */
+typedef enum { FC_READS_PROGRAMMED, FC_READS_ERASED, FC_READS_FLICKERING, FC_READINGS } fc_reading_t;
+/* Until the next boot, each read of two or more unstable bits shows some programmed and some erased. */
+void fc_chip_mix_unstable_bits(fc_chip_t *chip);
 
 /* Carries out an operation from a trace, without hooks or rule checks. */
 void fc_chip_apply(fc_chip_t *chip, const fc_op_t *op);

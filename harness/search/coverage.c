@@ -1,0 +1,113 @@
+/* What a sweep covered, and what it did not try. Each gap names the setting that would close it. */
+#include "sweep.h"
+
+static fc_label_t counted(uint64_t count, const char *noun)
+{
+    return fc_label("%s %s%s", fc_count_label(count).text, noun, fc_plural(count));
+}
+
+static void say_what_was_covered(const fc_sweep_t *sweep)
+{
+    const fc_pass_report_t *const reports = sweep->reports;
+    const uint32_t most_cuts = sweep->job->scenario->cuts.most_cuts;
+    char line[400];
+    fc_format(line, sizeof line, "every operation of %s", counted(reports[FC_PASS_STEPS].steps, "step").text);
+    fc_append(line, sizeof line, "%s", reports[FC_PASS_FIRST_BOOT].ran ? ", the first boot" : "");
+    if (reports[FC_PASS_RESTLESS].steps != 0) {
+        fc_append(line, sizeof line, ", %s with reboots",
+                  counted(reports[FC_PASS_RESTLESS].steps, "step").text);
+    }
+    if (reports[FC_PASS_OLD_AGE].steps > reports[FC_PASS_STEPS].steps) {
+        fc_append(line, sizeof line, ", old age to step %s",
+                  fc_count_label(reports[FC_PASS_OLD_AGE].steps).text);
+    }
+    fc_append(line, sizeof line, "; %s%s in a row", most_cuts > 1 ? "up to " : "",
+              counted(most_cuts, "cut").text);
+    sweep->job->result->covered = fc_result_text(sweep->job->result, line);
+}
+
+static void say_how_it_ended(const fc_sweep_t *sweep, fc_pass_kind_t pass, const char *id, const char *what)
+{
+    fc_result_t *const result = sweep->job->result;
+    const fc_pass_report_t *const report = &sweep->reports[pass];
+    if (report->ending == FC_ENDED_BY_REFUSAL) {
+        fc_result_add_untried(result, id, "%s past a refusal: %s; if it is full, give it a larger chip", what,
+                              report->refusal.message);
+    } else if (report->ending == FC_ENDED_BY_WEAR &&
+               (pass == FC_PASS_RESTLESS || report->steps < FC_LAST_WRAP)) {
+        fc_result_add_untried(result, id,
+                              "%s past step %s, where the chip is close to worn out; raise chip.endurance",
+                              what, fc_count_label(report->steps).text);
+    } else if (pass == FC_PASS_OLD_AGE && report->ending == FC_ENDED_AS_PLANNED &&
+               report->steps < FC_LAST_WRAP) {
+        fc_result_add_untried(
+            result, id, "%s past step %s, short of where a 16-bit count wraps: its budget ran out; %s", what,
+            fc_count_label(report->steps).text,
+            sweep->job->scenario->cuts.effort == FC_EFFORT_THOROUGH ? "age the code in setup"
+                                                                    : "set effort: thorough");
+    }
+}
+
+static void say_what_limits_left_out(const fc_sweep_t *sweep)
+{
+    fc_result_t *const result = sweep->job->result;
+    const fc_cuts_t *const cuts = &sweep->job->scenario->cuts;
+    if (cuts->effort == FC_EFFORT_QUICK) {
+        fc_result_add_untried(
+            result, "effort",
+            "the first boot, reboots, old age, and more work after most cuts; set effort: normal");
+    } else if (cuts->most_cuts == 1 && cuts->boot_loop == 0) {
+        fc_result_add_untried(result, "depth",
+                              "a second cut, in a recovery or in the op after it; leave depth out");
+    }
+    if (cuts->continue_ops == 0) {
+        fc_result_add_untried(result, "continue", "any op after a cut, and old age; leave continue out");
+    }
+}
+
+void fc_report_untried_faults(const fc_job_t *job, const fc_counts_t *counts)
+{
+    const fc_scenario_t *const scenario = job->scenario;
+    if (counts->met_ecc_error && !scenario->ecc_faults && !fc_part_is_nand(&scenario->chip.part) &&
+        (job->code.any || scenario->layer_count != 0)) {
+        fc_result_add_untried(
+            job->result, "ecc",
+            "ECC errors as faults: reads returned them and the code went on, but on many parts such a load "
+            "raises an NMI or a bus fault; set chip.ecc_error: fault");
+    }
+    if ((scenario->cuts.tears >> FC_TEAR_UNSTABLE & 1U) == 0) {
+        fc_result_add_untried(job->result, "unstable",
+                              "bits that a cut leaves unstable; add unstable to tears");
+    }
+}
+
+void fc_report_coverage(const fc_sweep_t *sweep)
+{
+    fc_result_t *const result = sweep->job->result;
+    const fc_counts_t *const counts = &sweep->tally.counts;
+    const bool is_thorough = sweep->job->scenario->cuts.effort == FC_EFFORT_THOROUGH;
+    const fc_pass_report_t *const reports = sweep->reports;
+    if (!sweep->job->stopped) {
+        say_what_was_covered(sweep);
+    }
+    if (reports[FC_PASS_STEPS].erases + reports[FC_PASS_RESTLESS].erases + reports[FC_PASS_OLD_AGE].erases ==
+        0) {
+        fc_result_add_untried(
+            result, "erase", "a cut in an erase: no step came to one; give more ops, or a smaller chip.size");
+    }
+    say_what_limits_left_out(sweep);
+    say_how_it_ended(sweep, FC_PASS_RESTLESS, "restless", "reboots between ops");
+    say_how_it_ended(sweep, FC_PASS_OLD_AGE, "old_age", "old age");
+    if (counts->spent_budget) {
+        fc_result_add_untried(
+            result, "reuse",
+            "using torn cells again after every cut: a budget ran out first; give a smaller chip.size%s",
+            is_thorough ? "" : ", or set effort: thorough");
+    }
+    if (counts->met_refusal) {
+        fc_result_add_untried(result, "refusal",
+                              "more work after some cuts: an op was refused, as it is with no cut; if it is "
+                              "full, give it a larger chip");
+    }
+    fc_report_untried_faults(sweep->job, counts);
+}

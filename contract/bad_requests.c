@@ -33,13 +33,12 @@ static void add_out_of_bounds(list_t *list, uint64_t disk, uint64_t unit, uint64
     add(list, last, unit);
     add(list, last, 2 * unit);
     add(list, UINT64_MAX / block * block, 2 * block);
-    if (disk < four_gib && SIZE_MAX > UINT32_MAX) {
-        add(list, 0, (four_gib / unit + 1) * unit);
+    /* The longest that a 32-bit target can pass. A sum of 32 bits wraps to a place on the disk. */
+    const uint64_t longest = UINT32_MAX / unit * unit;
+    if (disk < longest) {
+        add(list, unit, longest);
     }
-    if (disk < SIZE_MAX / 2) {
-        add(list, unit, SIZE_MAX / unit * unit);
-        add(list, disk - unit, SIZE_MAX / unit * unit);
-    }
+    add(list, disk - unit, longest);
 }
 
 static void add_misaligned(list_t *list, uint64_t disk, uint64_t unit, uint64_t block)
@@ -69,24 +68,58 @@ static void add_bad_buffers(list_t *list, uint64_t disk, size_t unit, size_t blo
     add(list, disk - block, block)->no_buffer = true;
 }
 
+/* Returns 0 for a kind of request that the device does not take. */
+static size_t unit_of(const fc_trial_t *trial, fc_call_kind_t kind)
+{
+    const esp_blockdev_geometry_t *const sizes = &trial->shape.geometry;
+    if (kind == FC_CALL_READ) {
+        return sizes->read_size;
+    }
+    if (kind == FC_CALL_WRITE) {
+        return trial->oracle->can_write ? sizes->write_size : 0;
+    }
+    return trial->oracle->can_erase ? sizes->erase_size : 0;
+}
+
 size_t fc_list_bad_requests(const fc_trial_t *trial, fc_call_t calls[FC_MAX_BAD_REQUESTS])
 {
     const esp_blockdev_geometry_t *const sizes = &trial->shape.geometry;
     const fc_oracle_t *const oracle = trial->oracle;
-    const size_t units[] = {
-        [FC_CALL_READ] = sizes->read_size,
-        [FC_CALL_WRITE] = oracle->can_write ? sizes->write_size : 0,
-        [FC_CALL_ERASE] = oracle->can_erase ? sizes->erase_size : 0,
-    };
     list_t list = {.calls = calls};
     add_bad_buffers(&list, sizes->disk_size, sizes->read_size, oracle->block);
     const fc_call_kind_t kinds[] = {FC_CALL_READ, FC_CALL_ERASE, FC_CALL_WRITE};
     for (size_t i = 0; i < FC_COUNT(kinds); i++) {
         list.kind = kinds[i];
-        if (units[list.kind] != 0) {
-            add_out_of_bounds(&list, sizes->disk_size, units[list.kind], oracle->block);
-            add_misaligned(&list, sizes->disk_size, units[list.kind], oracle->block);
+        const size_t unit = unit_of(trial, list.kind);
+        if (unit != 0) {
+            add_out_of_bounds(&list, sizes->disk_size, unit, oracle->block);
+            add_misaligned(&list, sizes->disk_size, unit, oracle->block);
         }
+    }
+    return list.count;
+}
+
+size_t fc_list_wide_requests(const fc_trial_t *trial, fc_call_t calls[FC_MAX_BAD_REQUESTS])
+{
+    const uint64_t disk = trial->shape.geometry.disk_size;
+    const uint64_t four_gib = (uint64_t)1 << 32;
+    list_t list = {.calls = calls, .clause = FC_GEOMETRY_BOUNDS};
+    if (SIZE_MAX == UINT32_MAX || disk >= SIZE_MAX / 2) {
+        return 0;
+    }
+    for (list.kind = FC_CALL_READ; list.kind <= FC_CALL_ERASE; list.kind++) {
+        const size_t unit = unit_of(trial, list.kind);
+        if (unit != 0) {
+            add(&list, 0, (fc_divide_up(disk, four_gib) * four_gib / unit + 1) * unit);
+            add(&list, unit, SIZE_MAX / unit * unit);
+            add(&list, disk - unit, SIZE_MAX / unit * unit);
+        }
+    }
+    if (trial->oracle->can_write) {
+        const size_t block = trial->oracle->block;
+        const fc_extent_t range = {block,
+                                   (size_t)(fc_divide_up(disk, four_gib) * four_gib / block + 1) * block};
+        calls[list.count++] = fc_range_command(ESP_BLOCKDEV_CMD_ERASE_CONTENTS, range, list.clause);
     }
     return list.count;
 }

@@ -1,6 +1,7 @@
-/* Which trials are run, in which order, and the result that they add up to. */
+/* Which trials are run, and in which order. */
 #include "checker.h"
 
+#include "audit.h"
 #include "trial.h"
 
 #include "process/worker.h"
@@ -19,7 +20,7 @@ typedef struct {
     size_t accepted;
     bool writable; /* over the current lower device */
     bool works_somewhere;
-    bool refused_scenario; /* it refused the scenario's own chip and lower layers */
+    bool is_partial; /* a lower device that matters was not checked */
     bool gave_up_on[FC_CLAUSES];
     char first_refusal[sizeof(((fc_scorecard_t *)NULL)->refusal)];
 } check_t;
@@ -43,7 +44,10 @@ static bool run_process(check_t *check, fc_trial_t trial, fc_clause_id_t clause,
     trial.random.state = fc_mix(scenario->seed, clause);
     scorecard->clause = clause;
     scorecard->lower_name = trial.lower.name;
-    scorecard->used = scorecard->cut_short = false;
+    scorecard->used = scorecard->cut_short = scorecard->only_warns = false;
+    scorecard->saw_wrong_byte = scorecard->found_culprit = false;
+    scorecard->changes = 0;
+    scorecard->ended_by = FC_CLAUSES;
     scorecard->call = (fc_call_t){.kind = FC_CALL_CREATE, .blame = clause};
     scorecard->created = ESP_FAIL;
     scorecard->shape = (esp_blockdev_t){0};
@@ -70,6 +74,25 @@ static bool run_process(check_t *check, fc_trial_t trial, fc_clause_id_t clause,
     return !scorecard->cut_short;
 }
 
+static bool run_trial(check_t *check, fc_trial_t trial, fc_clause_id_t clause)
+{
+    fc_scorecard_t *const scorecard = check->scorecard;
+    const fc_scorecard_t before = *scorecard;
+    const bool ended = run_process(check, trial, clause, fc_trial_run);
+    check->gave_up_on[clause] = scorecard->pulse.killed != FC_ALIVE && !scorecard->only_warns;
+    if (fc_audit_is_due(&before, scorecard)) {
+        const fc_scorecard_t first = *scorecard;
+        memcpy(scorecard->scores, before.scores, sizeof before.scores);
+        trial.audited_changes = first.changes;
+        (void)run_process(check, trial, clause, fc_trial_run);
+        fc_audit_conclude(&before, &first, scorecard);
+        /* Running out of time or work in the added reads says nothing about the device. */
+        scorecard->over_budget = first.over_budget;
+        scorecard->pulse.killed = first.pulse.killed;
+    }
+    return ended;
+}
+
 static bool try_clause(check_t *check, const fc_lower_t *lower, fc_clause_id_t clause)
 {
     const fc_clause_type_t *const type = &fc_clause_types[clause];
@@ -85,12 +108,9 @@ static bool try_clause(check_t *check, const fc_lower_t *lower, fc_clause_id_t c
         fc_scorecard_score(scorecard, clause, FC_CLAUSE_SKIP, "it cannot be written");
         return false;
     }
-    bool ended = run_process(check, (fc_trial_t){.lower = *lower}, clause, fc_trial_run);
-    if (ended && type->given == FC_GIVEN_FRESH_OR_USED) {
-        ended = run_process(check, (fc_trial_t){.lower = *lower, .starts_used = true}, clause, fc_trial_run);
-    }
-    check->gave_up_on[clause] = scorecard->pulse.killed != FC_ALIVE;
-    return ended;
+    return run_trial(check, (fc_trial_t){.lower = *lower}, clause) &&
+           (type->given != FC_GIVEN_FRESH_OR_USED ||
+            run_trial(check, (fc_trial_t){.lower = *lower, .starts_used = true}, clause));
 }
 
 /* Returns the clause to blame if the device does not work on this lower device at all. */
@@ -121,7 +141,7 @@ static void note_refusal(check_t *check, const fc_lower_t *lower, const char *re
     if (lower->missing != 0) {
         fc_scorecard_score(scorecard, FC_STACK_NULL_OPS, FC_CLAUSE_PASS, "%s", "");
     }
-    check->refused_scenario |= lower->in_scenario && !lower->is_fallback;
+    check->is_partial |= lower->in_scenario && !lower->is_fallback;
     if (!lower->only_for_null_ops) {
         fc_result_add_line(check->result, &check->result->notes, "not checked over %s: %s", lower->name,
                            refusal);
@@ -184,7 +204,7 @@ static void check_over(check_t *check, fc_lower_t *lower)
     check->works_somewhere |= sound;
 }
 
-/* A sound layer may need time or memory in proportion to the disk, so running out of those is no finding. */
+/* A sound layer may need time or memory in proportion to the disk, so running out is partial, not a fail. */
 static void check_over_huge(check_t *check)
 {
     fc_scorecard_t *const scorecard = check->scorecard;
@@ -200,44 +220,12 @@ static void check_over_huge(check_t *check)
         scorecard->problem.kind != FC_NO_PROBLEM) {
         memcpy(scorecard->scores, before, sizeof before);
         scorecard->problem = (fc_problem_t){0};
+        check->is_partial = true;
         reason = "it needs too much time or memory there";
     }
     if (reason[0] != '\0') {
         fc_result_add_line(check->result, &check->result->notes, "not checked over %s: %s", lower.name,
                            reason);
-    }
-}
-
-static void report(const check_t *check, const char *name)
-{
-    fc_result_t *const result = check->result;
-    for (fc_clause_id_t clause = 0; clause < FC_CLAUSES; clause++) {
-        const fc_clause_type_t *const type = &fc_clause_types[clause];
-        const fc_score_t *const score = &check->scorecard->scores[clause];
-        const char *message = score->message;
-        if (score->verdict == FC_CLAUSE_SKIP && message[0] == '\0') {
-            message = is_stopped(check) ? "the check was stopped" : "no device could be created to try it on";
-        }
-        fc_result_add_clause(result, &(fc_clause_t){type->id, score->verdict, message});
-        if (score->verdict != FC_CLAUSE_FAIL) {
-            continue;
-        }
-        char text[sizeof score->message + 256];
-        fc_format(text, sizeof text, "%.200s breaks %s: %s", name, type->id, message);
-        fc_finding_t *const finding = fc_result_add_finding(
-            result, &(fc_finding_t){.kind = FC_FINDING_CONTRACT, .message = text, .cause = type->id});
-        if (finding != NULL) {
-            fc_result_add_line(result, &finding->details, "the contract: %s", type->asks);
-        }
-    }
-    if (check->scorecard->uncheckable[0] != '\0') {
-        fc_result_add_line(result, &result->notes, "most clauses could not be tried: %s",
-                           check->scorecard->uncheckable);
-    }
-    if (result->verdict == FC_VERDICT_PASS &&
-        (is_stopped(check) || check->accepted == 0 || check->refused_scenario ||
-         check->scorecard->uncheckable[0] != '\0')) {
-        result->verdict = FC_VERDICT_PARTIAL;
     }
 }
 
@@ -266,7 +254,7 @@ static void check_all(check_t *check, const fc_contract_options_t *options)
     }
     if (check->accepted == 0 && check->first_refusal[0] != '\0' && !left_out && may_go_on(check)) {
         check->scorecard->lower_name = NULL;
-        check->scorecard->used = check->scorecard->blames_lower = false;
+        check->scorecard->used = check->scorecard->blames_lower = check->scorecard->only_warns = false;
         fc_scorecard_score(check->scorecard, FC_STACK_LOWER_CHECKED, FC_CLAUSE_FAIL,
                            "it refused every lower device; over NOR flash, %s", check->first_refusal);
     }
@@ -283,7 +271,11 @@ bool fc_check_target(const fc_target_t *target, const char *name, const fc_contr
     scorecard->pulse.capture = memfd_create("stderr", MFD_CLOEXEC);
     check_t check = {.target = target, .stop = options->stop, .result = result, .scorecard = scorecard};
     check_all(&check, options);
-    report(&check, name);
+    fc_scorecard_report(scorecard, name, is_stopped(&check), result);
+    if (result->verdict == FC_VERDICT_PASS && (is_stopped(&check) || check.accepted == 0 ||
+                                               check.is_partial || scorecard->uncheckable[0] != '\0')) {
+        result->verdict = FC_VERDICT_PARTIAL;
+    }
     *problem = scorecard->problem;
     if (scorecard->pulse.capture >= 0) {
         (void)close(scorecard->pulse.capture);

@@ -31,6 +31,7 @@ bool fc_buffer_matches(const fc_trial_t *trial, fc_extent_t range, fc_mismatch_t
     if (memcmp(trial->buffer, expected, range.len) == 0) {
         return true;
     }
+    trial->scorecard->saw_wrong_byte = true;
     size_t at = 0;
     while (trial->buffer[at] == expected[at]) {
         at++;
@@ -51,9 +52,13 @@ static void blame_unstable_read(fc_trial_t *trial, fc_extent_t range, fc_mismatc
     const fc_call_t call = fc_range_call(FC_CALL_READ, range, FC_READ_EXACT);
     const fc_extent_t byte = {mismatch.addr, 1};
     const size_t unit = trial->shape.geometry.read_size;
-    const fc_extent_t others[] = {range, fc_widen(trial, byte, 0, unit),
-                                  fc_widen(trial, byte, 3 * unit, unit),
-                                  fc_widen(trial, byte, 0, trial->oracle->block)};
+    const fc_extent_t block = fc_widen(trial, byte, 0, trial->oracle->block);
+    const fc_extent_t near = fc_widen(trial, byte, 3 * unit, unit);
+    /* None crosses a block boundary: a mapping that is wrong there for writes tends to be for reads too. */
+    const uint64_t start = fc_max_u64(near.addr, block.addr);
+    const uint64_t end = fc_min_u64(near.addr + near.len, block.addr + block.len);
+    const fc_extent_t others[] = {
+        range, fc_widen(trial, byte, 0, unit), {start, (size_t)(end - start)}, block};
     for (const fc_extent_t *other = others; other < others + FC_COUNT(others); other++) {
         const fc_call_t again = fc_range_call(FC_CALL_READ, *other, FC_READ_EXACT);
         const uint8_t *const seen = trial->buffer + (mismatch.addr - other->addr);
@@ -111,6 +116,7 @@ bool fc_all_matches(fc_trial_t *trial, fc_extent_t except, fc_clause_id_t blame,
             return false;
         }
     }
+    trial->oracle->is_complete = except.len == 0;
     return true;
 }
 
@@ -132,15 +138,23 @@ static bool matches_after(fc_trial_t *trial, const fc_call_t *call, esp_err_t st
     return fc_all_matches(trial, (fc_extent_t){0}, FC_BLAME_BY_KIND, mismatch);
 }
 
+void fc_fail_wrong_byte(fc_trial_t *trial, const fc_call_t *call, esp_err_t status, fc_mismatch_t mismatch)
+{
+    const bool outside = call->range.len != 0 && (mismatch.addr < call->range.addr ||
+                                                  mismatch.addr - call->range.addr >= call->range.len);
+    const bool is_own_read = call->kind == FC_CALL_READ && status == ESP_OK;
+    if (call->blame == FC_GEOMETRY_MINIMUM_ACCEPTED) {
+        fc_scorecard_link(trial->scorecard, call->blame, fc_clause_of_kind(trial, call->kind));
+    }
+    fc_trial_fail(trial, call->blame, "%s returned %s, and %s %s%s", fc_call_label(call).text,
+                  fc_status_label(status).text, is_own_read ? "in it" : "then",
+                  outside ? "outside that range " : "", fc_mismatch_label(mismatch).text);
+}
+
 void fc_expect_intact(fc_trial_t *trial, const fc_call_t *call, esp_err_t status)
 {
     fc_mismatch_t mismatch;
-    if (matches_after(trial, call, status, &mismatch)) {
-        return;
+    if (!matches_after(trial, call, status, &mismatch)) {
+        fc_fail_wrong_byte(trial, call, status, mismatch);
     }
-    const bool outside =
-        mismatch.addr < call->range.addr || mismatch.addr - call->range.addr >= call->range.len;
-    fc_trial_fail(trial, call->blame, "%s returned %s, and then %s%s", fc_call_label(call).text,
-                  fc_status_label(status).text, outside && call->range.len != 0 ? "outside that range " : "",
-                  fc_mismatch_label(mismatch).text);
 }

@@ -1,5 +1,5 @@
 /* Creating a trial's chip and devices, and the one place where the device under test is called. */
-#include "trial.h"
+#include "oracle.h"
 
 #include "layers/layer.h"
 
@@ -12,6 +12,10 @@ static void on_violation(void *ctx, const char *message)
 {
     fc_trial_t *const trial = ctx;
     if (!trial->misusing && !fc_scorecard_failed(trial->scorecard, FC_ERASE_RANGE)) {
+        /* The range of this write was erased, so if writes also go astray, that explains it. */
+        if (trial->scorecard->call.kind == FC_CALL_WRITE && trial->shape.device_flags.erase_before_write) {
+            fc_scorecard_link(trial->scorecard, FC_FLAGS_ERASE_BEFORE_WRITE, FC_WRITE_STORED);
+        }
         fc_scorecard_score(trial->scorecard, FC_FLAGS_ERASE_BEFORE_WRITE, FC_CLAUSE_FAIL,
                            "during %s, on the chip, %s", fc_call_label(&trial->scorecard->call).text,
                            message);
@@ -239,6 +243,7 @@ static esp_err_t dispatch_skewed(fc_trial_t *trial, const fc_call_t *call)
 esp_err_t fc_trial_call(fc_trial_t *trial, fc_call_t call)
 {
     trial->skew = 0;
+    trial->oracle->is_complete &= call.kind != FC_CALL_IOCTL && !trial->misusing;
     trial->spy.frame = (uintptr_t)__builtin_frame_address(0);
     begin_call(trial, &call);
     const esp_err_t status = call.skew != 0 ? dispatch_skewed(trial, &call) : dispatch(trial, &call);

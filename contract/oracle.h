@@ -24,8 +24,9 @@ struct fc_oracle {
     size_t block; /* a multiple of all three minimum sizes, about 4 KiB where they are smaller */
     bool can_write;
     bool can_erase;
-    bool in_order;  /* the chip is NAND, so each erase unit is written from its start upwards */
-    uint8_t erased; /* the byte that an erase was seen to leave, whatever the flag says */
+    bool in_order;    /* the chip is NAND, so each erase unit is written from its start upwards */
+    bool is_complete; /* every byte was compared, and no command or misuse has left any unknown since */
+    uint8_t erased;   /* the byte that an erase was seen to leave, whatever the flag says */
 };
 
 typedef struct {
@@ -53,10 +54,18 @@ bool fc_range_matches(fc_trial_t *trial, fc_extent_t range, fc_mismatch_t *misma
 bool fc_all_matches(fc_trial_t *trial, fc_extent_t except, fc_clause_id_t blame, fc_mismatch_t *mismatch);
 /* "0x1000 reads 0x12, not 0xff" */
 fc_label_t fc_mismatch_label(fc_mismatch_t mismatch);
+/* Fails the call's clause for a wrong byte that was found after it. */
+_Noreturn void fc_fail_wrong_byte(fc_trial_t *trial, const fc_call_t *call, esp_err_t status,
+                                  fc_mismatch_t mismatch);
 /* Fails the call's clause unless the device matches the oracle. `status` is what the call returned. */
 void fc_expect_intact(fc_trial_t *trial, const fc_call_t *call, esp_err_t status);
 
-/* requests.c. fc_issue() makes a valid write (of the trial's buffer), erase or sync, and compares nothing. */
+/* audit.c. In an audit, compares every byte after a change that returned OK. Otherwise it does nothing. */
+void fc_audit_change(fc_trial_t *trial, const fc_call_t *call);
+
+/* requests.c. Returns the clause that is about valid reads, writes, erases or syncs. */
+fc_clause_id_t fc_clause_of_kind(const fc_trial_t *trial, fc_call_kind_t kind);
+/* fc_issue() makes a valid write (of the trial's buffer), erase or sync, and compares nothing. */
 void fc_issue(fc_trial_t *trial, fc_call_kind_t kind, fc_extent_t range, fc_clause_id_t blame);
 void fc_make_data(fc_trial_t *trial, size_t len);
 void fc_do_read(fc_trial_t *trial, fc_extent_t range, size_t dst_size, fc_clause_id_t blame);
@@ -89,6 +98,8 @@ void fc_skew_buffer(fc_trial_t *trial);
 /* bad_requests.c. Lists calls that must be refused, each with its clause as `blame`. Returns the count. */
 #define FC_MAX_BAD_REQUESTS 160U
 size_t fc_list_bad_requests(const fc_trial_t *trial, fc_call_t calls[FC_MAX_BAD_REQUESTS]);
+/* The same for lengths of 2^32 and more, which only a host can pass. */
+size_t fc_list_wide_requests(const fc_trial_t *trial, fc_call_t calls[FC_MAX_BAD_REQUESTS]);
 /* Makes a call that must be refused, and warns of an unusual error code. Returns the call's status. */
 esp_err_t fc_misuse(fc_trial_t *trial, fc_call_t call);
 

@@ -1,10 +1,13 @@
 /* Valid requests, made to the device under test and to the oracle alike. */
 #include "oracle.h"
 
-static fc_clause_id_t clause_of_kind(fc_call_kind_t kind)
+fc_clause_id_t fc_clause_of_kind(const fc_trial_t *trial, fc_call_kind_t kind)
 {
     if (kind == FC_CALL_SYNC) {
-        return FC_SYNC_DURABLE;
+        return trial->oracle->can_write ? FC_SYNC_DURABLE : FC_FLAGS_READ_ONLY;
+    }
+    if (kind == FC_CALL_READ) {
+        return FC_READ_EXACT;
     }
     return kind == FC_CALL_WRITE ? FC_WRITE_STORED : FC_ERASE_RANGE;
 }
@@ -12,9 +15,32 @@ static fc_clause_id_t clause_of_kind(fc_call_kind_t kind)
 static fc_call_t call_of(const fc_trial_t *trial, fc_call_kind_t kind, fc_extent_t range,
                          fc_clause_id_t blame)
 {
-    fc_call_t call = fc_range_call(kind, range, blame != FC_BLAME_BY_KIND ? blame : clause_of_kind(kind));
+    fc_call_t call =
+        fc_range_call(kind, range, blame != FC_BLAME_BY_KIND ? blame : fc_clause_of_kind(trial, kind));
     call.skew = trial->skew;
     return call;
+}
+
+/* `before` is the spy as it was before the call. */
+static void judge_error(fc_trial_t *trial, const fc_call_t *call, fc_clause_id_t blame, esp_err_t status,
+                        const fc_spy_t *before)
+{
+    if (call->kind == FC_CALL_SYNC && !trial->oracle->can_write && blame != FC_SYNC_REACHES_BOTTOM) {
+        fc_scorecard_score(
+            trial->scorecard, FC_FLAGS_READ_ONLY, FC_CLAUSE_WARN,
+            "sync() returned %s; nothing is lost, but callers expect OK when there is nothing to store",
+            fc_status_label(status).text);
+        return;
+    }
+    /* A request that ran past the device below was not refused: the layer asked for the wrong range. */
+    const bool is_refusal =
+        blame == FC_BLAME_BY_KIND && call->kind != FC_CALL_SYNC && trial->spy.overruns == before->overruns;
+    blame = is_refusal ? FC_GEOMETRY_MINIMUM_ACCEPTED : call->blame;
+    if (trial->spy.refusals != before->refusals) {
+        fc_scorecard_link(trial->scorecard, blame, FC_STACK_LOWER_ACCESS);
+    }
+    fc_trial_fail(trial, blame, "%s returned %s, not OK", fc_call_label(call).text,
+                  fc_status_label(status).text);
 }
 
 void fc_issue(fc_trial_t *trial, fc_call_kind_t kind, fc_extent_t range, fc_clause_id_t blame)
@@ -25,23 +51,21 @@ void fc_issue(fc_trial_t *trial, fc_call_kind_t kind, fc_extent_t range, fc_clau
     } else if (kind == FC_CALL_ERASE) {
         fc_oracle_note_erase(trial, range);
     }
-    const uint64_t overruns = trial->spy.overruns;
+    const fc_spy_t before = trial->spy;
+    trial->scorecard->changes++;
     const esp_err_t status = fc_trial_call(trial, call);
     if (status != ESP_OK) {
-        /* A request that ran past the device below was not refused: the layer asked for the wrong range. */
-        const bool is_refusal =
-            blame == FC_BLAME_BY_KIND && kind != FC_CALL_SYNC && trial->spy.overruns == overruns;
-        fc_trial_fail(trial, is_refusal ? FC_GEOMETRY_MINIMUM_ACCEPTED : call.blame, "%s returned %s, not OK",
-                      fc_call_label(&call).text, fc_status_label(status).text);
+        judge_error(trial, &call, blame, status, &before);
     }
-    if (kind != FC_CALL_WRITE) {
-        return;
+    if (kind == FC_CALL_WRITE) {
+        if (memcmp(trial->buffer, fc_oracle_bytes(trial, range.addr), range.len) != 0) {
+            fc_trial_fail(trial, FC_WRITE_STORED, "%s changed the caller's buffer",
+                          fc_call_label(&call).text);
+        }
+        /* Spoil the buffer, to catch a device that kept the pointer. */
+        memset(trial->buffer, 0x5A, range.len);
     }
-    if (memcmp(trial->buffer, fc_oracle_bytes(trial, range.addr), range.len) != 0) {
-        fc_trial_fail(trial, FC_WRITE_STORED, "%s changed the caller's buffer", fc_call_label(&call).text);
-    }
-    /* Spoil the buffer, to catch a device that kept the pointer. */
-    memset(trial->buffer, 0x5A, range.len);
+    fc_audit_change(trial, &call);
 }
 
 /* Words count up by a random odd step: all differ, and that is quicker than drawing each at random. */
@@ -73,8 +97,7 @@ void fc_do_read(fc_trial_t *trial, fc_extent_t range, size_t dst_size, fc_clause
     const fc_call_t call = trial->scorecard->call;
     fc_mismatch_t mismatch;
     if (!fc_buffer_matches(trial, range, &mismatch)) {
-        fc_trial_fail(trial, call.blame, "%s returned OK, and in it %s", fc_call_label(&call).text,
-                      fc_mismatch_label(mismatch).text);
+        fc_fail_wrong_byte(trial, &call, ESP_OK, mismatch);
     }
 }
 

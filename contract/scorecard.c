@@ -42,16 +42,34 @@ static void keep_worst(fc_scorecard_t *scorecard, fc_clause_id_t clause, fc_clau
                        const char *text)
 {
     fc_score_t *const score = &scorecard->scores[clause];
-    if (verdict < score->verdict || (verdict == score->verdict && score->message[0] != '\0')) {
+    const bool is_softened = verdict == FC_CLAUSE_FAIL && scorecard->only_warns;
+    verdict = is_softened ? FC_CLAUSE_WARN : verdict;
+    if (verdict < score->verdict || (verdict == score->verdict && score->message[0] != '\0') ||
+        (verdict == FC_CLAUSE_PASS && score->is_symptom)) {
         return;
     }
     score->verdict = verdict;
-    fc_format(score->message, sizeof score->message, "%s", text);
+    score->failed_at = scorecard->changes;
+    score->lower_name = scorecard->lower_name;
+    fc_format(score->message, sizeof score->message, "%s%s", text,
+              is_softened ? "; that length cannot occur where size_t has 32 bits" : "");
     if (verdict >= FC_CLAUSE_WARN && scorecard->lower_name != NULL) {
         fc_append(score->message, sizeof score->message, " (over %s%s)", scorecard->lower_name,
                   scorecard->used ? ", after use" : "");
     } else if (verdict >= FC_CLAUSE_WARN && scorecard->used) {
         fc_append(score->message, sizeof score->message, " (after use)");
+    }
+}
+
+void fc_scorecard_link(fc_scorecard_t *scorecard, fc_clause_id_t clause, fc_clause_id_t cause)
+{
+    fc_clause_id_t above = cause;
+    while (above != clause && scorecard->scores[above].has_cause) {
+        above = scorecard->scores[above].cause;
+    }
+    if (above != clause && !fc_scorecard_failed(scorecard, clause) && !scorecard->only_warns) {
+        scorecard->scores[clause].has_cause = true;
+        scorecard->scores[clause].cause = cause;
     }
 }
 
@@ -61,6 +79,7 @@ void fc_scorecard_score(fc_scorecard_t *scorecard, fc_clause_id_t clause, fc_cla
     char text[sizeof scorecard->scores[0].message];
     FC_FORMAT_ARGS(text, sizeof text, format);
     if (verdict == FC_CLAUSE_FAIL && scorecard->blames_lower && !fc_scorecard_failed(scorecard, clause)) {
+        fc_scorecard_link(scorecard, clause, scorecard->clause);
         keep_worst(scorecard, scorecard->clause, verdict, text);
     }
     keep_worst(scorecard, clause, verdict, text);
@@ -69,7 +88,9 @@ void fc_scorecard_score(fc_scorecard_t *scorecard, fc_clause_id_t clause, fc_cla
 void fc_scorecard_fail(fc_scorecard_t *scorecard, fc_clause_id_t blame, const char *message)
 {
     scorecard->cut_short = true;
-    keep_worst(scorecard, scorecard->blames_lower ? scorecard->clause : blame, FC_CLAUSE_FAIL, message);
+    scorecard->ended_by = scorecard->blames_lower ? scorecard->clause : blame;
+    fc_scorecard_link(scorecard, blame, scorecard->ended_by);
+    keep_worst(scorecard, scorecard->ended_by, FC_CLAUSE_FAIL, message);
     fc_score_t *const own = &scorecard->scores[scorecard->clause];
     if (own->verdict == FC_CLAUSE_SKIP && !own->blocked) {
         own->blocked = true;
@@ -90,6 +111,6 @@ void fc_scorecard_death(fc_scorecard_t *scorecard, int status)
     fc_format(
         message, sizeof message, "%s%s %s%s%s", scorecard->pulse.call == NULL ? "the process, after " : "",
         fc_call_label(&scorecard->call).text, death.what, death.detail[0] != '\0' ? ": " : "", death.detail);
-    scorecard->hung |= death.kind == FC_FINDING_HANG;
+    scorecard->hung |= death.kind == FC_FINDING_HANG && !scorecard->only_warns;
     fc_scorecard_fail(scorecard, scorecard->call.blame, message);
 }

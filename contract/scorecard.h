@@ -39,7 +39,12 @@ typedef struct {
 
 typedef struct {
     fc_clause_verdict_t verdict;
-    bool blocked; /* a skip because another clause failed first */
+    bool blocked;    /* a skip because another clause failed first */
+    bool is_symptom; /* a skip because the failure seen was damage from another clause's call */
+    bool has_cause;
+    fc_clause_id_t cause;   /* if that clause fails too, over the same lower device, both are one fault */
+    uint64_t failed_at;     /* the trial's count of changes at the failure */
+    const char *lower_name; /* at the failure */
     char message[480];
 } fc_score_t;
 
@@ -56,6 +61,12 @@ typedef struct {
     bool used;
     bool blames_lower; /* the layer works on another lower device, so a failure is this clause's */
     bool cut_short;
+    bool only_warns; /* the calls in progress cannot occur on a 32-bit target */
+    bool saw_wrong_byte;
+    uint64_t changes;        /* valid writes, erases and syncs so far */
+    fc_clause_id_t ended_by; /* the clause whose failure cut the trial short, or FC_CLAUSES */
+    bool found_culprit;      /* that failure was found by an audit */
+    fc_call_kind_t culprit_kind;
     bool over_budget; /* the layer did too much work on the huge device */
     fc_call_t call;   /* the latest */
 
@@ -74,8 +85,14 @@ void fc_scorecard_score(fc_scorecard_t *scorecard, fc_clause_id_t clause, fc_cla
                         const char *format, ...) FC_PRINTF(4, 5);
 /* Records a failure that ends the trial. If `blame` is another clause, the trial's own becomes a skip. */
 void fc_scorecard_fail(fc_scorecard_t *scorecard, fc_clause_id_t blame, const char *message);
-/* Does the same for a trial whose process died with that wait status. */
+/* Call before recording a failure of `clause`. Ignored if that has failed already, or would cause itself. */
+void fc_scorecard_link(fc_scorecard_t *scorecard, fc_clause_id_t clause, fc_clause_id_t cause);
+/* Does as fc_scorecard_fail() for a trial that died with that wait status. */
 void fc_scorecard_death(fc_scorecard_t *scorecard, int status);
+
+/* report.c. Adds the clauses to the result, and a finding for each fault. `name` is the device's. */
+void fc_scorecard_report(const fc_scorecard_t *scorecard, const char *name, bool was_stopped,
+                         fc_result_t *result);
 
 static inline bool fc_scorecard_failed(const fc_scorecard_t *scorecard, fc_clause_id_t clause)
 {

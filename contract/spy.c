@@ -36,6 +36,9 @@ static void report(const fc_spy_t *spy, const fc_call_t *below, fc_request_fault
         (fault == FC_REQUEST_NO_BUFFER && scorecard->call.no_buffer) ||
         (fault == FC_REQUEST_SMALL_BUFFER && scorecard->call.dst_size < scorecard->call.range.len);
     if (!is_callers_buffer) {
+        if (fault == FC_REQUEST_OUT_OF_RANGE || spy->trial->misusing) {
+            fc_scorecard_link(scorecard, FC_STACK_LOWER_ACCESS, scorecard->call.blame);
+        }
         fc_scorecard_score(scorecard, FC_STACK_LOWER_ACCESS, FC_CLAUSE_FAIL, "%s sent down %s, which is %s",
                            fc_call_label(&scorecard->call).text, fc_call_label(below).text,
                            fault == FC_REQUEST_NO_BUFFER ? "without a buffer" : fc_request_fault_text(fault));
@@ -48,6 +51,7 @@ static bool stops(fc_spy_t *spy, const fc_call_t *below, fc_request_fault_t faul
     spy->calls[below->kind]++;
     spy->overruns += fault == FC_REQUEST_OUT_OF_RANGE;
     if (fault != FC_REQUEST_VALID) {
+        spy->refusals++;
         report(spy, below, fault);
         *status = fc_request_status(fault);
         return true;

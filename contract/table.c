@@ -21,7 +21,7 @@ const fc_clause_type_t fc_clause_types[FC_CLAUSES] = {
                           "the read, write and erase sizes divide the disk size; only a device that cannot "
                           "be written may give 0 for the last two"},
     [FC_GEOMETRY_BOUNDS] =
-        {"geometry.bounds", fc_probe_refusals, FC_GIVEN_FRESH_THEN_USED, 0,
+        {"geometry.bounds", fc_probe_bounds, FC_GIVEN_FRESH_THEN_USED, 0,
          "a request that does not lie wholly on the disk is refused, however large its numbers"},
     [FC_GEOMETRY_ALIGNMENT] = {"geometry.alignment", fc_probe_refusals, FC_GIVEN_FRESH_THEN_USED, 0,
                                "an address or length that is no multiple of the minimum size is refused"},

@@ -62,10 +62,10 @@ extern const fc_clause_type_t fc_clause_types[FC_CLAUSES];
 
 /* In clauses/. A probe that returns has passed, unless it recorded something else. */
 fc_probe_t fc_probe_watched, fc_probe_read_only, fc_probe_encrypted, fc_probe_erase_before_write,
-    fc_probe_and_write, fc_probe_erased_value, fc_probe_sane, fc_probe_refusals, fc_probe_minimum_accepted,
-    fc_probe_twin, fc_probe_read_exact, fc_probe_write_stored, fc_probe_refusal_clean, fc_probe_erase_range,
-    fc_probe_reaches_bottom, fc_probe_durable, fc_probe_forwarded, fc_probe_unknown, fc_probe_addresses,
-    fc_probe_erase_contents, fc_probe_mark_deleted, fc_probe_idempotent, fc_probe_lifetime,
-    fc_probe_propagated, fc_probe_null_ops, fc_probe_lower_checked;
+    fc_probe_and_write, fc_probe_erased_value, fc_probe_sane, fc_probe_bounds, fc_probe_refusals,
+    fc_probe_minimum_accepted, fc_probe_twin, fc_probe_read_exact, fc_probe_write_stored,
+    fc_probe_refusal_clean, fc_probe_erase_range, fc_probe_reaches_bottom, fc_probe_durable,
+    fc_probe_forwarded, fc_probe_unknown, fc_probe_addresses, fc_probe_erase_contents, fc_probe_mark_deleted,
+    fc_probe_idempotent, fc_probe_lifetime, fc_probe_propagated, fc_probe_null_ops, fc_probe_lower_checked;
 
 #endif

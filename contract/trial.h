@@ -8,8 +8,9 @@
  *
  * 1. A failure is blamed on the clause that it breaks, whichever clause is being tried.
  * 2. A clause whose trial was cut short by another's failure is a skip, and the result still fails.
- * 3. The chip and the oracle are in shared memory, so a forked process is a boot with fresh RAM.
- * 4. The clauses about flags, refusal codes and calls sent down are watched in every trial.
+ * 3. Wrong bytes may show long after the call that made them. audit.c then finds that call.
+ * 4. The chip and the oracle are in shared memory, so a forked process is a boot with fresh RAM.
+ * 5. The clauses about flags, refusal codes and calls sent down are watched in every trial.
  */
 #ifndef FLASHCUT_CONTRACT_TRIAL_H
 #define FLASHCUT_CONTRACT_TRIAL_H
@@ -42,6 +43,7 @@ typedef struct {
     uint64_t changes;        /* calls that may have changed flash */
     uint64_t synced_changes; /* `changes` at the last sync */
     uint64_t overruns;       /* calls that were out of range */
+    uint64_t refusals;       /* calls that were invalid in any way */
     uint64_t work;           /* bytes asked of a huge device */
     uint64_t range_commands;
     fc_call_t last_range_command;
@@ -70,6 +72,7 @@ struct fc_trial {
     bool misusing;    /* the probe is breaking the rules itself, so the chip's complaints do not count */
     bool starts_used; /* the second trial of FC_GIVEN_FRESH_OR_USED */
     bool checks_near; /* after most requests, compare only what lies near them */
+    uint64_t audited_changes; /* in an audit, how many changes to make before ending; otherwise 0 */
     void *probe_state;
     void (*on_return)(fc_trial_t *trial, const fc_call_t *call, esp_err_t status);
 };

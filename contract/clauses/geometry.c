@@ -18,6 +18,17 @@ static fc_label_t limit_label(const fc_trial_t *trial, const fc_call_t *call)
                                                 : (fc_label_t){""};
 }
 
+/* Returns the error. */
+static esp_err_t expect_refusal(fc_trial_t *trial, const fc_call_t *call)
+{
+    const esp_err_t status = fc_misuse(trial, *call);
+    if (status == ESP_OK) {
+        fc_trial_fail(trial, call->blame, "%s returned OK and must be refused%s", fc_call_label(call).text,
+                      limit_label(trial, call).text);
+    }
+    return status;
+}
+
 /* write.refusal_clean judges what a refused write leaves. Writes come last here, so that does no harm. */
 void fc_probe_refusals(fc_trial_t *trial)
 {
@@ -31,11 +42,7 @@ void fc_probe_refusals(fc_trial_t *trial)
         tried++;
         const size_t guarded = call->blame == FC_READ_BUFFER ? call->range.len : 0;
         memset(trial->buffer, 0xC3, guarded);
-        const esp_err_t status = fc_misuse(trial, *call);
-        if (status == ESP_OK) {
-            fc_trial_fail(trial, call->blame, "%s returned OK and must be refused%s",
-                          fc_call_label(call).text, limit_label(trial, call).text);
-        }
+        const esp_err_t status = expect_refusal(trial, call);
         if (guarded != 0 &&
             !fc_all_bytes_are(trial->buffer + call->dst_size, guarded - call->dst_size, 0xC3)) {
             fc_trial_fail(trial, call->blame, "%s returned %s, after writing past the buffer",
@@ -47,6 +54,24 @@ void fc_probe_refusals(fc_trial_t *trial)
     }
     if (tried == 0) {
         fc_trial_end_as(trial, FC_CLAUSE_SKIP, "nothing is misaligned where every size that applies is 1");
+    }
+}
+
+/* Lengths that no 32-bit target can pass come last, since a crash in one ends the trial with only a warning.
+ */
+void fc_probe_bounds(fc_trial_t *trial)
+{
+    fc_probe_refusals(trial);
+    if (!trial->scorecard->used || trial->scorecard->scores[FC_GEOMETRY_BOUNDS].verdict == FC_CLAUSE_WARN) {
+        return;
+    }
+    /* write.refusal_clean judges what the refused writes left. */
+    fc_fill(trial);
+    fc_call_t calls[FC_MAX_BAD_REQUESTS];
+    const size_t count = fc_list_wide_requests(trial, calls);
+    trial->scorecard->only_warns = true;
+    for (const fc_call_t *call = calls; call < calls + count; call++) {
+        fc_expect_intact(trial, call, expect_refusal(trial, call));
     }
 }
 

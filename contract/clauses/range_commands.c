@@ -37,14 +37,17 @@ static esp_err_t try_command(fc_trial_t *trial, uint8_t cmd, fc_extent_t range)
                         &mismatch)) {
         const bool went_down = trial->spy.range_commands != sent;
         const bool outside = mismatch.addr < range.addr || mismatch.addr - range.addr >= range.len;
-        fc_trial_fail(
-            trial,
-            went_down && trial->scorecard->clause == FC_IOCTL_ADDRESSES ? FC_IOCTL_ADDRESSES : call.blame,
-            "%s%s%s returned %s, and then %s%s", fc_call_label(&call).text,
-            went_down ? ", sent down as " : "",
-            went_down ? fc_label("%s,", fc_call_label(&trial->spy.last_range_command).text).text : "",
-            fc_status_label(status).text, outside ? "outside that range " : "",
-            fc_mismatch_label(mismatch).text);
+        const fc_clause_id_t blame =
+            went_down && trial->scorecard->clause == FC_IOCTL_ADDRESSES ? FC_IOCTL_ADDRESSES : call.blame;
+        /* A layer that did translate the address went wrong in the command itself. */
+        const bool is_untranslated = went_down && trial->spy.last_range_command.range.addr == range.addr;
+        fc_scorecard_link(trial->scorecard, blame, is_untranslated ? FC_IOCTL_ADDRESSES : call.blame);
+        fc_trial_fail(trial, blame, "%s%s%s returned %s, and then %s%s", fc_call_label(&call).text,
+                      went_down ? ", sent down as " : "",
+                      went_down ? fc_label("%s,", fc_call_label(&trial->spy.last_range_command).text).text
+                                : "",
+                      fc_status_label(status).text, outside ? "outside that range " : "",
+                      fc_mismatch_label(mismatch).text);
     }
     if (status == ESP_OK) {
         fc_refill(trial, range);
@@ -79,14 +82,13 @@ static void try_past_the_end(fc_trial_t *trial, uint8_t cmd)
     const uint64_t disk = trial->shape.geometry.disk_size;
     const size_t block = trial->oracle->block;
     const uint64_t four_gib = (uint64_t)1 << 32;
-    /* The last two are on the disk once they are cut to 32 bits. */
+    /* On the disk once it is cut to 32 bits. */
     const uint64_t beyond = fc_divide_up(fc_divide_up(disk, four_gib) * four_gib, block) * block;
-    const fc_extent_t ranges[] = {
-        {disk, block},
-        {disk - block, 2 * block},
-        {UINT64_MAX / block * block, 2 * block},
-        {fc_max_u64(beyond, disk), block},
-        {block, (size_t)fc_min_u64(fc_max_u64(beyond, disk) + block, SIZE_MAX / block * block)}};
+    const fc_extent_t ranges[] = {{disk, block},
+                                  {disk - block, 2 * block},
+                                  {UINT64_MAX / block * block, 2 * block},
+                                  {fc_max_u64(beyond, disk), block},
+                                  {disk - block, UINT32_MAX / block * block}};
     for (size_t i = 0; i < FC_COUNT(ranges); i++) {
         const fc_call_t call = fc_range_command(cmd, ranges[i], trial->scorecard->clause);
         const uint64_t sent = trial->spy.range_commands;

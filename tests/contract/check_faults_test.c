@@ -1,11 +1,13 @@
-/* Each clause has a planted fault that fails it, and no other clause. */
+/* Each clause has a planted fault that fails it. One fault gives one finding. */
 #include "tests/support/support.h"
 
 #include "contract/table.h"
 
 static const struct {
     const char *fault;
-    const char *named; /* every clause that is worse than a pass, in the table's order; "?" marks a warning */
+    /* Each clause that is worse than a pass, in the table's order. "?" marks a warning, and "+" a follower.
+     */
+    const char *named;
     const char *detail; /* in the message of the first */
     bool needs_all;     /* of the lower devices; one small one is much quicker */
 } faults[] = {
@@ -25,22 +27,23 @@ static const struct {
     {"twin", "geometry.read_only_twin", "write_size from 1 to 0", true},
     {"read_overrun", "read.exact", "beyond len"},
     {"read_short", "read.exact", "for that byte"},
-    {"read_wrong", "geometry.minimum_accepted read.exact", "returned OK"},
+    {"read_wrong", "geometry.minimum_accepted+ read.exact", "returned OK"},
     {"small_buffer", "read.buffer", "dst_size=4095"},
     {"null_buffer", "read.buffer", "crashed with SIGSEGV"},
     {"write_late", "write.stored", "after use"},
     {"write_short", "write.stored", "0xfff reads 0xff"},
     {"refusal_dirty", "write.refusal_clean", "returned INVALID_ARG, and then"},
     {"erase_short", "erase.range", "not 0xff"},
+    {"erase_long", "erase.range stack.lower_access+", "returned INVALID_ARG"},
     {"sync_stops", "sync.reaches_bottom", "saw no sync"},
     {"not_flushed", "sync.durable", "after a power cycle"},
     {"flushed_late", "sync.durable", "wrote after it had synced"},
     {"args_lost", "ioctl.forwarded", "other args"},
     {"unknown_is_ok", "ioctl.unknown", "returned OK, not NOT_SUPPORTED"},
     {"command_escapes", "ioctl.addresses", "ends past the disk"},
-    {"untranslated", "ioctl.addresses ioctl.erase_contents ioctl.mark_deleted", "sent down as"},
+    {"untranslated", "ioctl.addresses ioctl.erase_contents+ ioctl.mark_deleted+", "sent down as"},
     {"contents_kept", "ioctl.erase_contents", "not 0xff"},
-    {"write_outlives_command", "ioctl.addresses ioctl.erase_contents", "not 0xff"},
+    {"write_outlives_command", "ioctl.addresses+ ioctl.erase_contents", "not 0xff"},
     {"deletes_more", "ioctl.mark_deleted", "outside that range"},
     {"double_free", "release.idempotent", "a second release() crashed"},
     {"releases_lower", "release.lifetime", "released the device below"},
@@ -50,7 +53,7 @@ static const struct {
     {"null_sync", "stack.null_ops", "sync() crashed", true},
     {"null_erase", "stack.null_ops", "no erase"},
     {"refuses_all", "stack.lower_checked", "every lower device"},
-    {"fails_on_words", "geometry.minimum_accepted stack.lower_checked stack.lower_access", "8-byte words",
+    {"fails_on_words", "geometry.minimum_accepted+ stack.lower_checked stack.lower_access+", "8-byte words",
      true},
     {"lower_access", "stack.lower_access", "out of range"},
 };
@@ -62,7 +65,7 @@ static void assert_named(size_t index)
                                     faults[index].needs_all ? "small=0" : "small=1", "--json", "--no-db");
     json_t *const result = json_at(parse_json(ran.out), "scenarios.0");
     const char *named = "";
-    size_t failed = 0;
+    bool fails = false;
     for (size_t i = 0; i < FC_CLAUSES; i++) {
         json_t *const clause = json_at(result, text_of("clauses.%zu", i));
         const bool warns = strcmp(string_at(clause, "verdict"), "warn") == 0;
@@ -72,16 +75,21 @@ static void assert_named(size_t index)
         if (named[0] == '\0') {
             assert_contains(string_at(clause, "message"), faults[index].detail);
         }
+        const bool follows = strstr(string_at(clause, "message"), "follows from ") != NULL;
         if (!warns) {
-            json_t *const finding = json_at(result, text_of("findings.%zu", failed++));
+            fails = true;
+            json_t *const finding = json_at(result, "findings.0");
             cr_assert_str_eq(string_at(finding, "kind"), "contract");
             assert_contains(string_at(finding, "message"), string_at(clause, "id"));
         }
         named = text_of("%s%s%s%s", named, named[0] != '\0' ? " " : "", string_at(clause, "id"),
-                        warns ? "?" : "");
+                        warns     ? "?"
+                        : follows ? "+"
+                                  : "");
     }
     cr_assert_str_eq(named, faults[index].named, "%s: %s", faults[index].fault, named);
-    assert_status(ran, failed != 0);
+    cr_assert_eq(json_array_size(json_at(result, "findings")), fails, "%s", faults[index].fault);
+    assert_status(ran, fails);
 }
 
 Test(check_faults, even_rows)

@@ -57,7 +57,7 @@ static const row_t rows[] = {
     {{"tidy_erase_loses=-1"}, {{FC_ERRORS_PROPAGATED, "warn", "works around bad sectors"}}},
     {{"address_bits=32"},
      {{FC_STACK_LOWER_CHECKED, "fail", "over 4 GiB"},
-      {FC_FLAGS_ERASE_BEFORE_WRITE, "fail", "addr=0x100000000"}}},
+      {FC_FLAGS_ERASE_BEFORE_WRITE, "skip", "follows from stack.lower_checked"}}},
     /* What a sound layer may do with an error. */
     {{"tidy_read_loses=0x109", "polls=1", "falls_back=1", "sync_loses=0x106"},
      {{FC_ERRORS_PROPAGATED, "pass", ""}}},
@@ -100,12 +100,23 @@ Test(check_values, each_is_named)
     }
 }
 
-Test(check_values, a_layer_that_reads_the_whole_disk_is_spared_the_huge_one)
+Test(check_values, a_layer_that_reads_the_whole_disk_is_partial_over_the_huge_one)
 {
     const ran_t ran =
         fast_flashcut("check", "--plugin", PLUGIN("contract_values"), "--param", "scans=1", "--no-db");
-    assert_status(ran, 0);
+    assert_status(ran, 4);
     assert_contains(ran.out, "not checked over NOR flash of over 4 GiB: it needs too much time");
+}
+
+Test(check_values, so_is_one_that_runs_out_of_time_there)
+{
+    const char *const path = write_text(
+        "slow.yaml",
+        "chip: {part: w25q128jv, size: 64K}\npower_cuts: {timeout: 500ms}\n"
+        "stack: [{type: plugin, path: " PLUGIN("contract_values") ", params: {stalls_when_huge: 1}}]\n");
+    const ran_t ran = fast_flashcut("check", path, "--no-db");
+    assert_status(ran, 4);
+    assert_contains(ran.out, "over 4 GiB: it needs too much time");
 }
 
 Test(check_values, long_erases_reach_a_large_driver)

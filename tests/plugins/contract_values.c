@@ -6,6 +6,7 @@
 #include "flashcut/request.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 #define SECTOR 4096U
 #define OFFSET (3 * SECTOR)
@@ -17,7 +18,7 @@
     X(write_aligns) X(refuses_odd) X(read_short_at) X(write_short_at) X(erase_rounds_up) \
     X(erase_short_at) X(contents_round_up) X(deleted_rounds_up) X(command_32_bits) X(renames) \
     X(drops_args) X(copies_args) \
-    X(erase_keeps_copy) X(address_bits) X(scans)
+    X(erase_keeps_copy) X(address_bits) X(scans) X(stalls_when_huge)
 /* clang-format on */
 
 static struct {
@@ -158,6 +159,9 @@ static esp_err_t open_values(esp_blockdev_handle_t below, const char *const *par
 #define READ(name) fault.name = value_of(params, #name);
     FAULTS(READ)
     lower = below;
+    if (fault.stalls_when_huge && below->geometry.disk_size > UINT32_MAX) {
+        (void)pause();
+    }
     for (uint64_t addr = 0; fault.scans && addr < below->geometry.disk_size; addr += SECTOR) {
         FC_TRY(fc_dev_read(below, copy_of_start, addr, SECTOR));
     }

@@ -1,7 +1,7 @@
 /*
  * Checking a device against the block device contract of docs/contract.md. These calls fork a process for
  * each clause and print nothing. Each gives a result to free, or NULL with a problem. A result has every
- * clause, and a `contract` finding for each that failed.
+ * clause, and a `contract` finding for each fault, which names every clause that the fault breaks.
  */
 #ifndef FLASHCUT_CHECK_H
 #define FLASHCUT_CHECK_H

@@ -33,17 +33,39 @@ fc_label_t fc_real_label(double value)
                                           : fc_label("%.3g", value);
 }
 
-fc_label_t fc_life_label(const fc_result_t *result)
+fc_life_range_t fc_shown_life(const fc_result_t *result)
 {
     const fc_life_t *const life = &result->life;
-    if (life->method == FC_LIFE_UNKNOWN) {
-        return no_label;
+    const bool is_range = life->method == FC_LIFE_EXTRAPOLATED && !life->settled;
+    if (is_range && result->life_range.ops_high != 0) {
+        return result->life_range;
     }
-    if (life->years == 0) {
-        return fc_counted(life->ops, "op");
+    /* A run from a database of version 1 has no range, but its levelling says how much longer it could last.
+     */
+    const double gain = is_range && life->levelling != 0 ? 1 / life->levelling : 1;
+    const uint64_t ops_high = gain != 1 ? (uint64_t)fmin((double)life->ops * gain, 9e18) : life->ops;
+    return (fc_life_range_t){life->ops, ops_high, life->years, life->years * gain};
+}
+
+static fc_label_t years_label(double years)
+{
+    return years >= 1 ? fc_label("%s years", fc_real_label(years).text)
+                      : fc_time_label(years * FC_NS_PER_YEAR);
+}
+
+fc_label_t fc_life_label(fc_life_range_t life)
+{
+    fc_label_t from = life.years_high != 0 ? years_label(life.years_low) : fc_counted(life.ops_low, "op");
+    const fc_label_t to =
+        life.years_high != 0 ? years_label(life.years_high) : fc_counted(life.ops_high, "op");
+    if (strcmp(from.text, to.text) == 0) {
+        return to;
     }
-    return life->years >= 1 ? fc_label("%s years", fc_real_label(life->years).text)
-                            : fc_time_label(life->years * FC_NS_PER_YEAR);
+    const size_t number = strcspn(from.text, " ");
+    if (strcmp(from.text + number, to.text + strcspn(to.text, " ")) == 0) {
+        from.text[number] = '\0';
+    }
+    return fc_label("%s to %s", from.text, to.text);
 }
 
 const char *fc_life_basis(const fc_life_t *life)
@@ -89,8 +111,11 @@ static fc_label_t levelling_cell(const fc_result_t *result)
 
 static fc_label_t life_cell(const fc_result_t *result)
 {
+    if (result->life.method == FC_LIFE_UNKNOWN) {
+        return no_label;
+    }
     const bool guessed = result->life.method == FC_LIFE_EXTRAPOLATED;
-    return fc_label("%s%s%s", guessed ? "~" : "", fc_life_label(result).text,
+    return fc_label("%s%s%s", guessed ? "~" : "", fc_life_label(fc_shown_life(result)).text,
                     guessed && !result->life.settled ? "?" : "");
 }
 
@@ -158,9 +183,11 @@ static void add_life(fc_facts_t *facts, const fc_result_t *result)
 {
     const fc_life_t *const life = &result->life;
     if (life->method != FC_LIFE_UNKNOWN) {
-        const fc_label_t ops = fc_label(" (%s)", fc_counted(life->ops, "op").text);
+        const fc_life_range_t shown = fc_shown_life(result);
+        const fc_label_t ops =
+            fc_label(" (%s)", fc_life_label((fc_life_range_t){shown.ops_low, shown.ops_high, 0, 0}).text);
         (void)add_fact(facts, "life", "%s%s until the first sector reaches its rating; %s",
-                       fc_life_label(result).text, life->years != 0 ? ops.text : "", fc_life_basis(life));
+                       fc_life_label(shown).text, life->years != 0 ? ops.text : "", fc_life_basis(life));
     }
     if (life->write_amplification != 0) {
         fc_fact_t *const fact =

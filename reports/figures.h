@@ -32,8 +32,10 @@ extern const fc_column_t fc_columns[FC_COLUMNS];
 const char *fc_verdict_word(fc_verdict_t verdict);       /* PASS */
 fc_label_t fc_counted(uint64_t count, const char *noun); /* 1 state, 15,057 states */
 fc_label_t fc_real_label(double value);                  /* 0.0123, 1.23, 12,345 */
-/* In years or a smaller unit, or in ops where the workload has no `every`. */
-fc_label_t fc_life_label(const fc_result_t *result);
+/* The life as it is shown: a range where wear has not settled, and otherwise the one figure at both ends. */
+fc_life_range_t fc_shown_life(const fc_result_t *result);
+/* "14 years", "3 to 14 years" or "40 days to 14 years"; in ops where the workload has no `every`. */
+fc_label_t fc_life_label(fc_life_range_t life);
 /* How far to trust it: "simulated", "extrapolated" or "extrapolated, wear not settled". */
 const char *fc_life_basis(const fc_life_t *life);
 /* "seen in 60 of 15,057 states", or empty for a finding with the power on. */

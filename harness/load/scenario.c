@@ -178,7 +178,16 @@ void fc_read_scenario(const fc_value_t *root)
     const fc_value_t tasks = fc_get(root, "tasks");
     const fc_value_t expect = fc_get(root, "expect");
     scenario->setup = fc_read_steps(&setup);
+    /* Only the meter can tell when wear has settled, and neither the setup nor a run for a cut has one. */
+    if (scenario->runs_until_settled) {
+        fc_refuse(&setup, "the setup is not measured, so it cannot run until: settled; give ops: N");
+    }
     scenario->steps = fc_read_steps(&steps);
+    if (scenario->runs_until_settled && scenario->cuts.enabled) {
+        const fc_value_t cuts = fc_get(root, "power_cuts");
+        fc_refuse(&cuts, "a workload with until: settled cannot be swept; give it ops: N alone, or sweep "
+                         "another scenario");
+    }
     fc_read_tasks(&tasks);
     fc_read_expectations(&expect);
     gather_keys(loader, scenario);

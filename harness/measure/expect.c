@@ -174,9 +174,10 @@ bool fc_check_expectations(const fc_scenario_t *scenario, fc_result_t *result)
         const bool is_upper = strstr(measure->key, "_max") != NULL;
         const double value = figure_of(expectation, result);
         if (measure->of == years && result->life.method == FC_LIFE_EXTRAPOLATED && !result->life.settled) {
-            fc_result_add_line(result, &result->notes,
-                               "expect.%s was not judged, since wear has not settled; use until: worn",
-                               measure->key);
+            fc_result_add_line(
+                result, &result->notes,
+                "expect.%s was not judged, since wear has not settled; use until: settled or until: worn",
+                measure->key);
             all_judged = false;
             continue;
         }

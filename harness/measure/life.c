@@ -1,143 +1,94 @@
 /* From the meter's samples to a lifetime. docs/lifetime.md gives the method. */
-#include "meter.h"
-
-#include "layers/layer.h"
+#include "trend.h"
 
 #include "flashcut/bytes.h"
-#include "flashcut/wl_format.h"
 
 #include <math.h>
 
-#define QUARTERS 4U
-#define LEAST_GROWTH 4.0 /* erases in each quarter, below which rounding hides the trend */
-#define STEADY_WITHIN 0.25
-#define EVEN_ENOUGH 0.8 /* levelling at which better levelling could add only a quarter to the life */
-#define WL_CYCLES 2.0
-#define LATER_WEAR_PARTS 20U /* wear after the life's last op is ignored up to one part in this many */
+#define MOST_OPS 9e18
+#define DEVIATIONS 3.0 /* of a count of random events, which a bound allows for */
 
-/* Returns the first sample at or after that many quarters of the life's ops. */
-static const fc_sample_t *sample_at(const fc_meter_t *meter, size_t quarter)
+/* Returns how far a count of erases may be from its long-run value, if they come `burst` at a time. */
+static double margin_of(double erases, double burst)
 {
-    const uint64_t ops = meter->life_began_at + (meter->ops - meter->life_began_at) * quarter / QUARTERS;
-    size_t i = 0;
-    while (i + 1 < meter->sample_count && meter->samples[i].wear.ops < ops) {
-        i++;
-    }
-    return &meter->samples[i];
+    return burst + DEVIATIONS * sqrt(erases * burst);
 }
 
-/* The most worn sector must gain at one pace throughout, and wear must have stopped spreading to new ones. */
-static bool grows_steadily(const fc_meter_t *meter)
-{
-    const fc_wear_sample_t first = sample_at(meter, 0)->wear;
-    const fc_wear_sample_t last = sample_at(meter, QUARTERS)->wear;
-    for (size_t quarter = 0; quarter < QUARTERS; quarter++) {
-        const fc_wear_sample_t from = sample_at(meter, quarter)->wear;
-        const fc_wear_sample_t to = sample_at(meter, quarter + 1)->wear;
-        const double gained = to.max - from.max;
-        if (gained < LEAST_GROWTH) {
-            return false;
-        }
-        const double steady =
-            (double)(last.max - first.max) * (double)(to.ops - from.ops) / (double)(last.ops - first.ops);
-        if (fabs(gained - steady) > STEADY_WITHIN * steady) {
-            return false;
-        }
-    }
-    return sample_at(meter, QUARTERS / 2)->sectors_erased == sample_at(meter, QUARTERS)->sectors_erased;
-}
-
-/* The sectors that the stack can reach: all of them, unless partitions at its bottom confine it. */
-static fc_window_t reachable_sectors(const fc_scenario_t *scenario)
-{
-    fc_window_t reach = {0, scenario->chip.part.size};
-    for (size_t i = 0; i < scenario->layer_count && scenario->layers[i].type->window != NULL; i++) {
-        const fc_window_t window = scenario->layers[i].type->window(&scenario->layers[i]);
-        const uint64_t offset = fc_min_u64(window.offset, reach.size);
-        reach.offset += offset;
-        reach.size = fc_min_u64(window.size != 0 ? window.size : UINT64_MAX, reach.size - offset);
-    }
-    const uint32_t sector = scenario->chip.part.erase_size[0];
-    return (fc_window_t){reach.offset / sector, reach.size / sector};
-}
-
-/* Returns mean wear over highest wear. Counts the erases since `before`, or all of them if that is NULL. */
-static double levelling_of(const fc_scenario_t *scenario, const fc_wear_t *wear, const uint32_t *before)
-{
-    const fc_window_t reach = reachable_sectors(scenario);
-    uint64_t usable = reach.size;
-    for (size_t i = 0; i < scenario->chip.bad_block_count && usable > 1; i++) {
-        usable -= scenario->chip.bad_blocks[i] - reach.offset < reach.size;
-    }
-    double total = 0;
-    double most = 0;
-    for (uint64_t i = reach.offset; i < reach.offset + reach.size; i++) {
-        const double erases = wear->erases[i] - (before != NULL ? before[i] : 0);
-        total += erases;
-        most = fmax(most, erases);
-    }
-    return most != 0 && usable != 0 ? fmin(total / (double)usable / most, 1) : 0;
-}
-
-static bool has_layer(const fc_scenario_t *scenario, const fc_layer_type_t *type)
-{
-    for (size_t i = 0; i < scenario->layer_count; i++) {
-        if (scenario->layers[i].type == type) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static double erases_since(const fc_wear_sample_t *sample, const fc_wear_t *wear)
-{
-    return (wear->mean - sample->mean) * (double)wear->sectors;
-}
-
-/* Whether the usual boot ends, with no release, before wl has counted enough erases to move. */
-static bool wl_is_stalled(const fc_meter_t *meter, const fc_scenario_t *scenario, const fc_wear_t *wear)
-{
-    const fc_workload_t *const workload = scenario->usual_workload;
-    if (!has_layer(scenario, &fc_layer_wl) || meter->ops == 0 || workload->reboot_every == 0 ||
-        workload->reboot_every > meter->ops || workload->clean_reboots) {
-        return false;
-    }
-    const double per_op = erases_since(&meter->samples[0].wear, wear) / (double)meter->ops;
-    return per_op * (double)workload->reboot_every < FC_WL_ERASES_PER_MOVE - 0.5;
-}
-
-/*
- * A leveller may leave hot data in place for thousands of erases, and until it moves, the growth is perfectly
- * steady. So uneven wear is trusted only where nothing can move data, or where wl has shown its whole cycle.
+/* Returns the ops in which a sector uses up `left` erases, at the fastest pace that `gained` in `ops` allows.
  */
-static bool may_yet_move(const fc_meter_t *meter, const fc_scenario_t *scenario, const fc_wear_t *wear)
+static double ops_to_use(double left, double gained, double ops)
 {
-    if (levelling_of(scenario, wear, meter->erases_before) >= EVEN_ENOUGH) {
-        return false;
-    }
-    const bool has_other_mover = scenario->subject != FC_SUBJECT_DEVICE ||
-                                 has_layer(scenario, &fc_layer_ftl) || has_layer(scenario, &fc_layer_plugin);
-    if (!has_layer(scenario, &fc_layer_wl) || wl_is_stalled(meter, scenario, wear)) {
-        return has_other_mover;
-    }
-    /* A lap of the spare shifts the data by one sector, so a cycle is as many laps as there are sectors. */
-    const double sectors = (double)reachable_sectors(scenario).size;
-    return erases_since(&sample_at(meter, 0)->wear, wear) <
-           WL_CYCLES * FC_WL_ERASES_PER_MOVE * sectors * sectors;
+    return gained != 0 && ops != 0 ? ops * left / (gained + margin_of(gained, 1)) : (double)INFINITY;
 }
 
-/* Returns why a linear extrapolation may be wrong, or NULL if wear has settled. */
-static const char *why_unsettled(const fc_meter_t *meter, const fc_scenario_t *scenario,
-                                 const fc_wear_t *wear)
+/* Returns the fewest ops that the life can have: the hottest sector never gets any relief. */
+static double fewest_ops(const fc_meter_t *meter, const fc_wear_t *wear)
 {
-    if (wear->max - meter->max_after > (meter->max_after - meter->max_before) / LATER_WEAR_PARTS) {
-        return "steps after the timed workload added wear";
+    const double ops = (double)meter->life_ops;
+    const double left = wear->endurance - wear->max;
+    double fewest = INFINITY;
+    double most_gained = 0;
+    for (size_t i = 0; i < wear->sectors; i++) {
+        const uint32_t before = meter->erases_before[i];
+        most_gained = fmax(most_gained, wear->erases[i] - before);
+        fewest = fmin(fewest, ops_to_use(wear->endurance - before, wear->erases[i] - before, ops));
     }
-    if (!grows_steadily(meter)) {
-        return "it is not yet growing at a steady pace";
+    /* Under a leveller the highest count climbs in stairs, and its pace is that at the top of one. */
+    for (const fc_sample_t *at = fc_sample_at(meter, 1); at < fc_sample_at(meter, FC_QUARTERS); at++) {
+        fewest =
+            fmin(fewest, ops_to_use(wear->endurance - meter->max_before, at->wear.max - meter->max_before,
+                                    (double)(at->wear.ops - meter->life_began_at)));
     }
-    return may_yet_move(meter, scenario, wear) ? "it is uneven, and the stack may yet move the hot data"
-                                               : NULL;
+    /* The pace may have risen, as it does when a log has filled the chip and starts to copy. */
+    const fc_wear_sample_t half = fc_sample_at(meter, FC_QUARTERS / 2)->wear;
+    fewest = fmin(fewest, ops + ops_to_use(left, wear->max - half.max, (double)(meter->ops - half.ops)));
+    /* So few erases show no pace, and any one sector may turn out to take them all. */
+    if (most_gained < FC_QUARTERS * FC_LEAST_GROWTH) {
+        fewest = fmin(fewest, ops + ops_to_use(left, (double)meter->life_erases, ops));
+    }
+    return fmax(fewest, ops);
+}
+
+/* Returns the lowest rate, in sector erases for each op, that the run allows from that sample on. */
+static double lowest_rate(const fc_meter_t *meter, const fc_wear_t *wear, const fc_sample_t *from)
+{
+    const fc_sample_t *const to = fc_sample_at(meter, FC_QUARTERS);
+    const double erases = round((to->wear.mean - from->wear.mean) * (double)wear->sectors);
+    const double sectors_filled = (double)(to->bytes_programmed - from->bytes_programmed) / wear->sector_size;
+    /* Where erases are too few to show a rate, the bytes do: what is programmed must be erased in time. */
+    const double fewest = fmax(erases - margin_of(erases, (double)meter->largest_burst),
+                               fmin(sectors_filled != 0 ? sectors_filled : 1, fmax(erases, 1)) / 2);
+    return fewest / fmax((double)(to->wear.ops - from->wear.ops), 1);
+}
+
+/* Returns the most ops that the life can have: every sector that the stack can reach is worn to its rating.
+ */
+static double most_ops(const fc_meter_t *meter, const fc_scenario_t *scenario, const fc_wear_t *wear)
+{
+    const fc_window_t reach = fc_reachable_sectors(scenario);
+    double erases_left = 0;
+    for (uint64_t i = reach.offset; i < reach.offset + reach.size; i++) {
+        erases_left += wear->endurance - wear->erases[i];
+    }
+    /* The second half alone leaves out any work that is done only once. */
+    const double rate = fmin(lowest_rate(meter, wear, fc_sample_at(meter, 0)),
+                             lowest_rate(meter, wear, fc_sample_at(meter, FC_QUARTERS / 2)));
+    return (double)meter->life_ops + erases_left / rate;
+}
+
+/* `ops` is the straight line, which the range must hold whatever else it does. */
+static fc_life_range_t range_of(const fc_meter_t *meter, const fc_scenario_t *scenario, const fc_wear_t *wear,
+                                double ops)
+{
+    const double low = fmin(fewest_ops(meter, wear), ops);
+    const double high = fmax(most_ops(meter, scenario, wear), ops);
+    const double op_ns = meter->life_ns / (double)meter->life_ops;
+    /* A worn chip is slower, and may then fall behind a pace that it keeps now. */
+    const fc_stretch_t *const last = &meter->stretch;
+    const double worn_op_ns =
+        last->ops != 0 ? last->busy_ns / (double)last->ops * scenario->chip.part.erase_slowdown : 0;
+    return (fc_life_range_t){(uint64_t)fmin(low, MOST_OPS), (uint64_t)ceil(fmin(high, MOST_OPS)),
+                             low * op_ns / FC_NS_PER_YEAR, high * fmax(op_ns, worn_op_ns) / FC_NS_PER_YEAR};
 }
 
 /* Each sector goes on at its own pace, from its own earlier wear. */
@@ -157,16 +108,20 @@ static void extrapolate(const fc_meter_t *meter, const fc_scenario_t *scenario, 
                            "until: worn");
         return;
     }
-    const char *const doubt = why_unsettled(meter, scenario, wear);
+    const char *const doubt = fc_why_unsettled(meter, scenario, wear);
     result->life.method = FC_LIFE_EXTRAPOLATED;
-    result->life.ops = (uint64_t)llround(fmin(scale * (double)meter->life_ops, 9e18));
+    result->life.ops = (uint64_t)llround(fmin(scale * (double)meter->life_ops, MOST_OPS));
     result->life.years = scale * meter->life_ns / FC_NS_PER_YEAR;
     result->life.settled = doubt == NULL;
+    result->life_range = range_of(meter, scenario, wear, scale * (double)meter->life_ops);
     if (doubt != NULL) {
-        fc_result_add_line(result, &result->notes,
-                           "warning: wear has not settled (%s), so the extrapolated lifetime may be far off; "
-                           "until: worn simulates the whole life",
-                           doubt);
+        fc_result_add_line(
+            result, &result->notes,
+            "warning: wear has not settled (%s), so the lifetime is a range, from the pace of the "
+            "hottest sector to perfect levelling; %s, and until: worn simulates the whole life",
+            doubt,
+            scenario->usual_workload->until_settled ? "its budget ran out, which ops: N raises"
+                                                    : "until: settled runs until it has");
     }
 }
 
@@ -195,17 +150,19 @@ void fc_meter_report(const fc_meter_t *meter, const fc_scenario_t *scenario, uin
     if (payload_bytes != 0) {
         result->life.write_amplification = (double)result->chip.bytes_programmed / (double)payload_bytes;
     }
-    result->life.levelling = levelling_of(scenario, &result->wear, NULL);
+    result->life.levelling = fc_levelling(scenario, &result->wear, NULL);
     if (meter->worn_at_ops != 0) {
         result->life.method = FC_LIFE_SIMULATED;
         result->life.ops = meter->worn_at_ops;
         result->life.years = meter->worn_at_ns / FC_NS_PER_YEAR;
         result->life.settled = true;
+        result->life_range =
+            (fc_life_range_t){result->life.ops, result->life.ops, result->life.years, result->life.years};
     } else if (meter->life_ops != 0 && result->wear.max < result->wear.endurance) {
         extrapolate(meter, scenario, result);
     }
     note_impossible_pace(meter, result);
-    if (wl_is_stalled(meter, scenario, &result->wear)) {
+    if (fc_wl_is_stalled(meter, scenario, &result->wear)) {
         fc_result_add_line(
             result, &result->notes,
             "wl counts erases in RAM and moves on the 16th, so it levels nothing in a boot that "

@@ -30,6 +30,7 @@ extern const char *const fc_timed_op_names[FC_TIMED_OPS];
 typedef struct {
     fc_wear_sample_t wear;
     uint32_t sectors_erased; /* since the first op that counts towards the life */
+    uint64_t bytes_programmed;
 } fc_sample_t;
 
 /* Successive timed ops of one workload. A slow op is made up for by the others, but only within a stretch. */
@@ -57,6 +58,11 @@ typedef struct {
     fc_stretch_t overrun;   /* the latest stretch that ended behind its pace, or zeros */
     uint64_t life_began_at; /* in `ops` */
     uint32_t *erases_before;
+    uint32_t *erases_now;         /* room for fc_meter_has_settled() */
+    uint64_t life_erases;         /* of sectors, up to the latest op of the life */
+    uint64_t largest_burst;       /* the most of those in one op */
+    uint64_t bytes_erased_before; /* at the first op of the life */
+    uint64_t settled_since;       /* in life_ops; 0 unless wear looked settled at the latest sample */
     uint32_t endurance;
     uint32_t max_before;
     uint32_t max_after;   /* highest wear after the latest op of the life */
@@ -86,6 +92,12 @@ static inline bool fc_stretch_overran(const fc_stretch_t *stretch)
 void fc_meter_before_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_workload_t *workload);
 void fc_meter_after_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_workload_t *workload);
 void fc_meter_sample(fc_meter_t *meter, const fc_chip_t *chip);
+/* Returns whether a sample was due, and so was taken. */
+bool fc_meter_sample_if_due(fc_meter_t *meter, const fc_chip_t *chip);
+
+/* trend.c. Call after an op. Returns whether `until: settled` may stop: wear has settled, or the life is
+ * over. */
+bool fc_meter_has_settled(fc_meter_t *meter, const fc_chip_t *chip, const fc_scenario_t *scenario);
 
 /* life.c. Fills in the latencies, the growth of wear and the life. `result->wear` must be filled already. */
 void fc_meter_report(const fc_meter_t *meter, const fc_scenario_t *scenario, uint64_t payload_bytes,

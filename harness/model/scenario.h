@@ -58,8 +58,9 @@ typedef struct {
 typedef struct {
     const char *place;
     fc_pattern_t pattern;
-    uint64_t ops; /* UINT64_MAX until worn */
+    uint64_t ops; /* UINT64_MAX until worn; the budget until settled */
     bool until_worn;
+    bool until_settled;
     uint64_t targets;             /* keys, or units of a device from its start; 0 for all units */
     const uint32_t *key_list;     /* NULL where keys count from 0 */
     const fc_listed_op_t *listed; /* if not NULL, each op takes its key and size from one of these */
@@ -163,6 +164,7 @@ struct fc_scenario {
     size_t largest_value;
     bool steps_lose_power;
     bool runs_until_worn;
+    bool runs_until_settled;
 };
 
 #endif

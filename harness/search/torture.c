@@ -302,10 +302,10 @@ fc_result_t *fc_torture(const fc_scenario_t *scenario, const fc_run_options_t *o
         return fc_job_end(&job);
     }
     job.options.save_image = NULL;
-    if (scenario->runs_until_worn) {
-        (void)fc_bad_input(problem,
-                           "%s: torture repeats the steps, so they cannot run until worn; give ops: N",
-                           scenario->path);
+    if (scenario->runs_until_worn || scenario->runs_until_settled) {
+        (void)fc_bad_input(
+            problem, "%s: torture repeats the steps, so they cannot run until worn or settled; give ops: N",
+            scenario->path);
     } else {
         const bool is_marked = (scenario->cuts.tears >> FC_TEAR_HALF_ERASED & 1U) != 0 ||
                                scenario->usual_workload != scenario->plain_workload;

@@ -6,6 +6,7 @@
 #define MOST_KEYS 1000000U
 /* `until: worn` gives up on a subject that goes this many ops without one erase. */
 #define MOST_IDLE_OPS 20000000U
+#define SETTLING_BUDGET 5000000U /* ops */
 
 static void read_value_size(const fc_value_t *workload_value, fc_workload_t *workload)
 {
@@ -56,17 +57,28 @@ static void read_targets(const fc_value_t *value, fc_workload_t *workload)
     scenario->largest_value = (size_t)fc_max_u64(scenario->largest_value, workload->most_value);
 }
 
+static void read_length(const fc_value_t *value, fc_workload_t *workload)
+{
+    fc_scenario_t *const scenario = value->loader->scenario;
+    const unsigned until = fc_choice_or(value, "until", "worn settled", 2);
+    workload->until_worn = until == 0;
+    workload->until_settled = until == 1;
+    if (!workload->until_settled && fc_has(value, "ops") == workload->until_worn) {
+        fc_refuse(value, "expected either ops: N or until: worn, or else until: settled");
+    }
+    workload->ops = fc_number_or(value, "ops", FC_UNIT_COUNT, 1, (uint64_t)1 << 50,
+                                 workload->until_settled ? SETTLING_BUDGET : UINT64_MAX);
+    scenario->runs_until_worn |= workload->until_worn;
+    scenario->runs_until_settled |= workload->until_settled;
+}
+
 static void read_workload(const fc_value_t *value, fc_step_t *step)
 {
     fc_scenario_t *const scenario = value->loader->scenario;
-    if (fc_has(value, "ops") == fc_has(value, "until")) {
-        fc_refuse(value, "expected either ops: N or until: worn");
-    }
     fc_workload_t workload = {.place = step->place};
+    read_length(value, &workload);
     workload.pattern =
         (fc_pattern_t)fc_choice_or(value, "pattern", "uniform sequential hot zipf", FC_PATTERN_UNIFORM);
-    workload.until_worn = fc_choice_or(value, "until", "worn", 1) == 0;
-    workload.ops = fc_number_or(value, "ops", FC_UNIT_COUNT, 1, (uint64_t)1 << 50, UINT64_MAX);
     workload.sync_every = fc_number_or(value, "sync_every", FC_UNIT_COUNT, 0, UINT64_MAX, 0);
     workload.reboot_every = fc_number_or(value, "reboot_every", FC_UNIT_COUNT, 0, UINT64_MAX, 0);
     workload.clean_reboots = fc_choice_or(value, "reboot", "power_cycle remount", 0) == 1;
@@ -75,7 +87,6 @@ static void read_workload(const fc_value_t *value, fc_step_t *step)
     step->workload = fc_load_copy(value->loader, &workload, sizeof workload);
     scenario->usual_workload = step->workload;
     scenario->steps_lose_power |= workload.reboot_every != 0 && !workload.clean_reboots;
-    scenario->runs_until_worn |= workload.until_worn;
 }
 
 static bool is_worn_out(fc_run_t *run)
@@ -90,6 +101,17 @@ static bool is_worn_out(fc_run_t *run)
                 fc_count_label(MOST_IDLE_OPS).text);
     }
     return run->progress != 0 && fc_chip_max_erases(chip) >= run->board->scenario->chip.part.endurance;
+}
+
+static bool is_over(fc_run_t *run, const fc_workload_t *workload)
+{
+    if (workload->until_worn) {
+        return is_worn_out(run);
+    }
+    fc_meter_t *const meter = run->terms.meter;
+    return run->progress == workload->ops ||
+           (workload->until_settled && run->progress != 0 && meter != NULL &&
+            fc_meter_has_settled(meter, run->board->chip, run->board->scenario));
 }
 
 void fc_workload_op(fc_run_t *run, const fc_workload_t *workload)
@@ -122,7 +144,7 @@ static void run_workload(fc_run_t *run, const fc_step_t *step)
         if (run->terms.meter != NULL && run->progress != 0) {
             fc_meter_after_op(run->terms.meter, board->chip, workload);
         }
-        if (workload->until_worn ? is_worn_out(run) : run->progress == workload->ops) {
+        if (is_over(run, workload)) {
             break;
         }
         if (fc_run_begin_op(run, step)) {

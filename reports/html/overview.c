@@ -115,15 +115,16 @@ static void write_life_source(FILE *out, const char *lead, const fc_listing_t *e
               fc_life_basis(life));
 }
 
-/* "3 to 14 years", or "40 days to 14 years" */
-static void write_range(FILE *out, fc_label_t from, fc_label_t to)
+static double low_end(const fc_listing_t *entry, bool in_years)
 {
-    const bool is_one = strcmp(from.text, to.text) == 0;
-    const size_t number = strcspn(from.text, " ");
-    if (!is_one && strcmp(from.text + number, to.text + strcspn(to.text, " ")) == 0) {
-        from.text[number] = '\0';
-    }
-    fc_markup(out, is_one ? "<p class=\"big\">@</p>\n" : "<p class=\"big\">@ to @</p>\n", from.text, to.text);
+    const fc_life_range_t life = fc_shown_life(entry->result);
+    return in_years ? life.years_low : (double)life.ops_low;
+}
+
+static double high_end(const fc_listing_t *entry, bool in_years)
+{
+    const fc_life_range_t life = fc_shown_life(entry->result);
+    return in_years ? life.years_high : (double)life.ops_high;
 }
 
 static void write_lifetime(const fc_page_t *page)
@@ -133,10 +134,11 @@ static void write_lifetime(const fc_page_t *page)
     const fc_listing_t *shortest = NULL;
     const fc_listing_t *longest = NULL;
     for (const fc_listing_t *entry = page->entries; entry != page->entries + page->latest_count; entry++) {
-        const double life = life_of(entry->result, in_years);
-        if (life != 0) {
-            shortest = shortest == NULL || life < life_of(shortest->result, in_years) ? entry : shortest;
-            longest = longest == NULL || life > life_of(longest->result, in_years) ? entry : longest;
+        if (life_of(entry->result, in_years) != 0) {
+            shortest =
+                shortest == NULL || low_end(entry, in_years) < low_end(shortest, in_years) ? entry : shortest;
+            longest =
+                longest == NULL || high_end(entry, in_years) > high_end(longest, in_years) ? entry : longest;
         }
     }
     fputs("<section id=\"lifetime\" class=\"card\"><h2>Lifetime</h2>", out);
@@ -145,7 +147,11 @@ static void write_lifetime(const fc_page_t *page)
               "<code>until: worn</code> gives one.</p>\n",
               out);
     } else {
-        write_range(out, fc_life_label(shortest->result), fc_life_label(longest->result));
+        const fc_life_range_t from = fc_shown_life(shortest->result);
+        const fc_life_range_t to = fc_shown_life(longest->result);
+        fc_markup(
+            out, "<p class=\"big\">@</p>\n",
+            fc_life_label((fc_life_range_t){from.ops_low, to.ops_high, from.years_low, to.years_high}).text);
         fputs("<p>until the first sector reaches its rated number of erases.</p>\n", out);
         write_life_source(out, shortest == longest ? "" : "Shortest: ", shortest);
         if (shortest != longest) {

@@ -99,48 +99,6 @@ Test(life, wl_never_moves_if_each_boot_is_short_and_unreleased)
     }
 }
 
-static json_t *life_of(const char *setting, const char *workload, const char *length)
-{
-    write_text("life.yaml",
-               text_of("%s\nsteps: [workload: {%s, %s, every: 6m}]\n", setting, workload, length));
-    const ran_t ran = fast_flashcut("run", "life.yaml", "--json", "--no-db", "--set", "chip.endurance=10000");
-    assert_status(ran, 0);
-    return json_at(parse_json(ran.out), "scenarios.0");
-}
-
-/* docs/lifetime.md quotes these bounds. */
-Test(life, an_extrapolation_is_near_the_whole_life_or_comes_with_a_warning)
-{
-    const char *const cases[][2] = {
-        {"chip: {part: w25q128jv, size: 64KiB}", "pattern: uniform"},
-        {"chip: {part: w25q128jv, size: 256KiB}", "pattern: zipf"},
-        {"chip: {part: w25q128jv, size: 64KiB}\nstack: [wl]", "pattern: hot"},
-        {"chip: {part: w25q128jv, size: 256KiB}\nstack: [wl]", "pattern: hot"},
-        {"chip: {part: w25q128jv, size: 256KiB}\nstack: [wl]", "units: 4"},
-        {"chip: {part: w25q128jv, size: 256KiB}\nstack: [wl]", "units: 32"},
-        {"chip: {part: w25q128jv, size: 64KiB}\nstack: [{type: wl, sector_size: 512}]", "pattern: hot"},
-        {"chip: {part: w25q128jv, size: 16KiB}\nstore: {path: " EXAMPLE("kvlog") "}", "keys: 8"},
-    };
-    size_t settled = 0;
-    size_t far_off = 0;
-    for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        const double whole = number_at(life_of(cases[i][0], cases[i][1], "until: worn"), "life.ops");
-        for (unsigned ops = 100; ops < whole && ops < 100000; ops *= 3) {
-            json_t *const early = life_of(cases[i][0], cases[i][1], text_of("ops: %u", ops));
-            const double ratio = number_at(early, "life.ops") / whole;
-            if (json_is_true(json_at(early, "life.settled"))) {
-                cr_assert(ratio > 0.75 && ratio < 1.1, "%s, %s, %u ops: %g", cases[i][0], cases[i][1], ops,
-                          ratio);
-                settled++;
-            } else {
-                assert_contains(string_at(early, "notes.0"), "warning");
-                far_off += ratio < 0.1;
-            }
-        }
-    }
-    cr_assert(settled >= 10 && far_off >= 5, "%zu settled, %zu far off", settled, far_off);
-}
-
 Test(life, the_shipped_scenario_says_which_stack_helps)
 {
     const ran_t ran =

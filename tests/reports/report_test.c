@@ -143,6 +143,7 @@ Test(report, draws_a_chip_that_was_never_erased_and_odd_sizes)
     worn->latencies[0].p50_ns = 0;
     worn->latencies[0].max_ns = UINT64_MAX;
     worn->life = (fc_life_t){FC_LIFE_EXTRAPOLATED, 5000};
+    worn->life_range = (fc_life_range_t){0};
     store_outcome("flashcut.db", OUTCOME(worn));
     const char *const html = page();
     cr_assert_eq(occurrences(html, "<svg"), 9);
@@ -231,4 +232,15 @@ Test(report, says_what_was_covered_and_what_was_not_tried)
     const char *const html = page();
     assert_contains(html, "<dt>covered</dt><dd>cuts &lt;all&gt;</dd>");
     assert_contains(html, "not tried: no &lt;erase&gt; was cut");
+}
+
+Test(report, the_headline_of_a_life_that_has_not_settled_is_its_range)
+{
+    fc_result_t *const result = sample_result("a", 4);
+    result->life = (fc_life_t){FC_LIFE_EXTRAPOLATED, 6800, 68, false, 1, 0.25};
+    result->life_range = (fc_life_range_t){6000, 1400000, 60, 14000};
+    store_outcome("flashcut.db", OUTCOME(result));
+    assert_contains(page(), "<p class=\"big\">60 to 14,000 years</p>");
+    store_outcome("flashcut.db", OUTCOME(sample_result("b", 4)));
+    assert_contains(page(), "<p class=\"big\">12.5 to 14,000 years</p>");
 }

@@ -95,6 +95,7 @@ Test(terminal, a_matrix_is_put_side_by_side)
     small->variant = "size=1";
     large->variant = "size=2";
     large->life = (fc_life_t){FC_LIFE_EXTRAPOLATED, 5, 0.5, false};
+    large->life_range = (fc_life_range_t){0};
     other->path = "other.yaml";
     const char *const text = summary_of(OUTCOME(small, large, other), "my.db");
     assert_contains(text, "sizes, side by side:\n  verdict    lifetime  max wear  write amp");
@@ -137,4 +138,19 @@ Test(terminal, escape_sequences_are_ours_and_only_for_a_terminal)
     cr_assert_gt(read(screen, shown, sizeof shown - 1), 0);
     assert_contains(shown, "\033[1;32mPASS\033[0m");
     fclose(out);
+}
+
+Test(terminal, a_life_that_has_not_settled_is_a_range_and_no_single_figure)
+{
+    fc_result_t *const result = sample_result("a", 4);
+    result->life = (fc_life_t){FC_LIFE_EXTRAPOLATED, 6800, 68, false, 1, 0.25};
+    result->life_range = (fc_life_range_t){6000, 1400000, 60, 14000};
+    assert_contains(printed(result), "life     60 to 14,000 years (6,000 to 1,400,000 ops) until");
+    assert_lacks(printed(result), "68");
+    /* As version 1 of the database stored it: perfect levelling would last four times as long. */
+    result->life_range = (fc_life_range_t){0};
+    assert_contains(printed(result), "life     68 to 272 years (6,800 to 27,200 ops) until");
+    result->life_range = (fc_life_range_t){6000, 1400000, 60, 14000};
+    result->life.settled = true;
+    assert_contains(printed(result), "life     68 years (6,800 ops) until");
 }

@@ -1,4 +1,4 @@
-/* A table's rules, its binary form, and finding a partition in it. */
+/* A table's rules, and finding a partition in it. */
 #include "partitions_internal.h"
 
 #include "flashcut/bytes.h"
@@ -9,12 +9,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#define ADDRESS_SPACE ((uint64_t)1 << 32)
 #define LARGEST_FILE ((size_t)1 << 20)
-#define ROW_SIZE 32U
-#define ROW_MAGIC 0x50AAU
-#define MD5_MAGIC 0xEBEBU
-#define END_MAGIC 0xFFFFU
 
 static fc_label_t range_label(const fc_partition_entry_t *entry)
 {
@@ -26,7 +21,8 @@ bool fc_partitions_add(fc_partition_table_t *table, const fc_partition_entry_t *
     if (entry->size == 0) {
         return fc_bad_input(problem, "'%s' has a size of 0", entry->name);
     }
-    if (entry->offset > ADDRESS_SPACE || entry->size > ADDRESS_SPACE - entry->offset) {
+    if (entry->offset > FC_PARTITIONS_ADDRESS_SPACE ||
+        entry->size > FC_PARTITIONS_ADDRESS_SPACE - entry->offset) {
         return fc_bad_input(problem, "'%s' ends beyond 4 GiB", entry->name);
     }
     for (size_t i = 0; i < table->count; i++) {
@@ -46,49 +42,17 @@ bool fc_partitions_add(fc_partition_table_t *table, const fc_partition_entry_t *
     return true;
 }
 
-bool fc_partitions_is_binary(const uint8_t *bytes, size_t len)
+bool fc_partitions_check_offset(uint64_t table_offset, fc_problem_t *problem)
 {
-    return len >= ROW_SIZE && fc_load_le16(bytes) == ROW_MAGIC;
+    return (table_offset % FC_PARTITIONS_SECTOR == 0 && table_offset < FC_PARTITIONS_ADDRESS_SPACE) ||
+           fc_bad_input(problem,
+                        "a partition table starts at a multiple of 0x1000 below 4 GiB, not at 0x%" PRIx64,
+                        table_offset);
 }
 
-static bool add_binary_row(fc_partition_table_t *table, const uint8_t *row, fc_problem_t *problem)
+static bool is_cut_short(const char *stored, const char *name)
 {
-    if (fc_load_le16(row) != ROW_MAGIC) {
-        return fc_bad_input(problem, "it starts with %02X %02X, not AA 50; the table is damaged", row[0],
-                            row[1]);
-    }
-    fc_partition_entry_t entry = {.type = row[2],
-                                  .subtype = row[3],
-                                  .offset = fc_load_le32(row + 4),
-                                  .size = fc_load_le32(row + 8),
-                                  .encrypted = (row[28] & 1) != 0,
-                                  .read_only = (row[28] & 2) != 0};
-    memcpy(entry.name, row + 12, 16);
-    fc_make_printable(entry.name);
-    return fc_partitions_add(table, &entry, problem);
-}
-
-bool fc_partitions_parse_binary(const uint8_t *bytes, size_t len, const char *source,
-                                fc_partition_table_t *table, fc_problem_t *problem)
-{
-    table->count = 0;
-    if (!fc_partitions_is_binary(bytes, len)) {
-        return fc_bad_input(problem, "%s: there is no partition table", source);
-    }
-    for (size_t at = 0; at < fc_min_size(len, FC_PARTITIONS_SIZE); at += ROW_SIZE) {
-        if (len - at < ROW_SIZE) {
-            return fc_bad_input(problem, "%s: the partition table is truncated in row %zu", source,
-                                at / ROW_SIZE + 1);
-        }
-        const uint16_t magic = fc_load_le16(bytes + at);
-        if (magic == END_MAGIC) {
-            break;
-        }
-        if (magic != MD5_MAGIC && !add_binary_row(table, bytes + at, problem)) {
-            return fc_problem_at(problem, "%s: row %zu of the partition table", source, at / ROW_SIZE + 1);
-        }
-    }
-    return true;
+    return strlen(stored) == FC_PARTITION_NAME_MAX && strncmp(stored, name, FC_PARTITION_NAME_MAX) == 0;
 }
 
 bool fc_partitions_find(const fc_partition_table_t *table, const char *name, fc_partition_entry_t *entry,
@@ -98,7 +62,7 @@ bool fc_partitions_find(const fc_partition_table_t *table, const char *name, fc_
     size_t alike = 0;
     for (size_t i = 0; i < table->count; i++) {
         const fc_partition_entry_t *const candidate = &table->entries[i];
-        if (strcasecmp(candidate->name, name) == 0) {
+        if (strcasecmp(candidate->name, name) == 0 || is_cut_short(candidate->name, name)) {
             *entry = *candidate;
             alike++;
         }
@@ -110,19 +74,40 @@ bool fc_partitions_find(const fc_partition_table_t *table, const char *name, fc_
     return alike == 1 || fc_bad_input(problem, "there is no partition '%s'; the table has %s", name, known);
 }
 
-bool fc_partitions_lookup(const char *csv_path, const char *name, fc_partition_entry_t *entry,
-                          fc_problem_t *problem)
+static bool look_up_binary(const uint8_t *bytes, size_t len, const char *path, const char *name,
+                           fc_partition_entry_t *entry, fc_problem_t *problem)
 {
+    fc_partition_table_t table;
+    return fc_partitions_parse_binary(bytes, len, path, &table, problem) &&
+           (fc_partitions_find(&table, name, entry, problem) || fc_problem_at(problem, "%s", path));
+}
+
+bool fc_partitions_lookup_at(const char *path, const char *name, uint64_t table_offset,
+                             fc_partition_entry_t *entry, bool *assumed, fc_problem_t *problem)
+{
+    *assumed = false;
+    if (table_offset != FC_PARTITIONS_OFFSET_UNKNOWN && !fc_partitions_check_offset(table_offset, problem)) {
+        return false;
+    }
     size_t len = 0;
-    uint8_t *const bytes = fc_file_read(csv_path, LARGEST_FILE, &len, problem);
+    uint8_t *const bytes = fc_file_read(path, LARGEST_FILE, &len, problem);
     if (bytes == NULL) {
         return false;
     }
-    fc_partition_table_t table;
-    const bool parsed = fc_partitions_is_binary(bytes, len)
-                            ? fc_partitions_parse_binary(bytes, len, csv_path, &table, problem)
-                            : fc_partitions_parse_csv(bytes, len, csv_path, &table, problem);
+    fc_partition_layout_t layout;
+    fc_layout_init(&layout, table_offset);
+    const bool found = fc_partitions_is_binary(bytes, len)
+                           ? look_up_binary(bytes, len, path, name, entry, problem)
+                           : fc_layout_read_csv(&layout, bytes, len, path, problem) &&
+                                 (fc_layout_find(&layout, name, entry, assumed, problem) ||
+                                  fc_problem_at(problem, "%s", path));
     free(bytes);
-    return parsed &&
-           (fc_partitions_find(&table, name, entry, problem) || fc_problem_at(problem, "%s", csv_path));
+    return found;
+}
+
+bool fc_partitions_lookup(const char *csv_path, const char *name, fc_partition_entry_t *entry,
+                          fc_problem_t *problem)
+{
+    bool assumed = false;
+    return fc_partitions_lookup_at(csv_path, name, FC_PARTITIONS_OFFSET_UNKNOWN, entry, &assumed, problem);
 }

@@ -6,15 +6,9 @@
 #include "flashcut/units.h"
 
 #include <ctype.h>
-#include <inttypes.h>
 #include <stdlib.h>
 #include <strings.h>
 
-#define FIRST_OFFSET 0x9000U
-#define APP_ALIGNMENT 0x10000U
-#define DATA_ALIGNMENT 0x1000U
-#define TYPE_BOOTLOADER 2U
-#define TYPE_TABLE 3U
 #define SUBTYPE_UNDEFINED 6U
 #define SUBTYPE_OTA_0 0x10U
 #define ANY_TYPE 0xFFU
@@ -28,8 +22,8 @@ static const struct {
 } keywords[] = {
     {"app", ANY_TYPE, FC_PARTITION_APP},
     {"data", ANY_TYPE, FC_PARTITION_DATA},
-    {"bootloader", ANY_TYPE, TYPE_BOOTLOADER},
-    {"partition_table", ANY_TYPE, TYPE_TABLE},
+    {"bootloader", ANY_TYPE, FC_PARTITION_BOOTLOADER},
+    {"partition_table", ANY_TYPE, FC_PARTITION_TABLE},
     {"factory", FC_PARTITION_APP, 0x00},
     {"test", FC_PARTITION_APP, 0x20},
     {"tee_0", FC_PARTITION_APP, 0x30},
@@ -46,11 +40,11 @@ static const struct {
     {"spiffs", FC_PARTITION_DATA, 0x82},
     {"littlefs", FC_PARTITION_DATA, 0x83},
     {"tee_ota", FC_PARTITION_DATA, 0x90},
-    {"primary", TYPE_BOOTLOADER, 0x00},
-    {"ota", TYPE_BOOTLOADER, 0x01},
-    {"recovery", TYPE_BOOTLOADER, 0x02},
-    {"primary", TYPE_TABLE, 0x00},
-    {"ota", TYPE_TABLE, 0x01},
+    {"primary", FC_PARTITION_BOOTLOADER, FC_PARTITION_PRIMARY},
+    {"ota", FC_PARTITION_BOOTLOADER, 0x01},
+    {"recovery", FC_PARTITION_BOOTLOADER, FC_PARTITION_RECOVERY},
+    {"primary", FC_PARTITION_TABLE, FC_PARTITION_PRIMARY},
+    {"ota", FC_PARTITION_TABLE, 0x01},
 };
 
 static char *trim(char *text)
@@ -107,11 +101,17 @@ static bool parse_keyword(const char *text, uint8_t of_type, uint8_t *value, fc_
             fc_append(known, sizeof known, "%s, ", keywords[i].name);
         }
     }
-    const bool is_slot = of_type == FC_PARTITION_APP && strncasecmp(text, "ota_", 4) == 0;
+    const bool is_slot =
+        of_type == FC_PARTITION_APP && strncasecmp(text, "ota_", 4) == 0 && isdigit((uint8_t)text[4]);
     const uint64_t limit = is_slot ? 16 : ANY_TYPE + (of_type != ANY_TYPE);
     uint64_t number = 0;
     if (fc_parse_quantity(text + (is_slot ? 4 : 0), FC_UNIT_COUNT, &number) == NULL && number < limit) {
         *value = (uint8_t)(number + (is_slot ? SUBTYPE_OTA_0 : 0));
+        return true;
+    }
+    /* A component can add names of subtypes, and no offset or size depends on them. */
+    if (of_type != ANY_TYPE && !is_slot && (isalpha((uint8_t)*text) || *text == '_')) {
+        *value = FC_PARTITION_CUSTOM;
         return true;
     }
     return fc_bad_input(problem, "unknown %s '%s'; expected %s%sor a number up to 0xFE",
@@ -125,26 +125,21 @@ static bool parse_bytes(const char *column, const char *text, uint64_t *value, f
     return expected == NULL || fc_bad_input(problem, "the %s '%s': %s", column, text, expected);
 }
 
-static bool parse_extent(char *const fields[COLUMNS], const fc_partition_table_t *table,
-                         fc_partition_entry_t *entry, fc_problem_t *problem)
+static bool parse_extent(char *const fields[COLUMNS], fc_partition_row_t *row, fc_problem_t *problem)
 {
-    const fc_partition_entry_t *const last = table->count != 0 ? &table->entries[table->count - 1] : NULL;
-    const uint64_t free_from = last != NULL ? last->offset + last->size : FIRST_OFFSET;
-    const uint64_t alignment = entry->type == FC_PARTITION_APP ? APP_ALIGNMENT : DATA_ALIGNMENT;
-    entry->offset = fc_divide_up(free_from, alignment) * alignment;
-    if (*fields[OFFSET] != '\0' && !parse_bytes("offset", fields[OFFSET], &entry->offset, problem)) {
-        return false;
+    fc_partition_entry_t *const entry = &row->entry;
+    /* The generator does not read the fields that the build fills in, so they may hold anything, as N/A. */
+    const bool is_bootloader = entry->type == FC_PARTITION_BOOTLOADER;
+    const bool build_sizes_it = is_bootloader || entry->type == FC_PARTITION_TABLE;
+    const bool build_places_it = is_bootloader && entry->subtype == FC_PARTITION_RECOVERY;
+    if (fc_partition_is_primary(entry)) {
+        return true;
     }
-    const bool is_end = *fields[SIZE] == '-';
-    if (!parse_bytes("size", fields[SIZE] + is_end, &entry->size, problem)) {
-        return false;
-    }
-    if (is_end && entry->size <= entry->offset) {
-        return fc_bad_input(problem, "the size %s means up to that address, but '%s' starts at 0x%" PRIx64,
-                            fields[SIZE], entry->name, entry->offset);
-    }
-    entry->size -= is_end ? entry->offset : 0;
-    return true;
+    row->has_offset = build_places_it ? isdigit((uint8_t)*fields[OFFSET]) != 0 : *fields[OFFSET] != '\0';
+    row->has_size = !build_sizes_it || (is_bootloader && isdigit((uint8_t)*fields[SIZE]));
+    row->size_is_end = row->has_size && *fields[SIZE] == '-';
+    return (!row->has_offset || parse_bytes("offset", fields[OFFSET], &entry->offset, problem)) &&
+           (!row->has_size || parse_bytes("size", fields[SIZE] + row->size_is_end, &entry->size, problem));
 }
 
 static bool parse_flags(char *text, fc_partition_entry_t *entry, fc_problem_t *problem)
@@ -170,40 +165,40 @@ static bool is_heading(char *const fields[COLUMNS], size_t used)
             strcasecmp(fields[SIZE], "size") == 0);
 }
 
-static bool parse_line(char *line, fc_partition_table_t *table, fc_problem_t *problem)
+static bool has_all_fields(char *const fields[COLUMNS], size_t used)
+{
+    uint8_t type = 0;
+    fc_problem_t ignored;
+    const bool needs_no_size = parse_keyword(fields[TYPE], ANY_TYPE, &type, &ignored) &&
+                               (type == FC_PARTITION_BOOTLOADER || type == FC_PARTITION_TABLE);
+    return used > (needs_no_size ? SUBTYPE : SIZE) && used <= COLUMNS;
+}
+
+static bool parse_line(char *line, fc_partition_layout_t *layout, fc_problem_t *problem)
 {
     char *fields[COLUMNS];
     const size_t used = split(line, fields);
     if (used == 0 || is_heading(fields, used)) {
         return true;
     }
-    if (used <= SIZE || used > COLUMNS) {
+    if (!has_all_fields(fields, used)) {
         return fc_bad_input(problem,
                             "expected name, type, subtype, offset, size and perhaps flags, separated by "
                             "commas, but found %zu field%s; a comment starts with #",
                             used, fc_plural(used));
     }
-    fc_partition_entry_t entry = {.subtype = SUBTYPE_UNDEFINED};
-    if (*fields[NAME] == '\0' || strlen(fields[NAME]) >= sizeof entry.name) {
+    fc_partition_row_t row = {.entry.subtype = SUBTYPE_UNDEFINED};
+    fc_partition_entry_t *const entry = &row.entry;
+    if (*fields[NAME] == '\0' || strlen(fields[NAME]) >= sizeof entry->name) {
         return fc_bad_input(problem, "the name is empty or too long");
     }
-    fc_format(entry.name, sizeof entry.name, "%s", fields[NAME]);
-    fc_make_printable(entry.name);
-    if (!parse_keyword(fields[TYPE], ANY_TYPE, &entry.type, problem) ||
-        (*fields[SUBTYPE] != '\0' && !parse_keyword(fields[SUBTYPE], entry.type, &entry.subtype, problem))) {
-        return false;
-    }
-    if (entry.type == TYPE_BOOTLOADER || entry.type == TYPE_TABLE) {
-        /* The build, not the table, places the primary ones and sizes the others. */
-        if (entry.subtype == 0) {
-            return true;
-        }
-        if (strcasecmp(fields[SIZE], "N/A") == 0) {
-            return fc_bad_input(problem, "the size of '%s' depends on the build; write it out", entry.name);
-        }
-    }
-    return parse_extent(fields, table, &entry, problem) && parse_flags(fields[FLAGS], &entry, problem) &&
-           fc_partitions_add(table, &entry, problem);
+    fc_format(entry->name, sizeof entry->name, "%s", fields[NAME]);
+    fc_make_printable(entry->name);
+    return parse_keyword(fields[TYPE], ANY_TYPE, &entry->type, problem) &&
+           (*fields[SUBTYPE] == '\0' ||
+            parse_keyword(fields[SUBTYPE], entry->type, &entry->subtype, problem)) &&
+           parse_extent(fields, &row, problem) && parse_flags(fields[FLAGS], entry, problem) &&
+           fc_layout_add(layout, &row, problem);
 }
 
 /* Comments are often in a legacy code page, and nothing depends on them. */
@@ -225,20 +220,31 @@ static char *decode(const uint8_t *bytes, size_t len, const char *source, fc_pro
     return text;
 }
 
-bool fc_partitions_parse_csv(const uint8_t *bytes, size_t len, const char *source,
-                             fc_partition_table_t *table, fc_problem_t *problem)
+bool fc_layout_read_csv(fc_partition_layout_t *layout, const uint8_t *bytes, size_t len, const char *source,
+                        fc_problem_t *problem)
 {
-    table->count = 0;
     char *const text = decode(bytes, len, source, problem);
     bool parsed = text != NULL;
     char *rest = text;
     for (size_t line = 1; parsed && rest != NULL; line++) {
-        parsed = parse_line(strsep(&rest, "\n"), table, problem);
+        parsed = parse_line(strsep(&rest, "\n"), layout, problem);
         if (!parsed) {
             fc_make_printable(problem->message);
             (void)fc_problem_at(problem, "%s:%zu", source, line);
         }
     }
     free(text);
-    return parsed && (table->count != 0 || fc_bad_input(problem, "%s: it lists no partitions", source));
+    return parsed && (layout->count != 0 || fc_bad_input(problem, "%s: it lists no partitions", source));
+}
+
+bool fc_partitions_parse_csv(const uint8_t *bytes, size_t len, const char *source,
+                             fc_partition_table_t *table, fc_problem_t *problem)
+{
+    fc_partition_layout_t layout;
+    fc_layout_init(&layout, FC_PARTITIONS_OFFSET_UNKNOWN);
+    const bool parsed = fc_layout_read_csv(&layout, bytes, len, source, problem);
+    table->count = layout.table.count;
+    memcpy(table->entries, layout.table.entries, table->count * sizeof *table->entries);
+    return parsed && (table->count != 0 ||
+                      fc_bad_input(problem, "%s: the place of every row depends on the build", source));
 }

@@ -75,6 +75,8 @@ Test(partitions, errors_name_the_line_and_the_cause)
         {",data,nvs,,4K", "the name is empty"},
         {"a,dta,nvs,,4K", "unknown type 'dta'"},
         {"a,app,ota_16,,4K", "unknown subtype 'ota_16'"},
+        {"a,data,0x9000,4K,4K", "unknown subtype '0x9000'"},
+        {"a,data,nvs,N/A,4K", "the offset 'N/A'"},
         {"a,data,nvs,here,4K", "the offset 'here'"},
         {"a,data,nvs,,4Q", "the size '4Q'"},
         {"a,data,nvs,,0", "size of 0"},
@@ -110,17 +112,94 @@ Test(partitions, lookup_prefers_the_exact_name)
     cr_assert_eq(problem.kind, FC_BAD_INPUT);
 }
 
+static fc_partition_entry_t found;
+static bool assumed;
+
+static bool look_up(const char *text, const char *name, uint64_t table_offset)
+{
+    return fc_partitions_lookup_at(write_text("p.csv", text), name, table_offset, &found, &assumed, &problem);
+}
+
+#define UNKNOWN FC_PARTITIONS_OFFSET_UNKNOWN
+
+Test(partitions, open_offsets_follow_the_table_and_say_when_its_place_was_assumed)
+{
+    const char *const text =
+        "t,partition_table,primary,N/A,N/A\nnvs,data,nvs,,0x7000\napp,app,factory,,1M\n"
+        "rest,data,fat,,-2M\nnext,data,fat,,4K\nfixed,data,fat,3M,4K\nlast,data,fat,,4K\n";
+    const struct {
+        const char *name;
+        uint64_t table_offset, offset, size;
+        bool assumed;
+    } cases[] = {
+        {"t", UNKNOWN, 0x8000, 0x1000, true},       {"t", 0xD000, 0xD000, 0x1000, false},
+        {"nvs", UNKNOWN, 0x9000, 0x7000, true},     {"nvs", 0x8000, 0x9000, 0x7000, false},
+        {"nvs", 0, 0x1000, 0x7000, false},          {"app", 0x9000, 0x20000, 0x100000, false},
+        {"rest", UNKNOWN, 0x110000, 0xF0000, true}, {"rest", 0x9000, 0x120000, 0xE0000, false},
+        {"next", UNKNOWN, 0x200000, 0x1000, false}, {"last", UNKNOWN, 0x301000, 0x1000, false},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        cr_assert(look_up(text, cases[i].name, cases[i].table_offset), "%s", problem.message);
+        cr_assert(found.offset == cases[i].offset && found.size == cases[i].size &&
+                      assumed == cases[i].assumed,
+                  "case %zu", i);
+    }
+    cr_assert_not(look_up("nvs,data,nvs,0x9000,4K", "nvs", 0x9000));
+    assert_contains(problem.message,
+                    "p.csv:1: 'nvs' starts at 0x9000, which is not after the table at 0x9000");
+    cr_assert_not(look_up(text, "nvs", 0x8800));
+    assert_contains(problem.message, "multiple of 0x1000");
+}
+
+Test(partitions, rows_that_the_build_completes_do_not_refuse_the_others)
+{
+    const char *const text =
+        "boot,bootloader,primary,N/A,N/A\nt,partition_table,primary,,\n"
+        "mine,data,my_kind,,0x7000\nalso,app,ota_spare,,64K\n"
+        "t2,partition_table,ota,,N/A\nfat,data,fat,,64K\n"
+        "boot2,bootloader,ota,,N/A\nafter_boot,data,fat,,4K\napp,app,ota_0,,64K\n"
+        "rescue,bootloader,recovery,N/A,N/A\nafter_rescue,app,ota_1,,64K\nend,data,fat,3M,4K\n";
+    /* boot2 starts at 0x31000 and takes 0x6000 to 0x8000 bytes, by chip. Any of them puts the app at 0x40000.
+     */
+    const struct {
+        const char *name;
+        uint64_t offset;
+    } placed[] = {{"mine", 0x9000}, {"also", 0x10000}, {"t2", 0x20000},
+                  {"fat", 0x21000}, {"app", 0x40000},  {"end", 0x300000}};
+    cr_assert(parse(text), "%s", problem.message);
+    cr_assert_eq(table.count, COUNT_OF(placed));
+    cr_assert_eq(table.entries[0].subtype, FC_PARTITION_CUSTOM);
+    for (size_t i = 0; i < COUNT_OF(placed); i++) {
+        cr_assert(look_up(text, placed[i].name, UNKNOWN) && found.offset == placed[i].offset, "%s",
+                  placed[i].name);
+    }
+    static const char *const open[] = {"boot", "boot2", "after_boot", "rescue", "after_rescue"};
+    for (size_t i = 0; i < COUNT_OF(open); i++) {
+        cr_assert_not(look_up(text, open[i], 0x8000));
+        assert_contains(problem.message, text_of("the place of '%s' depends on the build", open[i]));
+    }
+    cr_assert(look_up("b,bootloader,ota,,0x7000\nfat,data,fat,,4K", "fat", 0x8000) &&
+              found.offset == 0x10000);
+    cr_assert_not(look_up("b,bootloader,ota,,64K\nfat,data,fat,,4K", "fat", 0x8000), "no chip has that size");
+}
+
 Test(partitions, binary_table)
 {
     const blob_t bin = filled_blob(FC_PARTITIONS_SIZE, 0xFF);
     put_table_row(bin.bytes, "nvs", 2, 0x9000, 0x5000);
     put_table_row(bin.bytes + 32, "sixteen_letters_", 0x81, 0x10000, 0x20000);
     bin.bytes[32 + 28] = 1;
-    bin.bytes[64] = bin.bytes[65] = 0xEB;
+    put_table_md5(bin.bytes, 2);
     fc_partition_entry_t entry;
     cr_assert(
         fc_partitions_lookup(write_bytes("p.bin", bin.bytes, bin.len), "sixteen_letters_", &entry, &problem));
     cr_assert(entry.offset == 0x10000 && entry.size == 0x20000 && entry.encrypted && entry.subtype == 0x81);
+    cr_assert(fc_partitions_lookup(scratch("p.bin"), "sixteen_letters_and_more", &entry, &problem));
+    cr_assert_eq(entry.offset, 0x10000);
+    bin.bytes[32 + 6] ^= 2;
+    cr_assert_not(fc_partitions_parse_binary(bin.bytes, bin.len, "t", &table, &problem));
+    assert_contains(problem.message, "row 3 of the partition table: its MD5");
+    cr_assert(fc_partitions_parse_binary(bin.bytes, 64, "t", &table, &problem), "an MD5 is optional");
     cr_assert_not(fc_partitions_parse_binary(bin.bytes, 40, "t", &table, &problem));
     assert_contains(problem.message, "truncated in row 2");
     cr_assert_not(fc_partitions_parse_binary(bin.bytes + 96, 64, "t", &table, &problem));

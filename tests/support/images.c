@@ -1,7 +1,9 @@
 #include "images.h"
 
 #include "flashcut/program.h"
+#include "flashcut/ram.h"
 #include "flashcut/random.h"
+#include "flashcut/units.h"
 
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -55,6 +57,44 @@ blob_t sample_image(fc_image_format_t format, uint32_t sector_size, fc_image_mod
     uint8_t *const image = fc_image_build(scratch("tree"), &spec, &(fc_image_build_t){0}, &problem);
     cr_assert_not_null(image, "%s", problem.message);
     return (blob_t){keep(image, free), 32 * SECTOR};
+}
+
+blob_t bare_fat(const char *folder, size_t len, uint32_t sector_size)
+{
+    fc_image_spec_t spec = {.format = FC_IMAGE_RAW, .sector_size = sector_size, .size = len};
+    fc_problem_t problem = {0};
+    uint8_t *const fat = fc_image_build(scratch(folder), &spec, &(fc_image_build_t){0}, &problem);
+    cr_assert_not_null(fat, "%s", problem.message);
+    return (blob_t){keep(fat, free), len};
+}
+
+void move_spare(blob_t image, size_t moves)
+{
+    const fc_ram_config_t config = {
+        image.bytes,
+        {.disk_size = image.len, .read_size = 1, .write_size = 1, .erase_size = SECTOR},
+        {.erase_before_write = 1, .and_type_write = 1, .default_val_after_erase = 1}};
+    /* A session that erases makes one move as it ends. One of none only writes the state that is missing. */
+    for (size_t i = 0; i == 0 || i < moves; i++) {
+        fc_ram_t ram;
+        fc_wl_t wl;
+        esp_blockdev_handle_t flash = NULL;
+        esp_blockdev_handle_t dev = NULL;
+        uint8_t first[SECTOR];
+        cr_assert_eq(fc_ram_get_blockdev(&ram, &config, &flash), ESP_OK);
+        cr_assert_eq(fc_wl_get_blockdev(&wl, flash, &(fc_wl_config_t){.may_format = true}, &dev), ESP_OK);
+        cr_assert(moves == 0 ||
+                  (fc_dev_read(dev, first, 0, SECTOR) == ESP_OK && fc_dev_erase(dev, 0, SECTOR) == ESP_OK &&
+                   fc_dev_write(dev, first, 0, SECTOR) == ESP_OK && fc_dev_release(dev) == ESP_OK));
+    }
+}
+
+void put_table_md5(uint8_t *table, size_t rows)
+{
+    uint8_t *const row = table + 32 * rows;
+    const char *const sum = run_program("md5sum", write_bytes("rows", table, 32 * rows)).out;
+    row[0] = row[1] = 0xEB;
+    cr_assert_eq(fc_parse_hex(text_of("%.32s", sum), row + 16), 16);
 }
 
 void put_table_row(uint8_t *row, const char *name, uint8_t subtype, uint32_t offset, uint32_t size)

@@ -32,9 +32,15 @@ void make_folder(const char *name);
 void make_tree(void);
 /* That tree as an image of 128 KiB. */
 blob_t sample_image(fc_image_format_t format, uint32_t sector_size, fc_image_mode_t mode);
+/* A bare FAT of so many bytes that holds the folder. */
+blob_t bare_fat(const char *folder, size_t len, uint32_t sector_size);
+/* What a device does to an idf image in so many moves of the spare. */
+void move_spare(blob_t image, size_t moves);
 /* A chip of 256 KiB whose table has "nvs" and, at 0x10000, this image as "ffat". */
 blob_t chip_with(blob_t image);
 void put_table_row(uint8_t *row, const char *name, uint8_t subtype, uint32_t offset, uint32_t size);
+/* Ends a table of so many rows with their MD5. */
+void put_table_md5(uint8_t *table, size_t rows);
 
 void assert_same_tree(const char *a, const char *b);
 void assert_same_bytes(const char *a, const char *b);

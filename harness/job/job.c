@@ -49,6 +49,11 @@ bool fc_job_begin(fc_job_t *job, const char *command, const fc_scenario_t *scena
     result->shard = own->shard;
     result->shards = own->shards;
     result->cuts.isolation = isolation_of(job);
+    for (size_t i = 0; i < scenario->layer_count; i++) {
+        if (scenario->layers[i].note != NULL) {
+            fc_result_add_line(result, &result->notes, "%s", scenario->layers[i].note);
+        }
+    }
     return true;
 }
 

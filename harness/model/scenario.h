@@ -34,6 +34,7 @@ typedef struct {
     const fc_plugin_ref_t *plugin;
     const char *name;
     const char *place;
+    const char *note; /* for the result, or NULL */
 } fc_layer_spec_t;
 
 typedef struct {

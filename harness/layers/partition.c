@@ -3,7 +3,22 @@
 #include "flashcut/partition.h"
 #include "flashcut/partitions.h"
 
-static fc_partition_config_t read_from_table(const fc_value_t *value)
+#include <inttypes.h>
+
+static uint64_t read_table_offset(const fc_value_t *value)
+{
+    const fc_value_t given = fc_get(value, "table_offset");
+    if (!fc_is_given(&given)) {
+        return FC_PARTITIONS_OFFSET_UNKNOWN;
+    }
+    const uint64_t offset = fc_as_number(&given, FC_UNIT_BYTES, 0, UINT32_MAX);
+    if (!fc_partitions_check_offset(offset, value->loader->problem)) {
+        fc_give_up(value->loader, &given);
+    }
+    return offset;
+}
+
+static fc_partition_config_t read_from_table(const fc_value_t *value, fc_layer_spec_t *spec)
 {
     if (fc_has(value, "offset") || fc_has(value, "size")) {
         fc_refuse(value, "expected either offset and size, or table and name, not both");
@@ -12,11 +27,18 @@ static fc_partition_config_t read_from_table(const fc_value_t *value)
     const fc_value_t name = fc_get(value, "name");
     const char *const path = fc_as_path(&table);
     fc_partition_entry_t entry;
-    if (!fc_partitions_lookup(path, fc_as_text(&name), &entry, value->loader->problem)) {
+    bool assumed = false;
+    if (!fc_partitions_lookup_at(path, fc_as_text(&name), read_table_offset(value), &entry, &assumed,
+                                 value->loader->problem)) {
         fc_give_up(value->loader, &table);
     }
-    if (entry.size == 0) {
-        fc_refuse(&name, "that partition has a size of 0");
+    if (assumed) {
+        char note[256];
+        fc_format(note, sizeof note,
+                  "partition '%s' is at 0x%" PRIx64
+                  " since a table at 0x8000 was assumed; table_offset sets another",
+                  entry.name, entry.offset);
+        spec->note = fc_load_text(value->loader, note);
     }
     return (fc_partition_config_t){entry.offset, entry.size, entry.read_only};
 }
@@ -24,8 +46,8 @@ static fc_partition_config_t read_from_table(const fc_value_t *value)
 static void read_partition(const fc_value_t *value, fc_layer_spec_t *spec)
 {
     fc_partition_config_t config = {0};
-    if (fc_has(value, "table") || fc_has(value, "name")) {
-        config = read_from_table(value);
+    if (fc_has(value, "table") || fc_has(value, "name") || fc_has(value, "table_offset")) {
+        config = read_from_table(value, spec);
     } else {
         config.offset = fc_number_or(value, "offset", FC_UNIT_BYTES, 0, FC_CHIP_MAX_SIZE, 0);
         config.size = fc_number_or(value, "size", FC_UNIT_BYTES, 1, FC_CHIP_MAX_SIZE, 0);
@@ -52,7 +74,7 @@ static fc_window_t window_of(const fc_layer_spec_t *spec)
 }
 
 const fc_layer_type_t fc_layer_partition = {.name = "partition",
-                                            .keys = "offset size table name",
+                                            .keys = "offset size table name table_offset",
                                             .read = read_partition,
                                             .open = open_partition,
                                             .window = window_of};

@@ -23,6 +23,22 @@ Test(partition, a_table_gives_the_range_and_the_read_only_flag)
     assert_contains(refusal_of(text_of("%sname: ffat, size: 4K}]\n", head)), "not both");
 }
 
+Test(partition, open_offsets_follow_table_offset_and_a_note_says_when_it_was_assumed)
+{
+    write_text("partitions.csv", "nvs, data, nvs, , 16K\nffat, data, fat, , 8K\n");
+    const char *const head = "chip: {part: w25q128jv, size: 128K}\n"
+                             "steps: [write: {at: 0, text: here}, save: {file: chip.bin}]\n"
+                             "stack: [{type: partition, table: partitions.csv, name: ffat";
+    const fc_result_t *const moved = run_yaml(text_of("%s, table_offset: 0x10000}]", head));
+    cr_assert_eq(memcmp(read_whole(scratch("chip.bin"), NULL) + 0x11000 + 16384, "here", 4), 0);
+    cr_assert_eq(moved->notes.count, 0);
+    const fc_result_t *const usual = run_yaml(text_of("%s}]", head));
+    cr_assert_eq(usual->notes.count, 1);
+    assert_contains(usual->notes.lines[0], "'ffat' is at 0xd000 since a table at 0x8000 was assumed");
+    assert_contains(refusal_of(text_of("%s, table_offset: 100}]", head)),
+                    "table_offset: a partition table starts");
+}
+
 Test(partition, a_range_that_does_not_suit_the_chip_is_bad_input)
 {
     const char *const cases[][2] = {{"offset: 100", "multiples of the erase"},

@@ -1,6 +1,8 @@
 /* Parsing a command's arguments by its own table, and the help that the table gives. */
 #include "cli.h"
 
+#include "flashcut/file.h"
+
 #include <getopt.h>
 #include <stdlib.h>
 
@@ -155,6 +157,9 @@ bool fc_arg_quantity(const fc_args_t *args, const char *name, fc_unit_t unit, ui
 
 int fc_complain(const fc_problem_t *problem)
 {
-    fprintf(stderr, "flashcut: %s\n", problem->message);
+    /* A reader such as head has had all that it wanted. */
+    if (!fc_is_closed_pipe(problem)) {
+        fprintf(stderr, "flashcut: %s\n", problem->message);
+    }
     return (int)problem->kind;
 }

@@ -90,15 +90,14 @@ int main(int argc, char **argv)
     (void)signal(SIGXFSZ, SIG_IGN);
     (void)signal(SIGCHLD, SIG_DFL);
     FILE *const out = take_standard_output();
-    if (out != NULL) {
-        const int status = dispatch(argc, argv, out);
-        errno = 0;
-        const bool failed_before = ferror(out) != 0;
-        if (fclose(out) == 0 && !failed_before) {
-            return status;
-        }
+    const int status = out != NULL ? dispatch(argc, argv, out) : FC_HOST_FAILED;
+    errno = 0;
+    /* Flushed first, since a failed write is judged by the descriptor, which must still be open. */
+    if (out != NULL && fflush(out) == 0 && !ferror(out) && fclose(out) == 0) {
+        return status;
     }
-    fprintf(stderr, "flashcut: cannot write to standard output: %s\n",
-            errno != 0 ? strerror(errno) : "it is closed or full");
-    return FC_HOST_FAILED;
+    fc_problem_t problem;
+    (void)fc_host_failed(&problem, "cannot write " FC_TO_STANDARD_OUTPUT ": %s",
+                         errno != 0 ? strerror(errno) : "it is closed or full");
+    return fc_complain(&problem);
 }

@@ -90,7 +90,7 @@ static bool flush(fc_sink_t *sink, fc_problem_t *problem)
     if (fflush(sink->out) == 0 && !ferror(sink->out)) {
         return true;
     }
-    (void)fc_file_unwritable(problem, "to standard output");
+    (void)fc_file_unwritable(problem, FC_TO_STANDARD_OUTPUT);
     clearerr(sink->out); /* or main() would report it a second time */
     sink->out = NULL;
     return false;

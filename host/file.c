@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -108,6 +109,16 @@ bool fc_is_standard_output(const char *path)
     return path != NULL && fc_is_one_of(path, "- /dev/stdout /dev/fd/1 /proc/self/fd/1");
 }
 
+/* The pipe is asked, since errno is long gone when a buffered write is found to have failed. */
+bool fc_is_closed_pipe(const fc_problem_t *problem)
+{
+    struct pollfd output = {.fd = standard_output};
+    struct stat status;
+    return problem->kind == FC_HOST_FAILED && strstr(problem->message, FC_TO_STANDARD_OUTPUT ": ") != NULL &&
+           fstat(output.fd, &status) == 0 && (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode)) &&
+           poll(&output, 1, 0) == 1;
+}
+
 /* By name, these would replace the file that the stream is redirected to. */
 static bool open_stream(fc_output_t *output, int fd, const char *path, fc_problem_t *problem)
 {
@@ -132,7 +143,7 @@ bool fc_output_open(fc_output_t *output, const char *path, fc_problem_t *problem
         return fc_bad_input(problem, "the output's name is empty or too long");
     }
     if (fc_is_standard_output(path)) {
-        return open_stream(output, standard_output, "to standard output", problem);
+        return open_stream(output, standard_output, FC_TO_STANDARD_OUTPUT, problem);
     }
     if (fc_is_one_of(path, "/dev/stderr /dev/fd/2 /proc/self/fd/2")) {
         return open_stream(output, STDERR_FILENO, path, problem);

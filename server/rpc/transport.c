@@ -5,6 +5,7 @@
 #include "rpc.h"
 
 #include "flashcut/bytes.h"
+#include "flashcut/file.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -73,7 +74,8 @@ static client_state_t send_reply(client_t *client, fc_problem_t *problem)
 {
     const ssize_t put = write(client->out, client->reply + client->sent, client->reply_len - client->sent);
     if (put < 0) {
-        return fail(problem, "write a reply");
+        /* Only the failure of the one client on standard output is ever shown. */
+        return fail(problem, "write a reply " FC_TO_STANDARD_OUTPUT);
     }
     client->sent += (size_t)put;
     if (client->sent < client->reply_len) {

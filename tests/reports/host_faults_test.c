@@ -118,11 +118,32 @@ Test(host_faults, a_closed_pipe_loses_no_run)
                                     "run sound.yaml --junit junit.xml --json"};
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
         const ran_t ran = in_bash(text_of("exec \"$0\" %s >&%d", commands[i], ends[1]));
-        assert_host_failed(ran, "cannot write to standard output: Broken pipe");
-        cr_assert_eq(occurrences(ran.err, "\n"), 1, "%s", ran.err);
+        assert_status(ran, 3);
+        cr_assert_str_empty(ran.err);
         assert_contains(read_whole(scratch("junit.xml"), NULL), "errors=\"1\"");
     }
     cr_assert_str_eq(query("flashcut.db", "SELECT count(*) FROM runs WHERE scenario = 'sound'"), "2");
+}
+
+Test(host_faults, a_reader_that_has_gone_gets_no_message)
+{
+    int ends[2];
+    cr_assert(pipe(ends) == 0 && close(ends[0]) == 0);
+    const char *const commands[] = {"--help",
+                                    "chips",
+                                    "chips --json",
+                                    "report -o -",
+                                    "report --csv -",
+                                    "image wrap <(echo) -o - --size 1M",
+                                    "image inspect sound.yaml --json",
+                                    "run sound.yaml --junit - --no-db",
+                                    "serve <<<'[]'"};
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        const ran_t ran = in_bash(text_of("exec \"$0\" %s >&%d", commands[i], ends[1]));
+        cr_assert_eq(ran.status, 3, "%s: %s", commands[i], ran.err);
+        assert_lacks(ran.err, "flashcut:");
+    }
+    assert_host_failed(in_bash(text_of("exec \"$0\" report -o /dev/full >&%d", ends[1])), "/dev/full");
 }
 
 Test(host_faults, without_gnuplot_the_tables_still_come)

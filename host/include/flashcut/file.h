@@ -32,6 +32,10 @@ typedef struct {
 void fc_output_set_standard(int fd);
 /* "-", /dev/stdout and the like. The path may be NULL. */
 bool fc_is_standard_output(const char *path);
+/* In place of a path, for fc_file_unwritable(). */
+#define FC_TO_STANDARD_OUTPUT "to standard output"
+/* Whether the problem is a write to standard output, and that is a pipe whose reader has gone. */
+bool fc_is_closed_pipe(const fc_problem_t *problem);
 
 bool fc_output_open(fc_output_t *output, const char *path, fc_problem_t *problem);
 /* Each ends the output. A failed commit leaves what was at the path before. */

@@ -5,30 +5,12 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-static const fc_partition_entry_t *entry_of(const fc_image_job_t *job)
-{
-    return job->has_entry ? &job->entry : NULL;
-}
-
 static void warn_of(const char *path, const fc_image_info_t *info)
 {
     for (size_t i = 0; i < info->remark_count; i++) {
         const fc_image_remark_t *const remark = &info->remarks[i];
         fprintf(stderr, "%s: %s: %s\n", remark->severity == FC_IMAGE_NOTE ? "note" : "warning", path,
                 remark->text);
-    }
-}
-
-static void warn_of_entry(const fc_partition_entry_t *entry)
-{
-    if (entry->type != FC_PARTITION_DATA || entry->subtype != FC_PARTITION_FAT) {
-        fprintf(stderr, "warning: the table does not give '%s' the type data and the subtype fat\n",
-                entry->name);
-    }
-    if (entry->encrypted) {
-        fprintf(stderr,
-                "note: the table marks '%s' as encrypted; flashcut reads and writes only plain images\n",
-                entry->name);
     }
 }
 
@@ -43,7 +25,7 @@ static bool write_output(const fc_image_job_t *job, const uint8_t *bytes, size_t
         return fc_file_write(job->output, bytes, len, problem);
     }
     return (fwrite(bytes, 1, len, job->out) == len && fflush(job->out) == 0) ||
-           fc_file_unwritable(problem, "to standard output");
+           fc_file_unwritable(problem, FC_TO_STANDARD_OUTPUT);
 }
 
 /* Takes over the image, which may be NULL with a problem. What is said of it comes from reading it back. */
@@ -63,7 +45,7 @@ static bool save_image(const fc_image_job_t *job, uint8_t *image, fc_problem_t *
     }
     FILE *const out = summary_stream(job);
     if (job->json) {
-        return fc_image_print_json(out, &info, entry_of(job), NULL, problem);
+        return fc_image_print_json(out, &info, &job->partition, NULL, problem);
     }
     fprintf(out, "wrote %s: %s bytes, %s", job->output, fc_count_label(job->spec.size).text,
             fc_image_spec_label(&job->spec).text);
@@ -71,7 +53,11 @@ static bool save_image(const fc_image_job_t *job, uint8_t *image, fc_problem_t *
         fprintf(out, "; FAT%" PRIu32 " of %s sectors", info.fat.bits,
                 fc_count_label(info.fat.size / info.fat.sector_size).text);
     }
-    fprintf(out, "%s\n", job->has_entry ? fc_label("; flash it at 0x%" PRIx64, job->entry.offset).text : "");
+    if (job->partition.name != NULL) {
+        fprintf(out, "; flash it at 0x%" PRIx64 "%s", job->partition.entry.offset,
+                job->partition.assumed ? " if the table is at 0x8000" : "");
+    }
+    fputc('\n', out);
     return true;
 }
 
@@ -113,7 +99,7 @@ static bool unwrap(fc_image_job_t *job, fc_problem_t *problem)
                 fc_count_label(info.volume_size).text, fc_image_spec_label(&info.spec).text);
     }
     return written &&
-           (!job->json || fc_image_print_json(summary_stream(job), &info, entry_of(job), NULL, problem));
+           (!job->json || fc_image_print_json(summary_stream(job), &info, &job->partition, NULL, problem));
 }
 
 static void warn_of_damage(const char *path, const fc_image_totals_t *totals)
@@ -141,7 +127,7 @@ static bool extract(fc_image_job_t *job, fc_problem_t *problem)
     warn_of_damage(job->input, &totals);
     job->status = totals.damage_count != 0 ? FC_EXIT_FINDINGS : FC_EXIT_PASS;
     if (job->json) {
-        return fc_image_print_json(job->out, &info, entry_of(job), &totals, problem);
+        return fc_image_print_json(job->out, &info, &job->partition, &totals, problem);
     }
     fprintf(job->out, "%s %s: %s file%s of %s bytes and %s folder%s, from %s\n",
             totals.damage_count != 0 ? "INCOMPLETE: salvaged to" : "wrote", job->output,
@@ -161,9 +147,9 @@ static bool inspect(fc_image_job_t *job, fc_problem_t *problem)
     fc_image_inspect(job->bytes, job->len, &job->spec, &info);
     job->status = info.worst >= FC_IMAGE_UNMOUNTABLE ? FC_EXIT_FINDINGS : FC_EXIT_PASS;
     if (!job->json) {
-        fc_image_print(job->out, &info, entry_of(job));
+        fc_image_print(job->out, &info, &job->partition);
     }
-    return !job->json || fc_image_print_json(job->out, &info, entry_of(job), NULL, problem);
+    return !job->json || fc_image_print_json(job->out, &info, &job->partition, NULL, problem);
 }
 
 typedef struct {
@@ -197,15 +183,8 @@ static bool perform(const action_t *action, fc_image_job_t *job, fc_problem_t *p
     uint8_t *const file =
         action->reads_a_file ? fc_file_read(job->input, FC_IMAGE_MAX_SIZE, &job->len, problem) : NULL;
     job->bytes = file;
-    bool ready = file != NULL || !action->reads_a_file;
-    if (file != NULL && job->has_entry) {
-        ready = fc_image_locate(&job->bytes, &job->len, job->name_in_dump, &job->entry, problem) ||
-                fc_problem_at(problem, "%s", job->input);
-    }
-    if (ready && job->has_entry) {
-        warn_of_entry(&job->entry);
-        job->spec.size = job->spec.size != 0 ? job->spec.size : job->entry.size;
-    }
+    const bool ready = (file != NULL || !action->reads_a_file) &&
+                       (job->partition.name == NULL || fc_image_find_partition(job, problem));
     /* Caught, so that the tools' working folder is removed. */
     job->build.stop = action->runs_tools ? fc_catch_interrupts() : NULL;
     const bool done = ready && action->run(job, problem);
@@ -235,7 +214,8 @@ static const fc_option_t options[] = {
     {"output", 'o', "PATH", "the file or folder to write; for a file, - is standard output"},
     {"size", 0, "SIZE", "the partition's size, such as 1472K or 0x170000"},
     {"partitions", 0, "CSV", "take the size, and the offset within a whole-chip dump, from this table"},
-    {"name", 0, "NAME", "the partition; without --partitions, from the dump's own table at 0x8000"},
+    {"name", 0, "NAME", "the partition; without --partitions, from the dump's own table"},
+    {"table-offset", 0, "N", "as CONFIG_PARTITION_TABLE_OFFSET (default 0x8000); a dump is searched for it"},
     {"format", 0, "FORMAT", "idf (default), pio or raw; detected when reading"},
     {"sector-size", 0, "N", "4096 (default) or 512, as CONFIG_WL_SECTOR_SIZE; detected when reading"},
     {"mode", 0, "MODE", "safe (default) or perf, for 512-byte sectors; detected when reading"},

@@ -57,6 +57,19 @@ static bool read_spec(const fc_args_t *args, fc_image_job_t *job, fc_problem_t *
     return true;
 }
 
+static bool read_table_offset(const fc_args_t *args, fc_named_partition_t *partition, fc_problem_t *problem)
+{
+    if (fc_arg(args, "table-offset") == NULL) {
+        return true;
+    }
+    if (partition->name == NULL) {
+        return fc_bad_input(problem, "--table-offset needs --name, to say which partition");
+    }
+    return fc_arg_quantity(args, "table-offset", FC_UNIT_BYTES, &partition->table_offset, problem) &&
+           (fc_partitions_check_offset(partition->table_offset, problem) ||
+            fc_problem_at(problem, "--table-offset"));
+}
+
 static bool read_time(int64_t *time, fc_problem_t *problem)
 {
     const char *const text = getenv("SOURCE_DATE_EPOCH");
@@ -118,14 +131,15 @@ bool fc_image_read_args(const fc_args_t *args, fc_image_job_t *job, fc_problem_t
     const char *const table = fc_arg(args, "partitions");
     const char *const name = fc_arg(args, "name");
     const bool builds = strcmp(action, "build") == 0;
-    *job = (fc_image_job_t){.input = args->operands[1],
-                            .output = fc_arg(args, "output"),
-                            .name_in_dump = table == NULL ? name : NULL,
-                            .has_entry = name != NULL,
-                            .json = fc_arg(args, "json") != NULL,
-                            .salvage = fc_arg(args, "salvage") != NULL,
-                            .out = args->out};
-    if (!read_spec(args, job, problem) || !check_output(job, action, table, problem)) {
+    *job = (fc_image_job_t){
+        .input = args->operands[1],
+        .output = fc_arg(args, "output"),
+        .partition = {.name = name, .table = table, .table_offset = FC_PARTITIONS_OFFSET_UNKNOWN},
+        .json = fc_arg(args, "json") != NULL,
+        .salvage = fc_arg(args, "salvage") != NULL,
+        .out = args->out};
+    if (!read_spec(args, job, problem) || !read_table_offset(args, &job->partition, problem) ||
+        !check_output(job, action, table, problem)) {
         return false;
     }
     if (!builds && job->build.fat_bits != 0) {
@@ -137,16 +151,8 @@ bool fc_image_read_args(const fc_args_t *args, fc_image_job_t *job, fc_problem_t
     if (table != NULL && name == NULL) {
         return fc_bad_input(problem, "--partitions needs --name, to say which partition");
     }
-    if (builds && job->name_in_dump != NULL) {
+    if (builds && name != NULL && table == NULL) {
         return fc_bad_input(problem, "--name needs --partitions, to say which table");
-    }
-    if (table != NULL && !fc_partitions_lookup(table, name, &job->entry, problem)) {
-        return false;
-    }
-    if (table != NULL && job->spec.size != 0 && job->spec.size != job->entry.size) {
-        return fc_bad_input(problem, "--size is %s bytes, but '%s' has %s in %s; give only one of them",
-                            fc_count_label(job->spec.size).text, name, fc_count_label(job->entry.size).text,
-                            table);
     }
     return !builds || read_time(&job->build.time, problem);
 }

@@ -11,7 +11,8 @@ static const char *const verdicts[] = {"ok", "recovered", "unmountable", "unread
 static void list_settings(const fc_image_info_t *info, const char *settings[MOST_SETTINGS])
 {
     size_t count = 0;
-    const bool has_fat = info->spec.format == FC_IMAGE_IDF && info->fat.bits != 0;
+    const bool has_fat =
+        info->spec.format != FC_IMAGE_PIO && info->spec.format != FC_IMAGE_RAW && info->fat.bits != 0;
     if (has_fat && info->spec.sector_size == 4096) {
         settings[count++] = "CONFIG_WL_SECTOR_SIZE_4096=y";
         settings[count++] = "CONFIG_WL_SECTOR_SIZE=4096";
@@ -64,13 +65,13 @@ static void print_fat(FILE *out, const fc_image_fat_t *fat)
             fc_plural(fat->tables), fat->root_entries);
 }
 
-void fc_image_print(FILE *out, const fc_image_info_t *info, const fc_partition_entry_t *entry)
+void fc_image_print(FILE *out, const fc_image_info_t *info, const fc_named_partition_t *partition)
 {
     static const char *const conclusions[] = {
         "No problem found. The files themselves were not checked.", "Its data can be recovered.",
         "It would not mount, but it can be unwrapped.", "It cannot be read as it is."};
-    if (entry != NULL) {
-        fprintf(out, "partition   %s at 0x%" PRIx64 "\n", entry->name, entry->offset);
+    if (partition->name != NULL) {
+        fprintf(out, "partition   %s at 0x%" PRIx64 "\n", partition->entry.name, partition->entry.offset);
     }
     const bool is_unknown = info->spec.format == FC_IMAGE_RAW && info->fat.bits == 0;
     fprintf(out, "format      %s\n", is_unknown ? "not recognised" : fc_image_spec_label(&info->spec).text);
@@ -158,11 +159,17 @@ static json_t *transaction_json(fc_wl_transaction_t work)
                                        (int)work.first, "count", (int)work.count);
 }
 
-static json_t *partition_json(const fc_partition_entry_t *entry)
+static json_t *partition_json(const fc_named_partition_t *partition)
 {
-    return entry == NULL ? json_null()
-                         : json_pack("{ss sI sI}", "name", entry->name, "offset", (json_int_t)entry->offset,
-                                     "size", (json_int_t)entry->size);
+    if (partition->name == NULL) {
+        return json_null();
+    }
+    const fc_partition_entry_t *const entry = &partition->entry;
+    const uint64_t table_offset = partition->assumed ? FC_PARTITIONS_OFFSET : partition->table_offset;
+    return json_pack("{ss sI sI so sb}", "name", entry->name, "offset", (json_int_t)entry->offset, "size",
+                     (json_int_t)entry->size, "table_offset",
+                     number_if(table_offset != FC_PARTITIONS_OFFSET_UNKNOWN, table_offset),
+                     "table_offset_assumed", partition->assumed);
 }
 
 static json_t *totals_json(const fc_image_totals_t *totals)
@@ -179,7 +186,7 @@ static json_t *totals_json(const fc_image_totals_t *totals)
                      (json_int_t)totals->remains, "damage", damage);
 }
 
-bool fc_image_print_json(FILE *out, const fc_image_info_t *info, const fc_partition_entry_t *entry,
+bool fc_image_print_json(FILE *out, const fc_image_info_t *info, const fc_named_partition_t *partition,
                          const fc_image_totals_t *totals, fc_problem_t *problem)
 {
     const fc_image_spec_t *const spec = &info->spec;
@@ -197,12 +204,12 @@ bool fc_image_print_json(FILE *out, const fc_image_info_t *info, const fc_partit
         {"version", number_if(info->version != 0, info->version)},
         {"position", number_if(info->has_position, info->position)},
         {"move_count", number_if(info->has_position, info->move_count)},
-        {"device_id", number_if(info->has_position, info->device_id)},
+        {"device_id", number_if(info->has_position && info->version != 1, info->device_id)},
         {"states", states_json(info)},
         {"transaction", transaction_json(info->transaction)},
         {"fat", fat_json(&info->fat)},
         {"sdkconfig", settings_json(info)},
-        {"partition", partition_json(entry)},
+        {"partition", partition_json(partition)},
         {"extracted", totals_json(totals)},
         {"problems", remarks_json(info, false, false)},
         {"problem_kinds", remarks_json(info, false, true)},

@@ -29,7 +29,7 @@ bool fc_looks_encrypted(const uint8_t *bytes, size_t len)
 }
 
 /* Whether the file has the shape of an idf image that holds this FAT, or ends in an idf config sector. */
-static bool has_lost_its_state(const fc_survey_t *survey, const fc_image_fat_t *fat)
+static bool has_lost_its_state(const fc_survey_t *survey, const fc_image_fat_t *fat, uint64_t fat_end)
 {
     fc_wl_layout_t layout;
     if (!fc_wl_layout_init(&layout, survey->len, FC_FLASH_SECTOR)) {
@@ -37,31 +37,25 @@ static bool has_lost_its_state(const fc_survey_t *survey, const fc_image_fat_t *
     }
     uint8_t config[FC_WL_CONFIG_SIZE];
     fc_wl_config_encode(config, &layout);
-    if (fat->size <= fc_wl_config_addr(&layout) &&
+    if (fat_end <= fc_wl_config_addr(&layout) &&
         memcmp(survey->bytes + fc_wl_config_addr(&layout), config, 32) == 0) {
         return true;
     }
-    const uint64_t whole = (uint64_t)layout.usable * FC_FLASH_SECTOR;
-    const bool fills = fat->size == whole || (fat->sector_size == FC_SMALL_SECTOR &&
-                                              fat->size + FC_WL_SAFE_SECTORS * FC_FLASH_SECTOR == whole);
-    if (fat->bits == 0 || !fills) {
-        return false;
-    }
-    const uint8_t *const tail = survey->bytes + fat->size;
-    const size_t tail_len = survey->len - (size_t)fat->size;
-    return !fc_all_bytes_are(tail, tail_len, 0xFF) && !fc_all_bytes_are(tail, tail_len, 0);
+    return fc_spec_fills_idf(survey->len, fat, fat_end) &&
+           !fc_is_blank(survey->bytes + fat_end, survey->len - (size_t)fat_end);
 }
 
-static void describe_bare_fat(const fc_survey_t *survey, const fc_image_fat_t *fat)
+static void describe_bare_fat(const fc_survey_t *survey, const fc_image_fat_t *fat, uint64_t start)
 {
     fc_image_info_t *const info = survey->info;
     info->fat = *fat;
+    *survey->fat_start = start;
     info->spec.sector_size = fat->sector_size;
     info->volume_size = survey->len;
-    if (fat->size > survey->len) {
+    if (fc_fat_end(survey) > survey->len) {
         fc_image_remark(info, FC_IMAGE_UNREADABLE, "truncated",
                         "it is truncated: its FAT has %s bytes, and the file only %s",
-                        fc_count_label(fat->size).text, fc_count_label(survey->len).text);
+                        fc_count_label(fc_fat_end(survey)).text, fc_count_label(survey->len).text);
     } else if (survey->expected->format != FC_IMAGE_RAW) {
         fc_image_remark(
             info, FC_IMAGE_UNMOUNTABLE, "no_wear_levelling",
@@ -73,11 +67,17 @@ static void describe_bare_fat(const fc_survey_t *survey, const fc_image_fat_t *f
 static bool describe_chip(const fc_survey_t *survey)
 {
     fc_partition_table_t table;
-    fc_problem_t ignored;
-    if (!fc_dump_has_table(survey->bytes, survey->len) ||
-        !fc_partitions_parse_binary(survey->bytes + FC_PARTITIONS_OFFSET, survey->len - FC_PARTITIONS_OFFSET,
-                                    "", &table, &ignored)) {
+    fc_problem_t problem;
+    const size_t at = (size_t)fc_partitions_search(survey->bytes, survey->len, 0);
+    if (at >= survey->len) {
         return false;
+    }
+    if (!fc_partitions_parse_binary(survey->bytes + at, survey->len - at, fc_label("at 0x%zx", at).text,
+                                    &table, &problem)) {
+        fc_image_remark(survey->info, FC_IMAGE_UNREADABLE, "whole_chip",
+                        "it seems to be a dump of a whole chip, and needs --partitions and --name; %s",
+                        problem.message);
+        return true;
     }
     char names[200] = "";
     for (size_t i = 0; i < table.count; i++) {
@@ -86,7 +86,8 @@ static bool describe_chip(const fc_survey_t *survey)
                       table.entries[i].name);
         }
     }
-    fc_image_remark(survey->info, FC_IMAGE_UNREADABLE, "whole_chip", "it is a dump of a whole chip; %s%s",
+    fc_image_remark(survey->info, FC_IMAGE_UNREADABLE, "whole_chip",
+                    "it is a dump of a whole chip, with its table at 0x%zx; %s%s", at,
                     names[0] != '\0' ? "choose its FAT partition with " : "its table lists no FAT partition",
                     names);
     return true;
@@ -141,31 +142,35 @@ static void describe_other(const fc_survey_t *survey)
 void fc_bare_survey(const fc_survey_t *survey, const fc_stray_t *stray)
 {
     fc_image_fat_t fat = {0};
+    uint64_t start = 0;
     size_t at = 0;
-    while (at < survey->len && !fc_boot_parse(survey->bytes + at, survey->len - at, &fat)) {
+    while (at < survey->len && !fc_fat_find(survey->bytes + at, survey->len - at, &fat, &start)) {
         at += FC_FLASH_SECTOR;
     }
     const bool starts_with_fat = fat.bits != 0 && at == 0;
+    const bool expects_state = survey->expected->format != FC_IMAGE_RAW;
+    /* State inside a FAT belongs to an image stored there. */
+    const bool is_stored = stray != NULL && stray->found_at >= at && stray->found_at - at < start + fat.size;
     survey->info->spec.format = FC_IMAGE_RAW;
-    if (!starts_with_fat && describe_chip(survey)) {
+    if ((fat.bits != 0 && (stray == NULL || is_stored) && fc_unmoved_survey(survey, at)) ||
+        (!starts_with_fat && describe_chip(survey))) {
         return;
     }
-    /* State inside a FAT that starts the file belongs to an image stored there. */
-    if (stray != NULL && stray->start != 0 && (!starts_with_fat || stray->found_at >= fat.size)) {
+    if (stray != NULL && stray->start != 0 && !(starts_with_fat && is_stored)) {
         fc_image_remark(
             survey->info, FC_IMAGE_UNREADABLE, "wrong_offset",
             "it was read from the wrong offset: it holds the state of a partition of %s bytes that "
             "starts 0x%" PRIx64 " bytes %s the start of the file",
             fc_count_label(stray->size).text, (uint64_t)imaxabs(stray->start),
             stray->start > 0 ? "after" : "before");
-    } else if (survey->expected->format != FC_IMAGE_RAW && has_lost_its_state(survey, &fat)) {
+    } else if (expects_state && has_lost_its_state(survey, &fat, start + fat.size)) {
         survey->info->spec.format = FC_IMAGE_IDF;
         fc_image_remark(
             survey->info, FC_IMAGE_UNREADABLE, "state_lost",
             "both wear-levelling state copies are damaged or erased, so the order of its sectors is "
             "unknown");
     } else if (starts_with_fat) {
-        describe_bare_fat(survey, &fat);
+        describe_bare_fat(survey, &fat, start);
     } else if (fat.bits != 0) {
         describe_rotated(survey, &fat, at);
     } else {

@@ -45,7 +45,8 @@ static void detect(const fc_survey_t *survey)
     const bool is_shifted = has_stray && stray.size == survey->len && stray.start != 0;
     /* ESP-IDF adds its own state to a pio image that it fails to mount, so an image can have both. */
     if ((survey->expected->format == FC_IMAGE_PIO && fc_pio_survey(survey)) ||
-        (!is_shifted && fc_idf_survey(survey, survey->len)) || fc_pio_survey(survey)) {
+        (!is_shifted && fc_idf_survey(survey, survey->len)) || fc_fatfs_ng_survey(survey) ||
+        fc_pio_survey(survey)) {
         return;
     }
     if (has_stray && stray.start == 0 && stray.size > survey->len) {
@@ -77,22 +78,44 @@ static void explain_missing_fat(const fc_survey_t *survey)
     }
 }
 
+/* FatFs does not hold its size against the device's, and ESP-IDF's mapping wraps round. */
+static void check_overlap(const fc_survey_t *survey)
+{
+    fc_image_info_t *const info = survey->info;
+    const fc_image_spec_t idf = {.format = FC_IMAGE_IDF, .mode = info->spec.mode};
+    const uint64_t device =
+        info->spec.format == FC_IMAGE_IDF_V1 ? info->volume_size : fc_spec_capacity(&idf, info->spec.size);
+    if (fc_fat_end(survey) > device) {
+        const uint64_t sectors = fc_divide_up(fc_fat_end(survey) - device, info->fat.sector_size);
+        fc_image_remark(
+            info, FC_IMAGE_RECOVERED, "overlap",
+            "the FAT has %s bytes, but the wear-levelling layer leaves only %s. It mounts, but its "
+            "last sectors overlap its first, by %s: filling the volume destroys it. To shorten the "
+            "FAT: flashcut image wrap IMAGE -o NEW",
+            fc_count_label(fc_fat_end(survey)).text, fc_count_label(device).text,
+            fc_count_label(sectors).text);
+    }
+}
+
 static void check_sizes(const fc_survey_t *survey)
 {
     fc_image_info_t *const info = survey->info;
     const uint64_t partition = survey->expected->size != 0 ? survey->expected->size : survey->len;
+    const uint64_t fat_end = fc_fat_end(survey);
     const bool is_bare = info->spec.format == FC_IMAGE_RAW;
-    if (is_bare ? info->fat.size > partition : info->spec.size != partition) {
+    if (is_bare ? fat_end > partition : info->spec.size != partition) {
         fc_image_remark(info, FC_IMAGE_UNMOUNTABLE, "wrong_size",
                         "wrong partition size: the image was made for %s bytes, but the %s has %s",
-                        fc_count_label(is_bare ? info->fat.size : info->spec.size).text,
+                        fc_count_label(is_bare ? fat_end : info->spec.size).text,
                         survey->expected->size != 0 ? "partition" : "file", fc_count_label(partition).text);
     }
-    if (info->fat.size > info->volume_size) {
+    if (fc_is_idf_like(info->spec.format)) {
+        check_overlap(survey);
+    } else if (fat_end > info->volume_size) {
         fc_image_remark(
             info, FC_IMAGE_UNMOUNTABLE, "wrong_size",
             "wrong partition size: the FAT has %s bytes, but the wear-levelling layer leaves only %s",
-            fc_count_label(info->fat.size).text, fc_count_label(info->volume_size).text);
+            fc_count_label(fat_end).text, fc_count_label(info->volume_size).text);
     }
 }
 
@@ -101,7 +124,7 @@ static void check_settings(const fc_survey_t *survey)
     fc_image_info_t *const info = survey->info;
     const fc_image_spec_t *const expected = survey->expected;
     const uint32_t sector = info->fat.sector_size;
-    const bool is_idf = info->spec.format == FC_IMAGE_IDF;
+    const bool is_idf = fc_is_idf_like(info->spec.format);
     if (expected->sector_size != 0 && sector != expected->sector_size) {
         fc_image_remark(info, FC_IMAGE_UNMOUNTABLE, "sector_size",
                         "sector size mismatch: the FAT has %" PRIu32
@@ -127,14 +150,21 @@ static void check_settings(const fc_survey_t *survey)
     }
 }
 
-void fc_image_inspect(const uint8_t *bytes, size_t len, const fc_image_spec_t *expected,
-                      fc_image_info_t *info)
+uint64_t fc_image_survey(const uint8_t *bytes, size_t len, const fc_image_spec_t *expected,
+                         fc_image_info_t *info)
 {
-    const fc_survey_t survey = {bytes, len, expected, info};
+    uint64_t fat_start = 0;
+    const fc_survey_t survey = {bytes, len, expected, info, &fat_start};
     *info = (fc_image_info_t){.spec.size = len};
     detect(&survey);
     if (info->worst == FC_IMAGE_UNREADABLE) {
-        return;
+        return fat_start;
+    }
+    if (fat_start != 0) {
+        fc_image_remark(info, FC_IMAGE_NOTE, "mbr",
+                        "the volume starts with an MBR, which puts the FAT at sector %" PRIu64
+                        " (byte %" PRIu64 ")",
+                        fat_start / info->fat.sector_size, fat_start);
     }
     /* A bare FAT and the pio layout have each had their own remark when idf is expected. */
     if (expected->format != FC_IMAGE_ANY_FORMAT && expected->format != FC_IMAGE_IDF &&
@@ -148,4 +178,11 @@ void fc_image_inspect(const uint8_t *bytes, size_t len, const fc_image_spec_t *e
     } else {
         check_settings(&survey);
     }
+    return fat_start;
+}
+
+void fc_image_inspect(const uint8_t *bytes, size_t len, const fc_image_spec_t *expected,
+                      fc_image_info_t *info)
+{
+    (void)fc_image_survey(bytes, len, expected, info);
 }

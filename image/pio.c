@@ -65,6 +65,24 @@ static void describe_copies(const fc_survey_t *survey, const uint8_t *state)
     }
 }
 
+static void remark_on_layout(const fc_survey_t *survey)
+{
+    fc_image_remark(
+        survey->info, survey->expected->format == FC_IMAGE_PIO ? FC_IMAGE_NOTE : FC_IMAGE_UNMOUNTABLE,
+        "pio_layout",
+        "it has the pio layout, which ESP-IDF does not recognise, so its FAT would not mount there. "
+        "To convert it: flashcut image wrap IMAGE -o NEW --format idf");
+}
+
+void fc_pio_survey_volume(const fc_survey_t *survey)
+{
+    fc_image_info_t *const info = survey->info;
+    info->volume_size = fc_spec_capacity(&info->spec, info->spec.size);
+    (void)fc_fat_find(survey->bytes + (size_t)2 * info->spec.sector_size, (size_t)info->volume_size,
+                      &info->fat, survey->fat_start);
+    remark_on_layout(survey);
+}
+
 bool fc_pio_survey(const fc_survey_t *survey)
 {
     const uint8_t *const state = find_state(survey->bytes, survey->len, COPIES);
@@ -82,18 +100,15 @@ bool fc_pio_survey(const fc_survey_t *survey)
     info->device_id = word_of(state, DEVICE_ID);
     if (fc_image_take_size(survey, size_in(state))) {
         describe_copies(survey, state);
-        info->volume_size = fc_spec_capacity(&info->spec, info->spec.size);
-        (void)fc_boot_parse(survey->bytes + (size_t)2 * sector, (size_t)info->volume_size, &info->fat);
+        fc_pio_survey_volume(survey);
+    } else {
+        remark_on_layout(survey);
     }
     if (info->position != 0 || info->move_count != 0) {
         fc_image_remark(
             info, FC_IMAGE_UNREADABLE, "pio_moved",
             "its pio state says that sectors have moved, and that layout defines no mapping for them");
     }
-    fc_image_remark(
-        info, survey->expected->format == FC_IMAGE_PIO ? FC_IMAGE_NOTE : FC_IMAGE_UNMOUNTABLE, "pio_layout",
-        "it has the pio layout, which ESP-IDF does not recognise, so its FAT would not mount there. "
-        "To convert it: flashcut image wrap IMAGE -o NEW --format idf");
     return true;
 }
 

@@ -5,7 +5,7 @@
 
 const char *fc_image_format_name(fc_image_format_t format)
 {
-    static const char *const names[] = {NULL, "idf", "pio", "raw", "idf_v1"};
+    static const char *const names[] = {NULL, "idf", "pio", "raw", "idf_v1", "fatfs_ng"};
     return (size_t)format < FC_COUNT(names) ? names[format] : NULL;
 }
 
@@ -66,6 +66,15 @@ uint64_t fc_spec_capacity(const fc_image_spec_t *spec, uint64_t size)
     return fc_wl_layout_init(&layout, size, FC_FLASH_SECTOR) && layout.usable > hidden
                ? (uint64_t)(layout.usable - hidden) * FC_FLASH_SECTOR
                : 0;
+}
+
+bool fc_spec_fills_idf(uint64_t size, const fc_image_fat_t *fat, uint64_t fat_end)
+{
+    const fc_image_spec_t whole = {.format = FC_IMAGE_IDF};
+    const fc_image_spec_t safe = {.format = FC_IMAGE_IDF, .mode = FC_IMAGE_SAFE};
+    return fat->bits != 0 &&
+           (fat_end == fc_spec_capacity(&whole, size) ||
+            (fat->sector_size == FC_SMALL_SECTOR && fat_end == fc_spec_capacity(&safe, size)));
 }
 
 bool fc_spec_too_small(const fc_image_spec_t *spec, const char *what, uint64_t bytes, uint64_t smallest,

@@ -104,9 +104,9 @@ static void read_part(fc_input_t *input, const fc_flash_t *file)
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t len)
 {
-    /* The state of idf, of its version 1 and of pio, and idf's config. */
+    /* The state of idf, of its version 1, of pio and of fatfs-ng, and idf's config. */
     static const fc_seal_t seals[] = {
-        {0, 60, UINT32_MAX}, {0, 28, UINT32_MAX}, {0, 44, 0}, {0, 32, UINT32_MAX}};
+        {0, 60, UINT32_MAX}, {0, 28, UINT32_MAX}, {0, 44, 0}, {0, 60, 0}, {0, 32, UINT32_MAX}};
     fc_input_t input = {bytes, len};
     fc_flash_t file = {.unit = SMALL_SECTOR, .seals = seals, .seal_count = FC_COUNT(seals)};
     file.len = (1 + fc_take(&input, MOST_SECTORS * FLASH_SECTOR / SMALL_SECTOR)) * SMALL_SECTOR;

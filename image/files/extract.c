@@ -190,9 +190,12 @@ bool fc_image_extract(const uint8_t *volume, size_t len, const char *folder,
     extraction_t job = {.reader = {.shop = &shop, .salvage = options->salvage ? totals : NULL},
                         .totals = totals};
     *totals = (fc_image_totals_t){0};
-    if (!fc_boot_parse(volume, len, &job.fat) || job.fat.data_start >= len) {
+    uint64_t fat_start = 0;
+    if (!fc_fat_find(volume, len, &job.fat, &fat_start) || fat_start + job.fat.data_start >= len) {
         return fc_bad_input(problem, "the volume holds no FAT, so there are no files to extract");
     }
+    volume += fat_start;
+    len -= (size_t)fat_start;
     job.fat.clusters =
         (uint32_t)fc_min_u64(job.fat.clusters, (len - job.fat.data_start) / job.fat.cluster_size);
     fc_destination_t destination;

@@ -70,7 +70,8 @@ static bool run_mkfs(const order_t *order, const shape_t *shape, fc_image_fat_t 
         /* Its refusals of a geometry all say "too few", "too small", "too large" or the like. */
         ran = fc_host_failed(order->shop->problem, "mkfs.fat failed: %s", result.errors);
     }
-    (void)fc_boot_parse(boot, sizeof boot, fat);
+    uint64_t start = 0;
+    (void)fc_fat_find(boot, sizeof boot, fat, &start);
     free(result.output);
     if (fd >= 0) {
         (void)close(fd);

@@ -121,21 +121,6 @@ Test(image_inspect, sector_size_and_mode_against_the_firmware)
     assert_contains(examine(perf.bytes, perf.len), "1024-byte sectors, and ESP-IDF offers");
 }
 
-Test(image_inspect, version_1_is_recognised_and_not_read)
-{
-    const blob_t image = sample_image(FC_IMAGE_IDF, 0, 0);
-    for (uint8_t *state = image.bytes + STATE_1; state <= image.bytes + STATE_2; state += SECTOR) {
-        fc_store_le32(state + 24, 1);
-        fc_store_le32(state + 28, fc_crc32(UINT32_MAX, state, 28));
-        memset(state + 32, 0xFF, 32);
-    }
-    write_bytes("old", image.bytes, image.len);
-    json_t *const json = parse_json(with_status(flashcut("image", "inspect", "old", "--json"), 1).out);
-    cr_assert_str_eq(string_at(json, "format"), "idf_v1");
-    assert_contains(image_refused("unwrap", "old", "-o", "x"), "version 1");
-    assert_contains(image_refused("wrap", "old", "-o", "x", "--size", "1M"), "version 1");
-}
-
 Test(image_inspect, lost_state)
 {
     const blob_t image = sample_image(FC_IMAGE_IDF, 0, 0);
@@ -143,7 +128,7 @@ Test(image_inspect, lost_state)
     assert_contains(examine(image.bytes, image.len), "state 1 is erased");
     cr_assert_eq(info.worst, FC_IMAGE_RECOVERED);
     image.bytes[STATE_2 + 9] ^= 1;
-    assert_contains(examine(image.bytes, image.len), "[state_lost]");
+    assert_contains(examine(image.bytes, image.len), "[no_state]");
     /* After one move the boot sector comes first, but the rest is still out of place. */
     memcpy(image.bytes, image.bytes + SECTOR, SECTOR);
     memset(image.bytes + STATE_1, 0xFF, 3 * SECTOR);

@@ -16,8 +16,9 @@ typedef enum {
     FC_IMAGE_ANY_FORMAT,
     FC_IMAGE_IDF,
     FC_IMAGE_PIO,
-    FC_IMAGE_RAW,    /* no wear-levelling state */
-    FC_IMAGE_IDF_V1, /* recognised, but neither read nor written */
+    FC_IMAGE_RAW,      /* no wear-levelling state */
+    FC_IMAGE_IDF_V1,   /* read, but not written */
+    FC_IMAGE_FATFS_NG, /* likewise: as pioarduino's builder leaves it, before a first boot */
 } fc_image_format_t;
 
 typedef enum { FC_IMAGE_ANY_MODE, FC_IMAGE_SAFE, FC_IMAGE_PERF } fc_image_mode_t;
@@ -79,12 +80,12 @@ typedef struct {
     fc_image_remark_t remarks[FC_IMAGE_MAX_REMARKS];
 } fc_image_info_t;
 
-/* "idf", "pio", "raw" or "idf_v1"; "safe" or "perf". NULL for a field left open. */
+/* "idf", "pio", "raw", "idf_v1" or "fatfs_ng"; "safe" or "perf". NULL for a field left open. */
 const char *fc_image_format_name(fc_image_format_t format);
 const char *fc_image_mode_name(fc_image_mode_t mode);
 
 /*
- * These four take any bytes, and use no file or program. Their time is linear in `len` and the size written.
+ * These six take any bytes, and use no file or program. Their time is linear in `len` and the size written.
  * The caller frees what they return; NULL comes with a problem.
  */
 
@@ -108,6 +109,12 @@ uint8_t *fc_image_wrap(const uint8_t *bytes, size_t len, fc_image_spec_t *spec, 
  */
 bool fc_image_locate(const uint8_t **bytes, size_t *len, const char *name, fc_partition_entry_t *entry,
                      fc_problem_t *problem);
+/* The same with the dump's table at `table_offset`. For FC_PARTITIONS_OFFSET_UNKNOWN it is searched for. */
+bool fc_image_locate_at(const uint8_t **bytes, size_t *len, const char *name, uint64_t table_offset,
+                        fc_partition_entry_t *entry, fc_problem_t *problem);
+
+/* Where a dump has its table. FC_PARTITIONS_OFFSET_UNKNOWN if nowhere, or if the bytes are one partition. */
+uint64_t fc_image_table_offset(const uint8_t *bytes, size_t len);
 
 /* These two run dosfstools and mtools. They give up soon after `*stop` is set; `stop` may be NULL. */
 
@@ -135,7 +142,10 @@ typedef struct {
     char damage[FC_IMAGE_MAX_REMARKS][400];
 } fc_image_totals_t;
 
-/* Takes an unwrapped volume. The folder must be new or empty, and after a problem it is as it was. */
+/*
+ * Takes an unwrapped volume, which may start with an MBR. The folder must be new or empty, and after a
+ * problem it is as it was.
+ */
 bool fc_image_extract(const uint8_t *volume, size_t len, const char *folder,
                       const fc_image_extract_t *options, fc_image_totals_t *totals, fc_problem_t *problem);
 

@@ -2,6 +2,51 @@
 #include "figures.h"
 #include "markup.h"
 
+#include <jansson.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define ENDING "the command ran to its end"
+
+/* As an XML parser gives it back, with the suffix. The caller frees it. NULL if memory runs out. */
+static char *parsed_name(const char *name, const char *suffix)
+{
+    char *text = NULL;
+    size_t len = 0;
+    FILE *const stream = open_memstream(&text, &len);
+    if (stream == NULL) {
+        return NULL;
+    }
+    fc_markup(stream, "@@", name, suffix);
+    (void)fclose(stream);
+    for (char *at = text; at != NULL && (at = strpbrk(at, "\n\t")) != NULL;) {
+        *at = ' ';
+    }
+    return text;
+}
+
+/*
+ * GitLab keeps only the first case of a name, so a repeated name gets the number of its case, from 1.
+ * `taken` is the set of names so far. Without memory for that, every name gets its number.
+ */
+static fc_label_t unique_suffix(json_t *taken, const char *name, size_t number)
+{
+    fc_label_t suffix = {""};
+    for (size_t attempt = 1;; attempt++) {
+        char *const key = parsed_name(name, suffix.text);
+        const bool is_new = key != NULL && json_object_get(taken, key) == NULL;
+        const bool failed = key == NULL || json_object_set_new(taken, key, json_null()) != 0;
+        free(key);
+        if (is_new && !failed) {
+            return suffix;
+        }
+        suffix = attempt == 1 ? fc_label(" (%zu)", number) : fc_label(" (%zu.%zu)", number, attempt);
+        if (failed) {
+            return suffix;
+        }
+    }
+}
+
 static void write_failure(FILE *out, const fc_result_t *result)
 {
     const bool any = result->finding_count != 0;
@@ -21,9 +66,9 @@ static void write_failure(FILE *out, const fc_result_t *result)
     fputs("</failure>\n", out);
 }
 
-static void write_case(FILE *out, const fc_result_t *result)
+static void write_case(FILE *out, const fc_result_t *result, const char *suffix)
 {
-    fc_markup(out, "    <testcase name=\"@\" classname=\"@\" time=\"@\">\n", result->name,
+    fc_markup(out, "    <testcase name=\"@@\" classname=\"@\" time=\"@\">\n", result->name, suffix,
               result->path[0] != '\0' ? result->path : "flashcut", fc_label("%.3f", result->elapsed_s).text);
     if (result->verdict == FC_VERDICT_FAIL) {
         write_failure(out, result);
@@ -66,12 +111,14 @@ void fc_write_junit(FILE *out, const fc_outcome_t *outcome)
               outcome->count + cut_short, failures, errors, elapsed_s);
     fprintf(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites %s>\n  <testsuite %s>\n", totals,
             totals);
+    json_t *const taken = json_pack("{sn}", ENDING);
     for (size_t i = 0; i < outcome->count; i++) {
-        write_case(out, outcome->results[i]);
+        write_case(out, outcome->results[i], unique_suffix(taken, outcome->results[i]->name, i + 1).text);
     }
+    json_decref(taken);
     if (cut_short) {
         fc_markup(out,
-                  "    <testcase name=\"the command ran to its end\" classname=\"flashcut\" time=\"0\">\n"
+                  "    <testcase name=\"" ENDING "\" classname=\"flashcut\" time=\"0\">\n"
                   "      <error type=\"@\" message=\"@\"/>\n    </testcase>\n",
                   outcome->error != NULL ? "error" : "partial",
                   outcome->error != NULL ? outcome->error : "some scenarios did not run");

@@ -141,6 +141,18 @@ Test(junit, counts_failures_and_errors_and_keeps_text_as_text)
     assert_contains(xpath("//testcase[error]/system-out"), AWKWARD);
 }
 
+Test(junit, no_two_cases_have_one_name)
+{
+    fc_outcome_t *const outcome = OUTCOME(
+        sample_result("a", 1), sample_result("a (3)", 1), failing_result("a"), sample_result("b\x01\t", 1),
+        sample_result("b? ", 1), sample_result("the command ran to its end", 1));
+    outcome->left_out = 1;
+    write_junit(outcome);
+    cr_assert_str_eq(xpath("count(//testcase[not(@name = preceding::testcase/@name)])"), "7");
+    cr_assert_str_eq(xpath("concat(//testcase[1]/@name, '|', //testcase[2]/@name)"), "a|a (3)");
+    cr_assert_str_eq(xpath("//testcase[5]/@name"), "b?  (5)");
+}
+
 Test(junit, scenarios_that_never_ran_are_an_error)
 {
     fc_outcome_t *const outcome = OUTCOME(sample_result("fine", 1));

@@ -88,7 +88,7 @@ static bool has_right_types(fc_call_t *call, const json_t *params)
     }
     for (size_t i = 0; i < sizeof strings / sizeof(void *); i++) {
         const json_t *const value = json_object_get(params, strings[i]);
-        if (json_is_number(value) || json_is_boolean(value)) {
+        if (json_is_number(value) || fc_rpc_large_number(value) != NULL || json_is_boolean(value)) {
             return fc_bad_input(&call->problem, "params: %s: expected a string", strings[i]);
         }
     }

@@ -11,15 +11,27 @@ typedef struct {
     bool failed;
 } reply_t;
 
-static void put_response(reply_t *reply, json_t *id, const char *key, json_t *body)
+static bool put_json(const reply_t *reply, const json_t *json)
 {
-    json_t *const response = json_pack("{ss sO so}", "jsonrpc", "2.0", "id", id, key, body);
+    const char *const number = fc_rpc_large_number(json);
+    return number != NULL
+               ? fputs(number, reply->stream) != EOF
+               : json != NULL && json_dumpf(json, reply->stream, JSON_COMPACT | JSON_ENCODE_ANY) == 0;
+}
+
+/* Takes over the body. */
+static void put_response(reply_t *reply, const json_t *id, const char *key, json_t *body)
+{
     if (reply->is_batch) {
         fputc(reply->responses == 0 ? '[' : ',', reply->stream);
     }
     reply->responses++;
-    reply->failed |= response == NULL || json_dumpf(response, reply->stream, JSON_COMPACT) != 0;
-    json_decref(response);
+    fputs("{\"jsonrpc\":\"2.0\",\"id\":", reply->stream);
+    reply->failed |= !put_json(reply, id);
+    fprintf(reply->stream, ",\"%s\":", key);
+    reply->failed |= !put_json(reply, body);
+    fputc('}', reply->stream);
+    json_decref(body);
 }
 
 static void put_error(reply_t *reply, json_t *id, int code, fc_problem_t *problem, json_t *data)
@@ -42,12 +54,13 @@ static bool is_request(const json_t *request, fc_problem_t *problem)
         return fc_bad_input(problem, "expected a request: an object with jsonrpc and method");
     }
     const char *const version = json_string_value(json_object_get(request, "jsonrpc"));
+    const json_t *const method = json_object_get(request, "method");
     const json_t *const params = json_object_get(request, "params");
     const json_t *const id = json_object_get(request, "id");
     if (version == NULL || strcmp(version, "2.0") != 0) {
         return fc_bad_input(problem, "jsonrpc: expected \"2.0\"");
     }
-    if (!json_is_string(json_object_get(request, "method"))) {
+    if (!json_is_string(method) || fc_rpc_large_number(method) != NULL) {
         return fc_bad_input(problem, "method: expected a string");
     }
     if (params != NULL && !json_is_object(params) && !json_is_array(params)) {

@@ -46,8 +46,12 @@ fc_named_device_t *fc_rpc_device(fc_call_t *call);
 /* Sets the error for an operation that failed on a device, and returns NULL. */
 json_t *fc_rpc_device_error(fc_call_t *call, const char *what, esp_err_t status);
 
-/* values.c. Returns NULL with a problem for bad JSON, or for values that would take too much memory. */
+/* parse.c. Returns NULL with a problem for bad JSON, or for values that would take too much memory. */
 json_t *fc_rpc_parse(const char *text, size_t len, fc_problem_t *problem);
+/* Returns the text of a number too large for jansson, which holds it as a string, or NULL for other values. */
+const char *fc_rpc_large_number(const json_t *json);
+
+/* values.c */
 fc_value_t fc_rpc_read(fc_loader_t *loader, const char *origin, const json_t *json);
 /* Returns the JSON number or boolean that is written exactly as `text`, or else `text` as a string. */
 json_t *fc_rpc_scalar(const char *text);

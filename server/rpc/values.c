@@ -5,44 +5,6 @@
 
 #define EXACT_DIGITS 17
 
-/* At least as many as the parser would make. */
-static size_t count_values(const char *text, size_t len)
-{
-    size_t count = 1;
-    bool in_string = false;
-    for (size_t i = 0; i < len; i++) {
-        if (text[i] == '"') {
-            in_string = !in_string;
-        } else if (in_string) {
-            i += text[i] == '\\';
-        } else {
-            count += text[i] == ',' || text[i] == '[' || text[i] == '{';
-        }
-    }
-    return count;
-}
-
-json_t *fc_rpc_parse(const char *text, size_t len, fc_problem_t *problem)
-{
-    if (count_values(text, len) > FC_RPC_MAX_VALUES) {
-        (void)fc_bad_input(problem, "it is over the limit of %s values",
-                           fc_count_label(FC_RPC_MAX_VALUES).text);
-        return NULL;
-    }
-    json_error_t error;
-    json_t *const json = json_loadb(text, len, JSON_DECODE_ANY | JSON_REJECT_DUPLICATES, &error);
-    if (json != NULL) {
-        return json;
-    }
-    if (error.text[0] == '\0' || json_error_code(&error) == json_error_out_of_memory) {
-        (void)fc_out_of_memory(problem);
-    } else {
-        (void)fc_bad_input(problem, "not JSON, at line %d, column %d: %s", error.line, error.column,
-                           error.text);
-    }
-    return NULL;
-}
-
 /* For anything but a string, an array or an object. */
 static fc_label_t text_of(const json_t *json)
 {
@@ -77,7 +39,8 @@ static fc_node_t *new_node(const fc_value_t *place, const char *text)
 static const fc_node_t *node_of(const fc_value_t *place, const json_t *json, size_t depth)
 {
     if (json_is_string(json)) {
-        return new_node(place, json_string_value(json));
+        const char *const number = fc_rpc_large_number(json);
+        return new_node(place, number != NULL ? number : json_string_value(json));
     }
     if (depth > FC_MAX_TREE_DEPTH) {
         fc_refuse(place, "nesting is deeper than the limit of %u levels", FC_MAX_TREE_DEPTH);

@@ -58,6 +58,31 @@ Test(serve_protocol, the_id_comes_back_and_every_listed_method_exists)
     }
 }
 
+Test(serve_protocol, a_number_of_any_size_is_json)
+{
+    rpc_result("bdev_create",
+               "{'name':'9223372036854775808','type':'chip','size':'64K','seed':9223372036854775807}");
+    static const char *const too_large[] = {"9223372036854775808", "18446744073709551616",
+                                            "-9223372036854775809", "1e999"};
+    for (size_t i = 0; i < COUNT_OF(too_large); i++) {
+        assert_contains(
+            rpc_error(-32602, "bdev_create", text_of("{'name':'\\'','type':'chip','seed':%s}", too_large[i])),
+            "params: seed: ");
+    }
+    assert_contains(rpc_error(-32602, "bdev_sync", "{'name':9223372036854775808}"),
+                    "name: expected a string");
+    static const char *const not_json[] = {"[9223372036854775808,", "[9223372036854775808-]",
+                                           "[1e999,'\\u00001']", "{'a':1e999,9223372036854775808:1}"};
+    for (size_t i = 0; i < COUNT_OF(not_json); i++) {
+        cr_assert_eq(number_at(rpc_line(not_json[i]), "error.code"), -32700, "%s", not_json[i]);
+    }
+    const char *const request =
+        rpc_json("{'jsonrpc':'2.0','id':18446744073709551617,'method':'save_config'}");
+    const ran_t ran =
+        finish_program(start_program((const char *const[]){BUILD_DIR "/flashcut", "serve", NULL}, request));
+    assert_contains(ran.out, "\"id\":18446744073709551617,\"result\":{");
+}
+
 Test(serve_protocol, a_notification_is_carried_out_and_never_answered)
 {
     cr_assert_null(rpc_line(" \r"));

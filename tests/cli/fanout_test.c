@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 /* Logs each shard that it is asked for. Shard 2 fails once, and shard 3 for as long as the file `down`
  * exists. */
@@ -67,4 +68,56 @@ Test(fanout, junit_and_json_describe_the_whole)
         assert_status(wrong, 2);
         assert_contains(wrong.err, "fanout: --");
     }
+}
+
+static void write_program(const char *name, const char *text)
+{
+    cr_assert_eq(chmod(write_text(name, text), 0755), 0);
+}
+
+Test(fanout, a_database_that_an_earlier_run_left_is_not_added_to)
+{
+    setenv("FLASHCUT", PLAIN_DIR "/flashcut", 1);
+    setenv("HOME", scratch(""), 1);
+    write_text("s.yaml", slot_store_yaml("", "", 20, ""));
+    assert_status(fast_flashcut("run", "s.yaml", "--seed", "9", "--shard", "2/3", "--db", "old.db"), 0);
+    /* As on a remote host, each shard finds a database in its place. */
+    write_program(
+        "bash",
+        "#!/bin/sh\ncase $1 in */job) cp old.db \"all.db.shards/$2.db\" ;; esac\nexec /bin/bash \"$@\"\n");
+    setenv("PATH", text_of("%s:%s", scratch(""), getenv("PATH")), 1);
+    cr_assert(mkdir(scratch("all.db.shards"), 0777) == 0 &&
+              link(scratch("old.db"), scratch("all.db.shards/7.db")) == 0);
+    assert_status(fan_out_with("s.yaml"), 0);
+}
+
+Test(fanout, only_gnu_parallel_is_used)
+{
+    setenv("FLASHCUT", PLAIN_DIR "/flashcut", 1);
+    setenv("HOME", scratch(""), 1);
+    write_text("s.yaml", slot_store_yaml("", "", 20, ""));
+    write_program("parallel", "#!/bin/sh\necho 'parallel [OPTIONS] command -- arguments'\nexit 1\n");
+    const ran_t alone = run_program("env", text_of("PATH=%s", scratch("")), "/bin/bash",
+                                    (SOURCE_DIR "/scripts/fanout"), "3", "all.db", "--", "run", "s.yaml");
+    assert_status(alone, 3);
+    assert_contains(alone.err, "cannot find GNU parallel");
+    setenv("PATH", text_of("%s:%s", scratch(""), getenv("PATH")), 1);
+    assert_status(fan_out_with("s.yaml"), 0);
+}
+
+Test(fanout, the_manuals_slurm_example_can_be_run_again)
+{
+    write_program("sbatch",
+                  "#!/bin/bash\n"
+                  "[[ $1 == --parsable ]] || exec sh -c \"${*: -1}\"\n"
+                  "for task in $(seq \"${2##*-}\"); do\n"
+                  "  SLURM_ARRAY_JOB_ID=$$ SLURM_ARRAY_TASK_ID=$task sh -c \"${*: -1}\" >/dev/null\n"
+                  "done\necho \"$$;cluster\"\n");
+    setenv("PATH", text_of("%s:%s:%s", scratch(""), PLAIN_DIR, getenv("PATH")), 1);
+    char *const example = strstr(read_whole(SOURCE_DIR "/docs/speed.md", NULL), "job=$(sbatch");
+    *strstr(example, "```") = '\0';
+    write_text("deep.yaml", slot_store_yaml("", "", 4, ""));
+    assert_status(run_program("bash", "-c", example), 0);
+    write_text("deep.yaml", slot_store_yaml("", "", 5, ""));
+    assert_status(run_program("bash", "-c", example), 0);
 }

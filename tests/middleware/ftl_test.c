@@ -44,7 +44,7 @@ Test(ftl, it_refuses_with_a_reason)
         {"w25q128jv", "ftl", "not NAND"},
         {"stm32l4", "ftl", "not NAND"},
         {TINY_SLC, "ftl, ftl", "not NAND"},
-        {"{part: w25n01gv, spare_size: 16}", "ftl", "28 spare bytes"},
+        {"{part: w25n01gv, spare_size: 24}", "ftl", "28 spare bytes"},
         {"{part: w25n01gv, pages_per_block: 4, blocks: 99}", "ftl", "too few pages"},
         {"{part: w25n01gv, page_size: 64, pages_per_block: 65536, blocks: 1}", "ftl", "65,535 in a block"},
         {"{part: w25n01gv, blocks: 6, bad_blocks: [1, 2]}", "ftl", "too few good blocks"},
@@ -256,4 +256,15 @@ Test(ftl, an_error_from_below_comes_up_and_the_layer_goes_on)
         assert_succeeds(i % 3 == 0 ? ftl_mount(rig) : ESP_OK);
         assert_ftl_matches(rig);
     }
+}
+
+Test(ftl, a_mount_takes_the_time_that_the_manual_gives)
+{
+    write_text("used.yaml", "chip: {part: w25n01gv}\nstack: [ftl]\nsteps:\n"
+                            "- workload: {pattern: sequential, ops: 45000}\n"
+                            "- workload: {units: 45000, ops: 25000}\n- power_cycle\n");
+    json_t *const result = parse_json(fast_flashcut("run", "used.yaml", "--json", "--no-db").out);
+    cr_assert_str_eq(string_at(result, "scenarios.0.latencies.2.name"), "mount");
+    /* About 65,536 tags, each 25 us to load and 6 us on the bus. */
+    cr_assert_float_eq(number_at(result, "scenarios.0.latencies.2.max_ns"), 2.1e9, 0.05e9);
 }

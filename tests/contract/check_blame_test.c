@@ -57,6 +57,9 @@ Test(check_blame, one_fault_does_not_hide_another)
                      "write.stored erase.range");
     cr_assert_str_eq(clauses(checked("write_far,read_flips", 1, 1), "fail", "follows", false),
                      "read.exact write.stored");
+    /* Both are in the write, but on different lower devices. */
+    cr_assert_str_eq(clauses(checked("write_far,words_twice", 1, 1), "fail", "follows", false),
+                     "flags.erase_before_write write.stored");
 }
 
 Test(check_blame, a_sync_refused_on_read_only_flash_is_a_warning)

@@ -51,6 +51,10 @@ static esp_err_t strays_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst
 static esp_err_t strays_write(esp_blockdev_handle_t dev, const uint8_t *src, uint64_t addr, size_t len)
 {
     FC_TRY(fc_check_write(dev, src, addr, len));
+    if (dev->geometry.write_size != 1) {
+        FC_TRY(has("words_twice") ? fc_dev_write(lower, src, addr, len) : ESP_OK);
+        return fc_dev_write(lower, src, addr, len);
+    }
     const size_t head = SECTOR - addr % SECTOR;
     const uint64_t disk = dev->geometry.disk_size;
     if (!has("write_") || !crosses(addr, len)) {
@@ -87,7 +91,7 @@ static esp_err_t open_strays(esp_blockdev_handle_t below, const char *const *par
     static const esp_blockdev_ops_t ops = {strays_read, strays_write, strays_erase,
                                            strays_sync, strays_ioctl, NULL};
     static esp_blockdev_t dev;
-    if (below->geometry.erase_size != SECTOR || below->device_flags.encrypted ||
+    if (below->geometry.erase_size > SECTOR || below->device_flags.encrypted ||
         !below->device_flags.default_val_after_erase || below->ops->sync == NULL) {
         return ESP_ERR_NOT_SUPPORTED;
     }

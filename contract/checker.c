@@ -87,7 +87,7 @@ static bool run_trial(check_t *check, fc_trial_t trial, fc_clause_id_t clause)
         (void)run_process(check, trial, clause, fc_trial_run);
         fc_audit_conclude(&before, &first, scorecard);
         /* Running out of time or work in the added reads says nothing about the device. */
-        scorecard->over_budget = first.over_budget;
+        scorecard->ran_out = first.ran_out;
         scorecard->pulse.killed = first.pulse.killed;
     }
     return ended;
@@ -141,10 +141,10 @@ static void note_refusal(check_t *check, const fc_lower_t *lower, const char *re
     if (lower->missing != 0) {
         fc_scorecard_score(scorecard, FC_STACK_NULL_OPS, FC_CLAUSE_PASS, "%s", "");
     }
-    check->is_partial |= lower->in_scenario && !lower->is_fallback;
+    check->is_partial |= (lower->in_scenario && !lower->is_fallback) || scorecard->ran_out;
     if (!lower->only_for_null_ops) {
-        fc_result_add_line(check->result, &check->result->notes, "not checked over %s: %s", lower->name,
-                           refusal);
+        fc_result_add_line(check->result, &check->result->notes, "not checked over %s: %s%s", lower->name,
+                           refusal, scorecard->ran_out ? "; it ran out of memory" : "");
     }
     if (check->first_refusal[0] == '\0') {
         fc_format(check->first_refusal, sizeof check->first_refusal, "%s", refusal);
@@ -156,6 +156,7 @@ static bool find_accepted_size(check_t *check, fc_lower_t *lower)
 {
     fc_scorecard_t *const scorecard = check->scorecard;
     scorecard->refusal[0] = '\0';
+    scorecard->ran_out = false;
     for (size_t attempt = 0; !is_accepted(check, lower); attempt++) {
         if (!may_go_on(check) ||
             (scorecard->cut_short && (!lower->in_scenario || scorecard->refusal[0] == '\0'))) {
@@ -212,11 +213,12 @@ static void check_over_huge(check_t *check)
     fc_score_t before[FC_CLAUSES];
     memcpy(before, scorecard->scores, sizeof before);
     scorecard->refusal[0] = '\0';
+    scorecard->ran_out = false;
     if (is_accepted(check, &lower)) {
         (void)try_clause(check, &lower, FC_STACK_LOWER_CHECKED);
     }
     const char *reason = scorecard->created != ESP_OK ? scorecard->refusal : "";
-    if (scorecard->over_budget || scorecard->pulse.killed != FC_ALIVE ||
+    if (scorecard->ran_out || scorecard->pulse.killed != FC_ALIVE ||
         scorecard->problem.kind != FC_NO_PROBLEM) {
         memcpy(scorecard->scores, before, sizeof before);
         scorecard->problem = (fc_problem_t){0};

@@ -5,6 +5,8 @@
 
 #include "flashcut/trace.h"
 
+#include <errno.h>
+
 #define LOWER_DATA_SIZE ((size_t)256 << 10)
 
 /* Once erase.range has failed, a write over bytes that were not erased is that same fault. */
@@ -54,6 +56,7 @@ static void begin_call(fc_trial_t *trial, const fc_call_t *call)
     trial->scorecard->call = *call;
     trial->scorecard->pulse.beat++;
     trial->scorecard->pulse.call = "a call";
+    errno = 0;
 }
 
 static void expect_unchanged(fc_trial_t *trial, const esp_blockdev_t *was, const esp_blockdev_t *is,
@@ -76,6 +79,8 @@ static void expect_unchanged(fc_trial_t *trial, const esp_blockdev_t *was, const
 static void end_call(fc_trial_t *trial, const fc_call_t *call, esp_err_t status)
 {
     trial->scorecard->pulse.call = NULL;
+    /* errno tells an allocation that failed from a fixed limit, which a layer may state as NO_MEM too. */
+    trial->scorecard->ran_out |= status != ESP_OK && errno == ENOMEM && !trial->misusing;
     if (fc_arena_exhausted(trial->arena)) {
         fc_trial_end(trial);
     }

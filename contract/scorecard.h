@@ -67,8 +67,8 @@ typedef struct {
     fc_clause_id_t ended_by; /* the clause whose failure cut the trial short, or FC_CLAUSES */
     bool found_culprit;      /* that failure was found by an audit */
     fc_call_kind_t culprit_kind;
-    bool over_budget; /* the layer did too much work on the huge device */
-    fc_call_t call;   /* the latest */
+    bool ran_out;   /* an allocation of the layer failed, or it did too much work on the huge device */
+    fc_call_t call; /* the latest */
 
     /* Of the latest creation. */
     esp_err_t created;

@@ -57,7 +57,7 @@ static bool stops(fc_spy_t *spy, const fc_call_t *below, fc_request_fault_t faul
         return true;
     }
     if (spy->trial->lower.is_huge && (spy->work += below->range.len + WORK_OF_A_CALL) > MOST_WORK) {
-        spy->trial->scorecard->over_budget = true;
+        spy->trial->scorecard->ran_out = true;
         fc_trial_end(spy->trial);
     }
     return spy->intercept != NULL && spy->intercept(spy->trial, below, status);

@@ -57,8 +57,7 @@ void fc_probe_refusals(fc_trial_t *trial)
     }
 }
 
-/* Lengths that no 32-bit target can pass come last, since a crash in one ends the trial with only a warning.
- */
+/* Lengths that no 32-bit target can pass come last: a crash in one ends the trial with only a warning. */
 void fc_probe_bounds(fc_trial_t *trial)
 {
     fc_probe_refusals(trial);

@@ -5,8 +5,7 @@
 
 static const struct {
     const char *fault;
-    /* Each clause that is worse than a pass, in the table's order. "?" marks a warning, and "+" a follower.
-     */
+    /* Each clause worse than a pass, in the table's order. "?" marks a warning, and "+" a follower. */
     const char *named;
     const char *detail; /* in the message of the first */
     bool needs_all;     /* of the lower devices; one small one is much quicker */

@@ -119,6 +119,23 @@ Test(check_values, so_is_one_that_runs_out_of_time_there)
     assert_contains(ran.out, "over 4 GiB: it needs too much time");
 }
 
+Test(check_values, an_allocation_that_fails_is_partial_and_a_fixed_limit_is_a_refusal)
+{
+    const struct {
+        const char *param, *note;
+        int status;
+    } cases[] = {{"starves=1", "over 4 GiB: it needs too much time or memory", 4},
+                 {"starves=2", "returned NO_MEM; it ran out of memory", 4},
+                 {"limits=1", "returned NO_MEM\n", 0},
+                 {"limits=2", "returned NO_MEM\n", 0}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const ran_t ran = fast_flashcut("check", "--plugin", PLUGIN("contract_values"), "--param",
+                                        cases[i].param, "--no-db");
+        assert_status(ran, cases[i].status);
+        assert_contains(ran.out, cases[i].note);
+    }
+}
+
 Test(check_values, long_erases_reach_a_large_driver)
 {
     const ran_t ran = flashcut("check", "--plugin", PLUGIN("contract_kinds"), "--driver",

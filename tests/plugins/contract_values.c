@@ -18,7 +18,7 @@
     X(write_aligns) X(refuses_odd) X(read_short_at) X(write_short_at) X(erase_rounds_up) \
     X(erase_short_at) X(contents_round_up) X(deleted_rounds_up) X(command_32_bits) X(renames) \
     X(drops_args) X(copies_args) \
-    X(erase_keeps_copy) X(address_bits) X(scans) X(stalls_when_huge)
+    X(erase_keeps_copy) X(address_bits) X(scans) X(stalls_when_huge) X(starves) X(limits)
 /* clang-format on */
 
 static struct {
@@ -151,13 +151,19 @@ static esp_err_t open_values(esp_blockdev_handle_t below, const char *const *par
     static const esp_blockdev_ops_t ops = {values_read, values_write, values_erase,
                                            values_sync, values_ioctl, NULL};
     static esp_blockdev_t dev;
+#define READ(name) fault.name = value_of(params, #name);
+    FAULTS(READ)
+    /* 1 is over the huge device, and 2 over a small one. No allocation of that size can succeed. */
+    const int kind = below->geometry.disk_size > UINT32_MAX ? 1 : below->device_flags.encrypted ? 2 : -1;
+    static void *volatile map;
+    if (fault.limits == kind || (fault.starves == kind && (map = malloc(SIZE_MAX / 2)) == NULL)) {
+        return ESP_ERR_NO_MEM;
+    }
     const esp_blockdev_flags_t plain = ESP_BLOCKDEV_FLAGS_CONFIG_DEFAULT();
     if (below->device_flags.val != plain.val || below->ops->sync == NULL ||
         below->geometry.erase_size != SECTOR) {
         return ESP_ERR_NOT_SUPPORTED;
     }
-#define READ(name) fault.name = value_of(params, #name);
-    FAULTS(READ)
     lower = below;
     if (fault.stalls_when_huge && below->geometry.disk_size > UINT32_MAX) {
         (void)pause();

@@ -46,15 +46,15 @@ static bool look_up(fc_named_partition_t *partition, fc_problem_t *problem)
 static bool take_from_file(fc_image_job_t *job, fc_problem_t *problem)
 {
     fc_named_partition_t *const partition = &job->partition;
+    const uint64_t in_dump = fc_image_table_offset(job->bytes, job->len);
+    fc_problem_t ignored;
+    /* The dump's own table is better than a guess, where the guess matters. */
+    if (partition->table_offset == FC_PARTITIONS_OFFSET_UNKNOWN &&
+        (!look_up(partition, &ignored) || partition->assumed)) {
+        partition->table_offset = in_dump;
+    }
     if (!look_up(partition, problem)) {
         return false;
-    }
-    const uint64_t in_dump = fc_image_table_offset(job->bytes, job->len);
-    if (partition->assumed && in_dump != FC_PARTITIONS_OFFSET_UNKNOWN) {
-        partition->table_offset = in_dump;
-        if (!look_up(partition, problem)) {
-            return false;
-        }
     }
     if (partition->assumed) {
         fprintf(stderr,

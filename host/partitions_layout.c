@@ -98,11 +98,24 @@ static bool check_row(const fc_partition_layout_t *layout, const fc_partition_ro
     return true;
 }
 
+/* Rows that collide under a table at 0x8000 may fit under the real one. Returns false. */
+static bool mention_assumption(const fc_partition_layout_t *layout, bool assumed, fc_problem_t *problem)
+{
+    for (size_t i = 0; i < layout->count; i++) {
+        assumed |= layout->rows[i].assumed && !fc_partition_is_primary(&layout->rows[i].entry);
+    }
+    if (assumed) {
+        fc_append(problem->message, sizeof problem->message,
+                  "; empty offsets were filled in for a table at 0x8000");
+    }
+    return false;
+}
+
 bool fc_layout_add(fc_partition_layout_t *layout, const fc_partition_row_t *row, fc_problem_t *problem)
 {
     const fc_bounds_t offset = offset_of(layout, row);
     if (!check_row(layout, row, offset, problem)) {
-        return false;
+        return mention_assumption(layout, offset.assumed, problem);
     }
     const fc_bounds_t size = size_of(layout, row, offset);
     fc_laid_row_t *const laid = &layout->rows[layout->count++];
@@ -114,7 +127,8 @@ bool fc_layout_add(fc_partition_layout_t *layout, const fc_partition_row_t *row,
         return true;
     }
     layout->end = row->size_is_end ? exactly(row->entry.size) : sum_of(offset, size);
-    return !laid->placed || fc_partitions_add(&layout->table, &laid->entry, problem);
+    return !laid->placed || fc_partitions_add(&layout->table, &laid->entry, problem) ||
+           mention_assumption(layout, false, problem);
 }
 
 bool fc_layout_find(const fc_partition_layout_t *layout, const char *name, fc_partition_entry_t *entry,

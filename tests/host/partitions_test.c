@@ -147,6 +147,11 @@ Test(partitions, open_offsets_follow_the_table_and_say_when_its_place_was_assume
     cr_assert_not(look_up("nvs,data,nvs,0x9000,4K", "nvs", 0x9000));
     assert_contains(problem.message,
                     "p.csv:1: 'nvs' starts at 0x9000, which is not after the table at 0x9000");
+    const char *const early = "nvs,data,nvs,,0x6000\nfat,data,fat,0xE000,64K";
+    cr_assert(look_up(early, "fat", 0x7000), "%s", problem.message);
+    cr_assert_not(look_up(early, "fat", UNKNOWN));
+    assert_contains(problem.message,
+                    "(0x9000 to 0xf000); empty offsets were filled in for a table at 0x8000");
     cr_assert_not(look_up(text, "nvs", 0x8800));
     assert_contains(problem.message, "multiple of 0x1000");
 }
@@ -159,8 +164,7 @@ Test(partitions, rows_that_the_build_completes_do_not_refuse_the_others)
         "t2,partition_table,ota,,N/A\nfat,data,fat,,64K\n"
         "boot2,bootloader,ota,,N/A\nafter_boot,data,fat,,4K\napp,app,ota_0,,64K\n"
         "rescue,bootloader,recovery,N/A,N/A\nafter_rescue,app,ota_1,,64K\nend,data,fat,3M,4K\n";
-    /* boot2 starts at 0x31000 and takes 0x6000 to 0x8000 bytes, by chip. Any of them puts the app at 0x40000.
-     */
+    /* boot2 starts at 0x31000 and takes 0x6000 to 0x8000 bytes, by chip. Each puts the app at 0x40000. */
     const struct {
         const char *name;
         uint64_t offset;

@@ -109,6 +109,16 @@ Test(image_dump, a_moved_table_is_found_and_its_md5_checked)
     image_ok("inspect", "chip.bin", "--name", "ffat", "--partitions", "p.csv");
 }
 
+Test(image_dump, the_dumps_table_lays_out_rows_that_would_overlap_at_0x8000)
+{
+    const blob_t chip = chip_with_moved_table();
+    memcpy(chip.bytes + 0x7000, chip.bytes + 0x9000, SECTOR);
+    write_bytes("chip.bin", chip.bytes, chip.len);
+    write_text("p.csv", "nvs,data,nvs,,0x9000\nffat,data,fat,0x11000,128K\n");
+    assert_contains(image_ok("inspect", "chip.bin", "--name", "ffat", "--partitions", "p.csv").err,
+                    "found at 0x7000");
+}
+
 Test(image_dump, a_table_left_behind_gets_a_warning_and_a_later_copy_none)
 {
     const blob_t chip = chip_with_moved_table();

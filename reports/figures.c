@@ -40,8 +40,7 @@ fc_life_range_t fc_shown_life(const fc_result_t *result)
     if (is_range && result->life_range.ops_high != 0) {
         return result->life_range;
     }
-    /* A run from a database of version 1 has no range, but its levelling says how much longer it could last.
-     */
+    /* A database of version 1 has no range, but the levelling says how much longer the life could be. */
     const double gain = is_range && life->levelling != 0 ? 1 / life->levelling : 1;
     const uint64_t ops_high = gain != 1 ? (uint64_t)fmin((double)life->ops * gain, 9e18) : life->ops;
     return (fc_life_range_t){life->ops, ops_high, life->years, life->years * gain};

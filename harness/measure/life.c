@@ -14,8 +14,7 @@ static double margin_of(double erases, double burst)
     return burst + DEVIATIONS * sqrt(erases * burst);
 }
 
-/* Returns the ops in which a sector uses up `left` erases, at the fastest pace that `gained` in `ops` allows.
- */
+/* Returns the ops that use up `left` erases, at the fastest pace that `gained` in `ops` allows. */
 static double ops_to_use(double left, double gained, double ops)
 {
     return gained != 0 && ops != 0 ? ops * left / (gained + margin_of(gained, 1)) : (double)INFINITY;
@@ -61,8 +60,7 @@ static double lowest_rate(const fc_meter_t *meter, const fc_wear_t *wear, const 
     return fewest / fmax((double)(to->wear.ops - from->wear.ops), 1);
 }
 
-/* Returns the most ops that the life can have: every sector that the stack can reach is worn to its rating.
- */
+/* Returns the most ops that the life can have: every sector within reach is worn to its rating. */
 static double most_ops(const fc_meter_t *meter, const fc_scenario_t *scenario, const fc_wear_t *wear)
 {
     const fc_window_t reach = fc_reachable_sectors(scenario);

@@ -95,8 +95,7 @@ void fc_meter_sample(fc_meter_t *meter, const fc_chip_t *chip);
 /* Returns whether a sample was due, and so was taken. */
 bool fc_meter_sample_if_due(fc_meter_t *meter, const fc_chip_t *chip);
 
-/* trend.c. Call after an op. Returns whether `until: settled` may stop: wear has settled, or the life is
- * over. */
+/* trend.c. Call after an op. Returns whether wear has settled, or the life is over. */
 bool fc_meter_has_settled(fc_meter_t *meter, const fc_chip_t *chip, const fc_scenario_t *scenario);
 
 /* life.c. Fills in the latencies, the growth of wear and the life. `result->wear` must be filled already. */

@@ -48,7 +48,8 @@ json_t *fc_rpc_device_error(fc_call_t *call, const char *what, esp_err_t status)
 
 /* parse.c. Returns NULL with a problem for bad JSON, or for values that would take too much memory. */
 json_t *fc_rpc_parse(const char *text, size_t len, fc_problem_t *problem);
-/* Returns the text of a number too large for jansson, which holds it as a string, or NULL for other values. */
+/* Returns the text of a number too large for jansson, which holds it as a string, or NULL for other values.
+ */
 const char *fc_rpc_large_number(const json_t *json);
 
 /* values.c */

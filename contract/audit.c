@@ -5,7 +5,7 @@
  * An audit repeats such a trial, with the same requests, and compares every byte after every change. The
  * first change that leaves a wrong byte is the culprit, and its clause fails. What the first run blamed
  * instead is a symptom. The added reads can hide a fault of a cache, so an audit that finds no culprit
- * changes no verdict.
+ * clears no call that it compared.
  */
 #include "audit.h"
 
@@ -47,22 +47,28 @@ bool fc_audit_is_due(const fc_scorecard_t *before, const fc_scorecard_t *after)
             failed_between(before, after, FC_FLAGS_ERASE_BEFORE_WRITE));
 }
 
-static void mark_symptom(fc_scorecard_t *audit, const fc_scorecard_t *first, fc_clause_id_t clause)
+static void mark_symptom(fc_scorecard_t *audit, const fc_scorecard_t *first, fc_clause_id_t clause,
+                         fc_clause_id_t cause)
 {
     fc_score_t *const score = &audit->scores[clause];
     *score = (fc_score_t){.verdict = FC_CLAUSE_SKIP, .blocked = true, .is_symptom = true};
-    fc_format(score->message, sizeof score->message, "follows from %s: %s",
-              fc_clause_types[audit->ended_by].id, first->scores[clause].message);
+    fc_format(score->message, sizeof score->message, "follows from %s: %s", fc_clause_types[cause].id,
+              first->scores[clause].message);
 }
 
 void fc_audit_conclude(const fc_scorecard_t *before, const fc_scorecard_t *first, fc_scorecard_t *audit)
 {
     if (!audit->found_culprit) {
         memcpy(audit->scores, first->scores, sizeof audit->scores);
+        /* A second write is not audited. Where single ones go astray now and then, so does that. */
+        if (failed_between(before, first, FC_FLAGS_AND_WRITE) &&
+            fc_scorecard_failed(before, FC_WRITE_STORED)) {
+            mark_symptom(audit, first, FC_FLAGS_AND_WRITE, FC_WRITE_STORED);
+        }
         return;
     }
     if (failed_between(before, first, first->ended_by) && !fc_scorecard_failed(audit, first->ended_by)) {
-        mark_symptom(audit, first, first->ended_by);
+        mark_symptom(audit, first, first->ended_by, audit->ended_by);
     }
     /* A write that strays from its erased range lands on programmed bytes, or leaves some for a later one. */
     const fc_clause_id_t reprogram = FC_FLAGS_ERASE_BEFORE_WRITE;
@@ -71,6 +77,6 @@ void fc_audit_conclude(const fc_scorecard_t *before, const fc_scorecard_t *first
         score->has_cause && score->cause == FC_WRITE_STORED && audit->culprit_kind == FC_CALL_WRITE;
     if (failed_between(before, first, reprogram) && audit->ended_by != reprogram &&
         (by_write || score->failed_at > audit->changes)) {
-        mark_symptom(audit, first, reprogram);
+        mark_symptom(audit, first, reprogram, audit->ended_by);
     }
 }

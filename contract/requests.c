@@ -159,6 +159,7 @@ static void expect_filled(fc_trial_t *trial, fc_call_kind_t kind)
         const fc_label_t seen = fc_mismatch_label(mismatch);
         if (kind == FC_CALL_WRITE && trial->scorecard->clause == FC_READ_EXACT &&
             is_mostly_wrong(trial, call.range)) {
+            fc_scorecard_link(trial->scorecard, FC_READ_EXACT, FC_WRITE_STORED);
             fc_scorecard_score(trial->scorecard, FC_READ_EXACT, FC_CLAUSE_FAIL,
                                "after %s, %s; the read or the write is wrong", fc_call_label(&call).text,
                                seen.text);

@@ -126,6 +126,19 @@ void fc_probe_erase_before_write(fc_trial_t *trial)
     fc_do_sync(trial, FC_BLAME_BY_KIND);
 }
 
+/* If one write there is wrong too, this blames it. The wrong bytes go first, or an erase would be blamed. */
+static void try_single_write(fc_trial_t *trial, fc_extent_t range, fc_mismatch_t mismatch)
+{
+    const fc_extent_t blocks = fc_widen(trial, range, 0, trial->oracle->block);
+    if (mismatch.addr - blocks.addr >= blocks.len) {
+        fc_fill(trial);
+    }
+    if (trial->oracle->can_erase) {
+        fc_issue(trial, FC_CALL_ERASE, blocks, FC_BLAME_BY_KIND);
+    }
+    fc_do_write(trial, range, FC_BLAME_BY_KIND);
+}
+
 /* `sets_bits` asks for bits that are already cleared, which is misuse of most chips but must still AND. */
 static void write_twice(fc_trial_t *trial, fc_extent_t range, bool syncs_between, bool sets_bits)
 {
@@ -161,9 +174,7 @@ static void write_twice(fc_trial_t *trial, fc_extent_t range, bool syncs_between
                       fc_call_label(&second).text, fc_chip_last_violation(trial->chip));
     }
     if (!matches) {
-        /* If a single write there is wrong too, these calls blame it instead. */
-        fc_erase_for(trial, range);
-        fc_do_write(trial, range, FC_BLAME_BY_KIND);
+        try_single_write(trial, range, mismatch);
         fc_trial_fail(
             trial, FC_FLAGS_AND_WRITE, "a second %s returned %s, and after a sync %s, the AND of both",
             fc_call_label(&second).text, fc_status_label(status).text, fc_mismatch_label(mismatch).text);

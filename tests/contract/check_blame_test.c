@@ -51,6 +51,23 @@ Test(check_blame, a_clause_that_saw_only_the_damage_is_skipped_and_says_why)
                     "flags.erase_before_write");
 }
 
+/* Past a sector boundary, this layer stores the new bytes and not the AND. */
+Test(check_blame, what_a_second_write_leaves_is_not_held_against_the_next_erase)
+{
+    for (unsigned seed = 1; seed <= 3; seed++) {
+        cr_assert_str_eq(clauses(checked("replaces", seed, 1), "fail", "", true), "flags.and_write");
+    }
+    /* Once single writes are known to go wrong, a second one proves nothing. */
+    assert_contains(
+        clauses(checked("replaces,write_late", 1, 1), "skip", "follows from write.stored: a second", true),
+        "flags.and_write");
+}
+
+Test(check_blame, a_block_that_the_read_or_the_write_got_wrong_is_one_finding)
+{
+    cr_assert_str_eq(clauses(checked("write_late", 1, 1), "fail", "follows", false), "write.stored");
+}
+
 Test(check_blame, one_fault_does_not_hide_another)
 {
     cr_assert_str_eq(clauses(checked("write_far,erase_copies", 1, 1), "fail", "follows", false),

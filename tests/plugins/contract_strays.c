@@ -57,6 +57,18 @@ static esp_err_t strays_write(esp_blockdev_handle_t dev, const uint8_t *src, uin
     }
     const size_t head = SECTOR - addr % SECTOR;
     const uint64_t disk = dev->geometry.disk_size;
+    if (has("replaces") && crosses(addr, len)) {
+        static uint8_t sector[SECTOR];
+        const size_t tail = len - head < SECTOR ? len - head : SECTOR;
+        FC_TRY(fc_dev_read(lower, sector, addr + head, SECTOR));
+        memset(sector, 0xFF, tail);
+        FC_TRY(fc_dev_erase(lower, addr + head, SECTOR));
+        FC_TRY(fc_dev_write(lower, sector, addr + head, SECTOR));
+    }
+    if (has("write_late")) {
+        static unsigned writes;
+        return ++writes > 100 ? ESP_OK : fc_dev_write(lower, src, addr, len);
+    }
     if (!has("write_") || !crosses(addr, len)) {
         return fc_dev_write(lower, src, addr, len);
     }

@@ -5,7 +5,7 @@ PKG_CONFIG ?= pkg-config
 
 VERSION := $(shell sed -n 's/^\#define FC_VERSION "\(.*\)"/\1/p' harness/include/flashcut/result.h)
 SONAME := libflashcut.so.0
-PACKAGES := yaml-0.1 sqlite3 jansson libmd
+PACKAGES := yaml-0.1 sqlite3 jansson libmd libdw
 
 files = $(sort $(shell find $(wildcard $(1)) /dev/null -name '$(2)'))
 
@@ -18,7 +18,7 @@ CLI_OBJECTS := $(CLI_SOURCES:%.c=$(BUILD)/obj/%.o)
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes
 INCLUDES := $(COMPONENTS:%=-I%/include) -Icore/esp -Iharness -I.
 LANGUAGE := -std=c11 -D_GNU_SOURCE $(INCLUDES) $(shell $(PKG_CONFIG) --cflags $(PACKAGES) 2>/dev/null)
-LIBS := $(shell $(PKG_CONFIG) --libs $(PACKAGES) 2>/dev/null || echo -lyaml -lsqlite3 -ljansson -lmd) -lm -ldl
+LIBS := $(shell $(PKG_CONFIG) --libs $(PACKAGES) 2>/dev/null || echo -lyaml -lsqlite3 -ljansson -lmd -ldw -lelf) -lm -ldl
 # VARIANT holds the flags of a sanitizer or coverage build, for compiling and linking alike.
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fPIC -fno-semantic-interposition $(CPPFLAGS) $(CFLAGS) $(VARIANT) -MMD -MP
 LINK = $(CC) $(CFLAGS) $(VARIANT) $(LDFLAGS)

@@ -1,6 +1,8 @@
 /* What the default sweep and the quick one cost. The argument is the build folder. */
 #include "bench.h"
 
+#include "board/call_paths.h"
+
 #include "flashcut/file.h"
 
 /* The baseline has the states of the steps with these tears, each with the cheap follow-ups and no more. */
@@ -8,6 +10,24 @@
 #define ALLOWANCE_S 5.0
 
 static const char *folder;
+
+/* A sweep needs its call paths, so their cost is measured by finding each one again. The linker calls this.
+ */
+static int lookups = 1;
+
+/* NOLINTBEGIN(bugprone-reserved-identifier) */
+uint32_t __real_fc_call_path_here(fc_call_paths_t *paths, uint32_t root, const fc_entry_point_t *entry);
+uint32_t __wrap_fc_call_path_here(fc_call_paths_t *paths, uint32_t root, const fc_entry_point_t *entry);
+
+uint32_t __wrap_fc_call_path_here(fc_call_paths_t *paths, uint32_t root, const fc_entry_point_t *entry)
+{
+    uint32_t path = 0;
+    for (volatile int i = 0; i < lookups; i++) {
+        path = __real_fc_call_path_here(paths, root, entry);
+    }
+    return path;
+}
+/* NOLINTEND(bugprone-reserved-identifier) */
 
 static fc_result_t *sweep(const char *store, const char *size, const char *work, const char *cuts)
 {
@@ -36,6 +56,17 @@ static double baseline_seconds(const char *store, const char *size, const char *
     return share * seconds_of(plain);
 }
 
+/* So many more lookups stand out from the noise. */
+static double percent_for_call_paths(void)
+{
+    const int more = 20;
+    const double once = seconds_of(sweep("examples/kvlog.so", "64KiB", "ops: 1000", ""));
+    lookups += more;
+    const double often = seconds_of(sweep("examples/kvlog.so", "64KiB", "ops: 1000", ""));
+    lookups -= more;
+    return 100 * (often - once) / more / once;
+}
+
 int main(int argc, char **argv)
 {
     static const char *const works[] = {"ops: 100", "ops: 10000"};
@@ -52,5 +83,7 @@ int main(int argc, char **argv)
     const double ratio = seconds_of(sweep("bench/kvlog300.so", "128KiB", many_keys, "effort: quick")) /
                          baseline_seconds("bench/kvlog300.so", "128KiB", many_keys);
     print_figure("effort: quick, with 300 keys", ratio, "x", "at most 0.4", ratio <= 0.4);
+    const double percent = percent_for_call_paths();
+    print_figure("finding call paths, as a share of a sweep", percent, "%", "at most 10", percent <= 10);
     return EXIT_SUCCESS;
 }

@@ -2,7 +2,7 @@
 #include "sink.h"
 
 static const fc_option_t options[] = {
-    {"save-image", 0, "FILE", "save the chip as the last cut left it"},
+    {"save-image", 0, "FILE", "save the chip as the failing boot found and read it"},
     {0},
 };
 

@@ -6,6 +6,7 @@
 static const fc_option_t options[] = {
     {"rounds", 0, "N", "stop after this many rounds (default: 1,000)"},
     {"for", 0, "TIME", "stop after this long, as in 10m"},
+    {"keep-going", 0, NULL, "after a finding, go on with a new chip"},
     {0},
 };
 
@@ -25,7 +26,7 @@ static int run(const fc_args_t *args)
         !read_limit(args, "for", FC_UNIT_NANOSECONDS, &limits.duration_ns, &problem)) {
         return fc_complain(&problem);
     }
-    return fc_run_all(args, fc_torture, limits);
+    return fc_run_all(args, fc_arg(args, "keep-going") != NULL ? fc_torture_keep_going : fc_torture, limits);
 }
 
 const fc_command_t fc_command_torture = {

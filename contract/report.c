@@ -1,6 +1,8 @@
 /* From the scorecard to a result. Failed clauses that are one fault share the finding of their root. */
 #include "scorecard.h"
 
+#include "flashcut/random.h"
+
 #include <string.h>
 
 /* Returns the failed clause that explains this one's failure, or the clause itself. */
@@ -44,6 +46,10 @@ static void add_finding(const fc_scorecard_t *scorecard, const char *name, fc_cl
         result, &(fc_finding_t){.kind = FC_FINDING_CONTRACT, .message = text, .cause = type->id});
     if (finding != NULL) {
         fc_result_add_line(result, &finding->details, "the contract: %s", type->asks);
+        fc_result_add_site(
+            result, &(fc_site_t){(uint32_t)(finding - result->findings),
+                                 fc_label("%08x", (uint32_t)fc_hash(0, type->id, strlen(type->id))).text,
+                                 .states = 0});
     }
 }
 

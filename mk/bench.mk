@@ -10,6 +10,7 @@ $(BUILD)/bench/%: $(BUILD)/obj/bench/%.o $(BUILD)/libflashcut.a
 	@mkdir -p $(@D)
 	$(LINK) $^ $(EXPORTS) $(LIBS) -o $@
 
+$(BUILD)/bench/effort: LIBS += -Wl,--wrap=fc_call_path_here
 $(BUILD)/bench/kvlog300.so: examples/kvlog/kvlog.c
 	@mkdir -p $(@D)
 	$(CC) -std=c11 $(PLUGIN_FLAGS) -DMAX_KEYS=300U $< -o $@

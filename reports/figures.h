@@ -45,6 +45,19 @@ int fc_base_name_length(const fc_result_t *result);
 /* The most erases among the sectors of one cell, where each cell stands for `per_cell` sectors. */
 uint32_t fc_cell_wear(const fc_wear_t *wear, size_t cell, size_t per_cell);
 
+/* findings.c */
+#define FC_LONGEST_FINDING_LINE 20000U
+#define FC_HOW_TO_SET_ASIDE "if this is by design, add to the scenario:"
+
+typedef void (*fc_say_t)(void *ctx, const char *line);
+
+fc_label_t fc_finding_title(const fc_result_t *result, const fc_finding_t *finding); /* data lost (known) */
+/* The lines under its title. */
+void fc_say_finding(const fc_result_t *result, const fc_finding_t *finding, fc_say_t say, void *ctx);
+bool fc_can_be_set_aside(const fc_result_t *result, const fc_finding_t *finding);
+/* The YAML that would set its sites aside. */
+void fc_say_known_entries(fc_sites_t own, fc_say_t say, void *ctx);
+
 /* terminal.c */
 /* In colour on a terminal, and padded to `width`. */
 void fc_print_verdict(FILE *out, fc_verdict_t verdict, int width);

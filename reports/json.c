@@ -76,12 +76,42 @@ static json_t *lines_json(const fc_lines_t *lines)
     return list(lines->lines, lines->count, sizeof(const char *), line_json);
 }
 
-static json_t *finding_json(const void *item)
+static json_t *source_json(const void *item)
 {
-    const fc_finding_t *const finding = item;
+    const fc_source_line_t *const line = item;
+    return OBJECT({"function", text(line->function)}, {"file", text(line->file)},
+                  {"line", count(line->line)});
+}
+
+static json_t *site_json(const void *item)
+{
+    const fc_site_t *const site = item;
+    return OBJECT({"id", text(site->id)}, {"states", count(site->states)}, {"replay", text(site->token)},
+                  {"known", json_boolean(site->known)}, {"reason", text(site->reason)},
+                  {"source", list(site->source, site->source_count, sizeof *site->source, source_json)});
+}
+
+static json_t *finding_json(const fc_result_t *result, const fc_finding_t *finding)
+{
+    const fc_sites_t own = fc_finding_sites(result, finding);
     return OBJECT({"kind", text(fc_finding_kind_name(finding->kind))}, {"message", text(finding->message)},
                   {"details", lines_json(&finding->details)}, {"states", count(finding->states)},
-                  {"replay", text(finding->token)}, {"command", text(finding->command)});
+                  {"replay", text(finding->token)}, {"command", text(finding->command)},
+                  {"cuts_needed", count(own.count != 0 ? own.sites[0].cuts_needed : finding->states != 0)},
+                  {"known", json_boolean(fc_finding_is_known(result, finding))},
+                  {"sites", list(own.sites, own.count, sizeof *own.sites, site_json)});
+}
+
+static json_t *findings_json(const fc_result_t *result)
+{
+    json_t *const array = json_array();
+    for (size_t i = 0; array != NULL && i < result->finding_count; i++) {
+        if (json_array_append_new(array, finding_json(result, &result->findings[i])) != 0) {
+            json_decref(array);
+            return NULL;
+        }
+    }
+    return array;
 }
 
 static json_t *clause_json(const void *item)
@@ -152,9 +182,9 @@ json_t *fc_result_json(const fc_result_t *result)
         {"command", text(result->command)}, {"path", text(result->path)}, {"variant", text(result->variant)},
         {"description", text(result->description)}, {"seed", seed}, {"shard", count(result->shard)},
         {"shards", count(result->shards)}, {"steps", count(result->steps)},
-        {"findings", list(result->findings, result->finding_count, sizeof(fc_finding_t), finding_json)},
-        {"cuts", cuts_json(&result->cuts)}, {"chip", chip_json(&result->chip, result->time_ns)},
-        {"wear", wear_json(&result->wear)}, {"life", life_json(&result->life, &result->life_range)},
+        {"findings", findings_json(result)}, {"cuts", cuts_json(&result->cuts)},
+        {"chip", chip_json(&result->chip, result->time_ns)}, {"wear", wear_json(&result->wear)},
+        {"life", life_json(&result->life, &result->life_range)},
         {"latencies", list(result->latencies, result->latency_count, sizeof(fc_latency_t), latency_json)},
         {"clauses", list(result->clauses, result->clause_count, sizeof(fc_clause_t), clause_json)},
         {"covered", text(result->covered)},

@@ -47,22 +47,30 @@ static fc_label_t unique_suffix(json_t *taken, const char *name, size_t number)
     }
 }
 
+static void write_line(void *ctx, const char *line)
+{
+    fc_markup(ctx, "  @\n", line);
+}
+
+static void write_findings(FILE *out, const fc_result_t *result)
+{
+    for (const fc_finding_t *finding = result->findings; finding != result->findings + result->finding_count;
+         finding++) {
+        fc_markup(out, "@: @\n", fc_finding_title(result, finding).text, finding->message);
+        fc_say_finding(result, finding, write_line, out);
+    }
+}
+
 static void write_failure(FILE *out, const fc_result_t *result)
 {
-    const bool any = result->finding_count != 0;
-    fc_markup(out, "      <failure type=\"@\" message=\"@\">",
-              any ? fc_finding_kind_name(result->findings[0].kind) : "",
-              any ? result->findings[0].message : "failed");
-    for (size_t i = 0; i < result->finding_count; i++) {
-        const fc_finding_t *const finding = &result->findings[i];
-        fc_markup(out, "@: @\n", fc_finding_kind_title(finding->kind), finding->message);
-        for (size_t line = 0; line < finding->details.count; line++) {
-            fc_markup(out, "  @\n", finding->details.lines[line]);
-        }
-        const fc_label_t seen = fc_seen_label(result, finding);
-        fc_markup(out, seen.text[0] != '\0' ? "  @\n" : "", seen.text);
-        fc_markup(out, finding->command[0] != '\0' ? "  replay: @\n" : "", finding->command);
+    const fc_finding_t *first = NULL;
+    for (size_t i = result->finding_count; i > 0; i--) {
+        first = fc_finding_is_known(result, &result->findings[i - 1]) ? first : &result->findings[i - 1];
     }
+    fc_markup(out, "      <failure type=\"@\" message=\"@\">",
+              first != NULL ? fc_finding_kind_name(first->kind) : "",
+              first != NULL ? first->message : "failed");
+    write_findings(out, result);
     fputs("</failure>\n", out);
 }
 
@@ -90,6 +98,9 @@ static void write_case(FILE *out, const fc_result_t *result, const char *suffix)
     }
     for (size_t i = 0; i < result->notes.count; i++) {
         fc_markup(out, "note: @\n", result->notes.lines[i]);
+    }
+    if (result->verdict != FC_VERDICT_FAIL) {
+        write_findings(out, result);
     }
     fputs("</system-out>\n    </testcase>\n", out);
 }

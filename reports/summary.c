@@ -66,9 +66,11 @@ static void print_closing_line(FILE *out, const fc_outcome_t *outcome, const cha
     static const char *const verbs[] = {"passed", "incomplete", "failed"};
     size_t counts[FC_COUNT(verbs)] = {0};
     size_t findings = 0;
+    size_t unknown = 0;
     for (size_t i = 0; i < outcome->count; i++) {
         counts[outcome->results[i]->verdict]++;
         findings += outcome->results[i]->finding_count;
+        unknown += fc_result_unknown_findings(outcome->results[i]);
     }
     fc_print_verdict(out, fc_outcome_verdict(outcome), 0);
     const char *separator = ": ";
@@ -85,6 +87,9 @@ static void print_closing_line(FILE *out, const fc_outcome_t *outcome, const cha
     }
     if (findings != 0) {
         fprintf(out, "; %s", fc_counted(findings, "finding").text);
+        fprintf(out, "%s",
+                unknown != findings ? fc_label(", %s known", fc_count_label(findings - unknown).text).text
+                                    : "");
     }
     if (outcome->count != 0 && outcome->results[0]->shards > 1) {
         fprintf(out, "; shard %u of %u only", outcome->results[0]->shard, outcome->results[0]->shards);

@@ -101,19 +101,15 @@ static void print_clauses(FILE *out, const fc_result_t *result)
     }
 }
 
+static void print_line(void *ctx, const char *line)
+{
+    fprintf(ctx, "    %s\n", line);
+}
+
 static void print_finding(FILE *out, const fc_result_t *result, const fc_finding_t *finding)
 {
-    fprintf(out, "\n  %s: %s\n", fc_finding_kind_title(finding->kind), finding->message);
-    for (size_t i = 0; i < finding->details.count; i++) {
-        fprintf(out, "    %s\n", finding->details.lines[i]);
-    }
-    const fc_label_t seen = fc_seen_label(result, finding);
-    if (seen.text[0] != '\0') {
-        fprintf(out, "    %s\n", seen.text);
-    }
-    if (finding->command[0] != '\0') {
-        fprintf(out, "    replay: %s\n", finding->command);
-    }
+    fprintf(out, "\n  %s: %s\n", fc_finding_title(result, finding).text, finding->message);
+    fc_say_finding(result, finding, print_line, out);
 }
 
 void fc_print_result(FILE *out, const fc_result_t *result)

@@ -1,7 +1,9 @@
 # `make` builds the store as a plug-in, and `make test` cuts its power in every program and erase.
 # `make clean all SANITIZE=address,undefined` makes memory errors into findings too.
 # `make fuzz FUZZ_TIME=600` searches for steps and cuts that break it, and writes them as a scenario.
-CFLAGS ?= -O2 -g -Wall -Wextra
+# `make coverage` sweeps a build that counts lines, and shows by gcovr which ones no state reached.
+# Without tail calls, a finding can name every function on the way to the chip.
+CFLAGS ?= -O2 -g -fno-optimize-sibling-calls -Wall -Wextra
 SOURCES := store.c
 PLUGIN := store
 SCENARIO := scenario.yaml
@@ -17,7 +19,7 @@ INPUTS := $(SOURCES) $(wildcard *.h)
 BUILD_PLUGIN = -Iinclude $(CPPFLAGS) $(CFLAGS) -fPIC -shared $(SOURCES) $(LDFLAGS) -o $@
 FUZZ_SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 
-.PHONY: all test fuzz fuzz-tools clean
+.PHONY: all test coverage fuzz fuzz-tools clean
 # A sanitizer's finding names the build for fuzzing, so once that is there it is kept up to date.
 all: $(PLUGIN).so $(wildcard $(PLUGIN).fuzz.so)
 
@@ -26,6 +28,15 @@ $(PLUGIN).so: $(INPUTS)
 
 test: $(PLUGIN).so
 	"$(FLASHCUT)" run $(SCENARIO)
+
+# With CC=clang, set GCOV='llvm-cov gcov'. The lines are shown even if the sweep has findings.
+GCOV ?= gcov
+coverage:
+	$(RM) -r coverage
+	mkdir coverage
+	$(CC) -Iinclude $(CPPFLAGS) $(CFLAGS) -O0 --coverage -fPIC -shared $(SOURCES) $(LDFLAGS) -o coverage/$(PLUGIN).so
+	-"$(FLASHCUT)" run $(SCENARIO) --no-db --set store.path=coverage/$(PLUGIN).so
+	gcovr --gcov-executable '$(GCOV)' --exclude include/ --html-details coverage/index.html --txt
 
 fuzz: $(PLUGIN).fuzz.so $(PLUGIN).so $(if $(filter afl,$(ENGINE)),$(PLUGIN).afl.so) | fuzz-tools
 	@sh fuzz.sh run
@@ -41,4 +52,4 @@ $(PLUGIN).afl.so: $(INPUTS) | fuzz-tools
 
 # The fuzzer's corpus and its findings stay.
 clean:
-	$(RM) -r $(PLUGIN).so $(PLUGIN).fuzz.so $(PLUGIN).afl.so fuzz/bin
+	$(RM) -r $(PLUGIN).so $(PLUGIN).fuzz.so $(PLUGIN).afl.so fuzz/bin coverage

@@ -33,7 +33,7 @@ static fc_failure_t first_failure(const fc_board_t *board, bool may_refuse)
 {
     const fc_outcome_t *const outcome = &board->outcome;
     for (size_t i = 0; i < outcome->noted_count; i++) {
-        if (strstr(outcome->noted[i].cause, "idle cut") == NULL &&
+        if (outcome->noted[i].known == NULL && strstr(outcome->noted[i].cause, "idle cut") == NULL &&
             !(may_refuse && outcome->noted[i].is_refusal)) {
             return outcome->noted[i];
         }

@@ -8,7 +8,7 @@
 #include <unistd.h>
 #include <yaml.h>
 
-#define KEPT_KEYS "seed chip stack store app setup"
+#define KEPT_KEYS "seed chip stack store app setup known"
 #define BINDING_CUT_KEYS "timeout isolation in_flight durable"
 #define LIBRARY_KEYS "path store app"
 

@@ -42,6 +42,11 @@ static void on_op(void *ctx, const fc_op_t *op)
 {
     fc_board_t *const board = ctx;
     fc_record_op(&board->recorder, op);
+    if (board->transcript != NULL) {
+        fc_transcribe(board,
+                      (fc_transcript_entry_t){FC_ENTRY_OP, op->kind, .place = op->offset, .len = op->len},
+                      op->data);
+    }
 }
 
 static bool map_buffer(fc_board_t *board)
@@ -114,7 +119,10 @@ fc_board_t *fc_board_create(const fc_scenario_t *scenario, const fc_code_t *code
     board->scenario = scenario;
     board->code = code;
     board->arena = board->journal.arena = arena;
-    board->calls.pulse = (fc_pulse_t){.timeout_ns = scenario->cuts.timeout_ns, .capture = -1};
+    board->calls.pulse =
+        (fc_pulse_t){.timeout_ns = scenario->cuts.timeout_ns,
+                     .capture = -1,
+                     .last_words = {&board->calls.entry, .last_act = fc_gcov_collect, .ctx = code}};
     fc_board_isolate(board, isolation);
     if (!assemble(board)) {
         fc_board_destroy(board);

@@ -14,13 +14,16 @@
 #include "monitor.h"
 #include "outcome.h"
 #include "process/worker.h"
+#include "transcript.h"
 
 /* How the code under test is kept apart from the harness. All zeros is a worker that prints freely. */
 typedef struct {
-    bool in_process;          /* fc_board_execute() does not fork */
-    bool captures_output;     /* what the code prints is kept only to explain a crash */
-    bool forks_boots;         /* even if the code's static data can be restored */
-    uint64_t direct_boot;     /* the boot, from 1, that runs in this process even if the others are forked */
+    bool in_process;      /* fc_board_execute() does not fork */
+    bool captures_output; /* what the code prints is kept only to explain a crash */
+    bool forks_boots;     /* even if the code's static data can be restored */
+    uint64_t direct_boot; /* the boot, from 1, that runs in this process even if the others are forked */
+    uint64_t saved_boot;  /* the boot, counted so too, whose view of the chip is saved; 0 for none */
+    const char *saved_image;
     void (*boot_ended)(void); /* may be NULL; called in the process that made the boot */
 } fc_isolation_t;
 
@@ -47,6 +50,7 @@ typedef struct {
     fc_layer_slot_t slots[FC_MAX_LAYERS];
     esp_blockdev_handle_t handles[FC_MAX_LAYERS];
     fc_monitor_t monitors[FC_MAX_LAYERS + 1];
+    esp_blockdev_ops_t top_ops; /* of the top layer, for their names */
 } fc_stack_t;
 
 /* Calls into the code under test. */
@@ -66,13 +70,14 @@ struct fc_board {
     fc_arena_t *arena;
     fc_journal_t journal;
     fc_chip_t *chip;
-    uint32_t safe_erases;   /* up to which the chip loses no data by itself; made-up work stops there */
-    size_t chip_arrays;     /* how many of the journal's first arrays are the chip's */
-    fc_recorder_t recorder; /* changed only by recorder.c */
-    fc_stack_t stack;       /* by stack.c */
-    fc_boots_t boots;       /* by boot.c */
-    fc_calls_t calls;       /* by fc_call_begin() and fc_call_end() */
-    fc_outcome_t outcome;   /* by outcome.c, but anyone may set its problem */
+    uint32_t safe_erases;        /* up to which the chip loses no data by itself; made-up work stops there */
+    size_t chip_arrays;          /* how many of the journal's first arrays are the chip's */
+    fc_recorder_t recorder;      /* changed only by recorder.c */
+    fc_stack_t stack;            /* by stack.c */
+    fc_boots_t boots;            /* by boot.c */
+    fc_calls_t calls;            /* by fc_call_begin() and fc_call_end() */
+    fc_transcript_t *transcript; /* or NULL */
+    fc_outcome_t outcome;        /* by outcome.c, but anyone may set its problem */
 };
 
 /* board.c */
@@ -98,6 +103,16 @@ uint64_t fc_board_work_since(const fc_board_t *board, fc_work_t start);
 bool fc_chip_load_image(fc_chip_t *chip, const char *path, fc_problem_t *problem);
 bool fc_board_preload(fc_board_t *board);
 bool fc_board_save_image(fc_board_t *board, const char *path);
+/* For a read in the saved boot: puts what unstable bits first read as into its image. */
+void fc_board_save_reading(fc_board_t *board, uint64_t addr, const uint8_t *data, size_t len);
+
+/* site.c. Sets the failure's site, its id and whether it is known, unless it is located already. */
+void fc_failure_locate(const fc_board_t *board, fc_failure_t *failure);
+/* The same, with another cut to blame than the board's last. */
+void fc_failure_blame(const fc_board_t *board, fc_failure_t *failure, const fc_backtrace_t *cut);
+void fc_failure_identify(const fc_scenario_t *scenario, fc_failure_t *failure, uint64_t place);
+fc_backtrace_t fc_backtrace_of_path(const fc_board_t *board, const fc_call_paths_t *paths, uint32_t path);
+void fc_backtrace_enter(const fc_board_t *board, fc_backtrace_t *backtrace, const char *entry);
 
 /* boot.c. Powers the chip on, resets the code's RAM and runs the body. Returns fc_board_is_sound(). */
 bool fc_boot(fc_board_t *board, fc_boot_t boot, fc_body_t body, void *ctx);

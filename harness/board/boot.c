@@ -17,6 +17,8 @@ static void boot_here(fc_board_t *board, fc_body_t body, void *ctx)
         body(ctx);
     }
     board->calls.pulse.call = NULL;
+    fc_gcov_collect(board->code);
+    fc_transcribe_output(board);
     if (board->boots.isolation.boot_ended != NULL) {
         board->boots.isolation.boot_ended();
     }
@@ -94,6 +96,11 @@ bool fc_boot(fc_board_t *board, fc_boot_t boot, fc_body_t body, void *ctx)
         fc_code_forks_boots(board->code, board->scenario) || boots->isolation.forks_boots || boots->bloated;
     boots->current = boot;
     boots->count++;
+    if (boots->count == boots->isolation.saved_boot &&
+        !fc_board_save_image(board, boots->isolation.saved_image)) {
+        return false;
+    }
+    fc_transcribe(board, (fc_transcript_entry_t){.kind = FC_ENTRY_BOOT}, NULL);
     fc_chip_power_on(board->chip, boot.number);
     fc_chip_set_quiet(board->chip, boot.is_quiet);
     if (boot.is_mixed) {

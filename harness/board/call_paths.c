@@ -3,8 +3,6 @@
 #include <string.h>
 #include <unwind.h>
 
-/* Of a deeper stack, the innermost frames count. */
-#define MOST_FRAMES 48U
 /* Past this, the code is on a stack of its own, or its frames have no fixed size. */
 #define MOST_DEPTH ((uintptr_t)64 << 20)
 #define MOST_LAYOUTS_A_BUCKET 256U
@@ -19,8 +17,8 @@ struct fc_stack_layout {
     uint32_t root;
     uint32_t path;
     uint32_t count;
-    uint32_t slots[MOST_FRAMES]; /* in words from the innermost frame */
-    const void *addresses[MOST_FRAMES];
+    uint32_t slots[FC_MAX_FRAMES]; /* in words from the innermost frame */
+    const void *addresses[FC_MAX_FRAMES];
 };
 
 typedef struct {
@@ -52,7 +50,7 @@ UNCHECKED static _Unwind_Reason_Code add_frame(struct _Unwind_Context *context, 
         return _URC_NO_REASON;
     }
     unwinding->is_whole = top > unwinding->outer;
-    if (unwinding->is_whole || layout->count == MOST_FRAMES) {
+    if (unwinding->is_whole || layout->count == FC_MAX_FRAMES) {
         return _URC_END_OF_STACK;
     }
     uint32_t slot = (uint32_t)((top - (uintptr_t)unwinding->inner) / sizeof(void *)) - 1;
@@ -76,6 +74,29 @@ static uint32_t extend(fc_call_paths_t *paths, uint32_t inner, const void *addre
         *link = paths->count++;
     }
     return *link != 0 ? *link : inner;
+}
+
+uint32_t fc_call_path_of_entry(fc_call_paths_t *paths, uint32_t root, const char *name)
+{
+    const uint32_t path = extend(paths, root, name);
+    paths->paths[path].is_whole = path != root;
+    return path;
+}
+
+fc_backtrace_t fc_call_path_frames(const fc_call_paths_t *paths, uint32_t path)
+{
+    fc_backtrace_t backtrace = {.root = path};
+    if (paths->paths[path].is_whole) {
+        backtrace.entry = paths->paths[path].address;
+        backtrace.root = path = paths->paths[path].inner;
+    }
+    for (; backtrace.root >= FC_CALL_PATH_ROOTS; backtrace.root = paths->paths[backtrace.root].inner) {
+        backtrace.count++;
+    }
+    for (uint32_t i = backtrace.count; i > 0; i--, path = paths->paths[path].inner) {
+        backtrace.addresses[i - 1] = paths->paths[path].address;
+    }
+    return backtrace;
 }
 
 UNCHECKED static bool matches(const fc_stack_layout_t *layout, const void *const *inner)
@@ -113,7 +134,7 @@ __attribute__((noinline)) uint32_t fc_call_path_here(fc_call_paths_t *paths, uin
     for (uint32_t i = 0; i + unwinding.is_whole < layout->count; i++) {
         layout->path = extend(paths, layout->path, layout->addresses[i]);
     }
-    layout->path = extend(paths, layout->path, entry->name);
+    layout->path = fc_call_path_of_entry(paths, layout->path, entry->name);
     if (unwinding.is_located && tried < MOST_LAYOUTS_A_BUCKET) {
         *link = fc_arena_copy(paths->arena, layout, sizeof *layout);
     }

@@ -10,23 +10,28 @@
 #ifndef FLASHCUT_CALL_PATHS_H
 #define FLASHCUT_CALL_PATHS_H
 
+#include "process/backtrace.h"
+
 #include "flashcut/arena.h"
 
 #define FC_MAX_CALL_PATHS 65536U
-/* The roots. 0 stands for no path, and the others are for the kinds of operation. */
-#define FC_CALL_PATH_ROOTS 8U
 
-/* Where the harness last called the code under test. */
-typedef struct {
-    const void *frame;
-    const char *name;
-} fc_entry_point_t;
+/* The roots, for what was being done. 0 stands for no path. Site ids depend on these numbers. */
+enum {
+    FC_ROOT_OP = 1, /* plus its kind */
+    FC_ROOT_ACK = 5,
+    FC_ROOT_REQUEST,
+    FC_ROOT_CACHED_WRITE,
+    FC_CALL_PATH_ROOTS,
+};
 
 typedef struct {
     const void *address; /* a return address, or at the outer end the entry point's name */
     uint32_t inner;      /* the path without this address; 0 for a root */
     uint32_t first_outer;
     uint32_t next; /* with the same inner part */
+    bool is_whole; /* its address is the name */
+    uint64_t hash; /* for site.c */
 } fc_call_path_t;
 
 typedef struct fc_stack_layout fc_stack_layout_t;
@@ -46,5 +51,8 @@ fc_call_paths_t *fc_call_paths_create(fc_arena_t *arena);
 /* The path from the entry point to the caller. Once the tree is full, a new path gets its longest known part.
  */
 uint32_t fc_call_path_here(fc_call_paths_t *paths, uint32_t root, const fc_entry_point_t *entry);
+/* The path that has only the entry point. */
+uint32_t fc_call_path_of_entry(fc_call_paths_t *paths, uint32_t root, const char *name);
+fc_backtrace_t fc_call_path_frames(const fc_call_paths_t *paths, uint32_t path);
 
 #endif

@@ -4,7 +4,9 @@
 #include "flashcut/bytes.h"
 #include "flashcut/file.h"
 
+#include <fcntl.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #define PIECE ((size_t)64 << 10)
 
@@ -71,4 +73,24 @@ bool fc_board_save_image(fc_board_t *board, const char *path)
         (void)fwrite(bytes, 1, len, output.stream);
     }
     return fc_output_commit(&output, &board->outcome.problem);
+}
+
+/* A byte that differs from its cell in the image has been written since, or has had its reading. */
+void fc_board_save_reading(fc_board_t *board, uint64_t addr, const uint8_t *data, size_t len)
+{
+    const bool may_differ =
+        fc_chip_has_unstable_bits(board->chip) && !fc_part_is_nand(&board->scenario->chip.part);
+    const int file = may_differ ? open(board->boots.isolation.saved_image, O_RDWR | O_CLOEXEC) : -1;
+    for (size_t i = 0; file >= 0 && i < len; i++) {
+        uint8_t cell = 0;
+        uint8_t saved = 0;
+        (void)fc_chip_dump(board->chip, addr + i, &cell, 1);
+        if (data[i] != cell && pread(file, &saved, 1, (off_t)(addr + i)) == 1 && saved == cell &&
+            pwrite(file, data + i, 1, (off_t)(addr + i)) != 1) {
+            (void)fc_file_unwritable(&board->outcome.problem, board->boots.isolation.saved_image);
+        }
+    }
+    if (file >= 0) {
+        (void)close(file);
+    }
 }

@@ -27,11 +27,8 @@ static esp_err_t monitor_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t ds
         return refuse(monitor, "read", fault, addr, len);
     }
     const esp_err_t status = monitor->lower->ops->read(monitor->lower, dst, dst_size, addr, len);
-    if (status != FC_ERR_UNCORRECTABLE || monitor->unreadable == NULL) {
-        return status;
-    }
-    monitor->unreadable(monitor, addr, len);
-    return ESP_OK;
+    return monitor->has_read != NULL && len != 0 ? monitor->has_read(monitor, addr, dst, len, status)
+                                                 : status;
 }
 
 static esp_err_t monitor_write(esp_blockdev_handle_t dev, const uint8_t *src, uint64_t addr, size_t len)
@@ -67,7 +64,12 @@ static esp_err_t monitor_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *arg
 {
     const fc_monitor_t *const monitor = dev->ctx;
     if (!fc_is_range_command(cmd) || args == NULL) {
-        return monitor->lower->ops->ioctl(monitor->lower, cmd, args);
+        const esp_err_t status = monitor->lower->ops->ioctl(monitor->lower, cmd, args);
+        const fc_nand_page_t *const page = cmd == FC_CMD_NAND_READ && monitor->has_read != NULL ? args : NULL;
+        return page != NULL && (status == ESP_OK || status == FC_ERR_UNCORRECTABLE)
+                   ? monitor->has_read(monitor, page->addr, page->into,
+                                       page->into != NULL ? monitor->lower->geometry.write_size : 0, status)
+                   : status;
     }
     const esp_blockdev_cmd_arg_erase_t range = *(const esp_blockdev_cmd_arg_erase_t *)args;
     const bool erases = cmd == ESP_BLOCKDEV_CMD_ERASE_CONTENTS;

@@ -16,8 +16,9 @@ struct fc_monitor {
     /* A bad request is reported here, refused, and not passed on. */
     void (*violation)(const fc_monitor_t *monitor, const char *request, fc_request_fault_t fault,
                       uint64_t addr, size_t len);
-    /* If not NULL, a read that ECC could not correct is reported here, and then succeeds. */
-    void (*unreadable)(const fc_monitor_t *monitor, uint64_t addr, size_t len);
+    /* May be NULL. Is told of each read that was passed on, and returns the status for its caller. */
+    esp_err_t (*has_read)(const fc_monitor_t *monitor, uint64_t addr, const uint8_t *data, size_t len,
+                          esp_err_t status);
     void *ctx;
     const char *caller;
     fc_recorder_t *spy; /* takes the writes, erases and syncs that succeed; may be NULL */

@@ -26,6 +26,7 @@ static void compose(const fc_board_t *board, fc_failure_t *failure, fc_finding_k
         (fc_failure_t){.happened = true,
                        .kind = kind,
                        .is_refusal = kind == FC_FINDING_EXPECTATION && board->calls.last_status != ESP_OK,
+                       .step = board->outcome.moment.step,
                        .boot = board->boots.count,
                        .status = board->calls.last_status,
                        .cost = kind == FC_FINDING_HANG ? SLOW_FAILURE_COST : 0};
@@ -42,6 +43,12 @@ static void compose(const fc_board_t *board, fc_failure_t *failure, fc_finding_k
     const bool timeless = kind == FC_FINDING_ERASE_BEFORE_WRITE || kind == FC_FINDING_CONTRACT;
     failure->is_late = !timeless && board->outcome.moment.is_late;
     fc_format(failure->cause, sizeof failure->cause, "%s: %s", fc_finding_kind_name(kind), cause);
+    if (board->calls.pulse.call != NULL) {
+        failure->call_path =
+            fc_call_path_here(board->recorder.call_paths, FC_ROOT_REQUEST, &board->calls.entry);
+        failure->stack = fc_call_path_frames(board->recorder.call_paths, failure->call_path);
+    }
+    fc_backtrace_enter(board, &failure->stack, board->calls.entry.name);
 }
 
 void fc_fail(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const char *format, ...)
@@ -52,21 +59,51 @@ void fc_fail(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const
     fc_end_boot(board);
 }
 
-void fc_note(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const char *format, ...)
+/* Returns if the boot may go on. */
+static void note_or_fail(fc_board_t *board, fc_failure_t *failure, bool is_harmless)
 {
-    char text[sizeof board->outcome.failure.message];
-    FC_FORMAT_ARGS(text, sizeof text, format);
-    if (!board->boots.current.collects_notes || board->outcome.noted_count == FC_MAX_NOTED) {
-        fc_fail(board, kind, cause, "%s", text);
-    }
-    fc_failure_t *const noted = &board->outcome.noted[board->outcome.noted_count];
-    compose(board, noted, kind, cause, text);
-    for (size_t i = 0; i < board->outcome.noted_count; i++) {
-        if (fc_failure_compare(&board->outcome.noted[i], noted) == 0) {
+    fc_outcome_t *const outcome = &board->outcome;
+    for (size_t i = 0; i < outcome->noted_count; i++) {
+        const fc_failure_t *const noted = &outcome->noted[i];
+        if (is_harmless && noted->call_path == failure->call_path &&
+            fc_failure_compare(noted, failure) == 0) {
             return;
         }
     }
-    board->outcome.noted_count++;
+    if (board->scenario->known_count != 0) {
+        fc_failure_locate(board, failure);
+    }
+    for (size_t i = 0; failure->known != NULL && i < outcome->noted_count; i++) {
+        if (outcome->noted[i].known == failure->known) {
+            return;
+        }
+    }
+    if ((failure->known != NULL || is_harmless) && outcome->noted_count < FC_MAX_NOTED) {
+        outcome->noted[outcome->noted_count++] = *failure;
+        return;
+    }
+    outcome->failure = *failure;
+    fc_end_boot(board);
+}
+
+void fc_note(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const char *format, ...)
+{
+    char text[sizeof board->outcome.failure.message];
+    fc_failure_t failure;
+    FC_FORMAT_ARGS(text, sizeof text, format);
+    compose(board, &failure, kind, cause, text);
+    note_or_fail(board, &failure, board->boots.current.collects_notes);
+}
+
+void fc_lose(fc_board_t *board, fc_loss_t loss, const char *format, ...)
+{
+    char text[sizeof board->outcome.failure.message];
+    fc_failure_t failure;
+    FC_FORMAT_ARGS(text, sizeof text, format);
+    compose(board, &failure, FC_FINDING_DATA_LOST, loss.cause, text);
+    failure.was_in_flight = loss.was_in_flight;
+    fc_format(failure.detail, sizeof failure.detail, "%s", loss.detail);
+    note_or_fail(board, &failure, false);
 }
 
 void fc_require(fc_board_t *board, esp_err_t status, const char *call, const char *what)
@@ -85,6 +122,7 @@ void fc_require(fc_board_t *board, esp_err_t status, const char *call, const cha
 
 void fc_board_died(fc_board_t *board, int status)
 {
+    fc_transcribe_output(board);
     const fc_death_t death = fc_death_of(&board->calls.pulse, status);
     const char *const call = board->calls.pulse.call;
     board->calls.pulse.call = NULL;
@@ -106,6 +144,11 @@ void fc_board_died(fc_board_t *board, int status)
                            : ", most likely because the code under test wrote to memory that is not its own");
     compose(board, &board->outcome.failure, death.kind, cause, text);
     fc_format(board->outcome.failure.detail, sizeof board->outcome.failure.detail, "%s", death.detail);
+    fc_backtrace_t *const last = &board->calls.pulse.last_words.backtrace;
+    memcpy((void *)board->outcome.failure.stack.addresses, (const void *)last->addresses,
+           sizeof last->addresses);
+    board->outcome.failure.stack.count = call != NULL && last->count <= FC_MAX_FRAMES ? last->count : 0;
+    last->count = 0;
     if (board->calls.pulse.killed != FC_ALIVE) {
         const uint64_t cost = board->calls.pulse.killed == FC_KILLED_FOR_TIME
                                   ? board->calls.pulse.timeout_ns / NS_PER_COST + 1
@@ -132,7 +175,17 @@ bool fc_board_is_sound(fc_board_t *board)
 const fc_failure_t *fc_outcome_breach(const fc_outcome_t *outcome)
 {
     for (size_t i = 0; !outcome->failure.happened && i < outcome->noted_count; i++) {
-        if (outcome->noted[i].kind != FC_FINDING_EXPECTATION) {
+        if (outcome->noted[i].kind != FC_FINDING_EXPECTATION && outcome->noted[i].known == NULL) {
+            return &outcome->noted[i];
+        }
+    }
+    return outcome->failure.happened ? &outcome->failure : NULL;
+}
+
+const fc_failure_t *fc_outcome_first(const fc_outcome_t *outcome)
+{
+    for (size_t i = 0; i < outcome->noted_count; i++) {
+        if (outcome->noted[i].known == NULL) {
             return &outcome->noted[i];
         }
     }
@@ -141,7 +194,7 @@ const fc_failure_t *fc_outcome_breach(const fc_outcome_t *outcome)
 
 static int timing_of(const fc_failure_t *failure)
 {
-    return failure->needs_no_cut ? 2 : failure->is_late;
+    return 2 * (failure->needs_no_cut ? 2 : failure->is_late) + failure->was_in_flight;
 }
 
 int fc_failure_compare(const fc_failure_t *a, const fc_failure_t *b)

@@ -5,13 +5,16 @@
 #ifndef FLASHCUT_OUTCOME_H
 #define FLASHCUT_OUTCOME_H
 
+#include "call_paths.h"
+#include "model/scenario.h"
+
 #include "flashcut/problem.h"
 #include "flashcut/result.h"
 #include "flashcut/text.h"
 
 #include <string.h>
 
-#define FC_MAX_NOTED 16U
+#define FC_MAX_NOTED 64U
 
 /* Step numbers that are not those of the scenario's steps, which count from 1. */
 #define FC_STEP_BEFORE ((uint64_t)0)
@@ -32,31 +35,55 @@ typedef struct {
 typedef struct {
     bool happened;
     fc_finding_kind_t kind;
-    bool is_refusal;   /* an op returned an error, as that of a full store rightly does */
-    bool is_late;      /* see fc_moment_t */
-    bool needs_no_cut; /* it also happens where no operation was interrupted */
-    uint64_t boot;     /* of its board, from 1 */
-    esp_err_t status;  /* of the call that failed, if one did */
+    bool is_refusal;    /* an op returned an error, as that of a full store rightly does */
+    bool is_late;       /* see fc_moment_t */
+    bool was_in_flight; /* the data that was harmed */
+    bool op_was_done;   /* the one in flight, in the control that showed that it needs no cut */
+    bool needs_no_cut;  /* it also happens where no operation was interrupted */
+    uint64_t step;      /* of the run that it happened in, or the last before it */
+    uint64_t boot;      /* of its board, from 1 */
+    esp_err_t status;   /* of the call that failed, if one did */
     uint32_t cost;   /* the time that finding it took, in hundredths of what a sweep will spend on failures */
-    char cause[192]; /* with the two flags above, what failures are grouped by */
+    char cause[192]; /* with `is_late`, `was_in_flight` and `needs_no_cut`, what failures are grouped by */
     char message[512];
     char detail[256];
+    fc_backtrace_t stack; /* of the call that failed; it has frames only if the call was in progress */
+    uint32_t call_path;   /* that they make on its board, or 0 */
+
+    /* site.c */
+    bool is_located;
+    fc_backtrace_t site;
+    uint32_t site_id;
+    const fc_known_t *known; /* or NULL */
 } fc_failure_t;
 
 typedef struct {
     fc_moment_t moment;
     fc_failure_t failure;
-    fc_failure_t noted[FC_MAX_NOTED]; /* one for each cause */
+    fc_failure_t noted[FC_MAX_NOTED]; /* one for each cause and call path */
     size_t noted_count;
     fc_problem_t problem;
+    fc_call_paths_t *cut_paths; /* NULL unless a cut has been made */
+    uint32_t cut_path;          /* of the first one */
 } fc_outcome_t;
 
 /* In a format, "{when}" stands for the moment. */
 _Noreturn void fc_fail(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const char *format, ...)
     FC_PRINTF(4, 5);
-/* The same for a finding that harms nothing. It returns if the boot collects notes. */
+/* The same for a finding that harms nothing. It returns if the boot collects notes, or if the site is known.
+ */
 void fc_note(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const char *format, ...)
     FC_PRINTF(4, 5);
+
+typedef struct {
+    const char *cause;
+    bool was_in_flight;
+    const char *detail; /* what was expected, and what was read */
+} fc_loss_t;
+
+/* The same for lost data. It returns only if the site is known, and the oracle must then take what was read.
+ */
+void fc_lose(fc_board_t *board, fc_loss_t loss, const char *format, ...) FC_PRINTF(3, 4);
 /* Fails unless the status is OK. `what` completes "<call><what> returned". */
 void fc_require(fc_board_t *board, esp_err_t status, const char *call, const char *what);
 /* Sets the failure or the problem that the end of a process, with that wait status, amounts to. */
@@ -64,11 +91,20 @@ void fc_board_died(fc_board_t *board, int status);
 /* Whether the board has met neither a failure nor a problem. */
 bool fc_board_is_sound(fc_board_t *board);
 
-/* The failure, or else the first noted finding that is more than a missed expectation, or NULL. */
+/* The failure, or else the first noted finding that is neither known nor a missed expectation, or NULL. */
 const fc_failure_t *fc_outcome_breach(const fc_outcome_t *outcome);
 
-/* An order of failures, in which those of one group are equal. */
+/* The same, but with missed expectations, and the noted ones first. */
+const fc_failure_t *fc_outcome_first(const fc_outcome_t *outcome);
+
+/* An order of failures, in which those of one symptom are equal. */
 int fc_failure_compare(const fc_failure_t *a, const fc_failure_t *b);
+
+static inline bool fc_failure_blames_cut(const fc_failure_t *failure)
+{
+    return !failure->needs_no_cut && failure->kind != FC_FINDING_CRASH &&
+           (failure->call_path == 0 || failure->kind == FC_FINDING_HANG);
+}
 
 static inline void fc_outcome_at(fc_outcome_t *outcome, fc_moment_t moment)
 {

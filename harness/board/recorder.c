@@ -56,9 +56,15 @@ static void turn(fc_recorder_t *recorder, bool is_on)
 {
     log_edits(recorder, recorder->edit_count);
     recorder->is_on = is_on;
-    fc_chip_hooks(recorder->chip)->before_op = is_on ? recorder->on_op : NULL;
+    fc_chip_hooks(recorder->chip)->before_op = is_on || recorder->is_watched ? recorder->on_op : NULL;
     recorder->journal->observer = is_on && recorder->mode == FC_RECORD_ALL ? on_edit : NULL;
     recorder->journal->observer_ctx = recorder;
+}
+
+void fc_recorder_watch(fc_recorder_t *recorder)
+{
+    recorder->is_watched = true;
+    turn(recorder, recorder->is_on);
 }
 
 const fc_event_t *fc_recorder_start(fc_recorder_t *recorder, fc_record_mode_t mode)
@@ -92,12 +98,16 @@ void fc_recorder_resume(fc_recorder_t *recorder)
 
 void fc_record_op(fc_recorder_t *recorder, const fc_op_t *op)
 {
+    if (!recorder->is_on) {
+        return;
+    }
     const uint64_t call = fc_chip_call_count(recorder->chip);
     record(recorder,
            (fc_event_t){.kind = FC_EVENT_OP,
                         .detail = (uint8_t)op->kind,
                         .continues = call == recorder->last_call,
-                        .call_path = fc_call_path_here(recorder->call_paths, 1 + op->kind, recorder->entry),
+                        .call_path =
+                            fc_call_path_here(recorder->call_paths, FC_ROOT_OP + op->kind, recorder->entry),
                         .place = op->offset,
                         .len = op->len},
            op->data);
@@ -117,10 +127,12 @@ void fc_record_event(fc_recorder_t *recorder, fc_event_kind_t kind, uint64_t add
                      size_t len)
 {
     if (recorder->is_on) {
-        const uint32_t call_path =
-            kind == FC_EVENT_SPY_WRITE
-                ? fc_call_path_here(recorder->call_paths, FC_CALL_PATH_ROOTS - 1, recorder->entry)
-                : 0;
+        uint32_t call_path = kind == FC_EVENT_ACK ? fc_call_path_of_entry(recorder->call_paths, FC_ROOT_ACK,
+                                                                          recorder->entry->name)
+                                                  : 0;
+        if (kind == FC_EVENT_SPY_WRITE) {
+            call_path = fc_call_path_here(recorder->call_paths, FC_ROOT_CACHED_WRITE, recorder->entry);
+        }
         record(recorder,
                (fc_event_t){.kind = (uint8_t)kind, .call_path = call_path, .place = addr, .len = len}, data);
     }

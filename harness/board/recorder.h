@@ -34,7 +34,7 @@ typedef struct {
     bool continues; /* an op of the same call to the chip as the op before */
     union {
         uint32_t offset;    /* an edit's, within its leaf */
-        uint32_t call_path; /* an op's or a write's; otherwise 0 */
+        uint32_t call_path; /* a point's; otherwise 0 */
     };
     uint64_t place; /* an op's offset, a request's address, an edit's leaf, or a step's number */
     union {
@@ -69,6 +69,7 @@ typedef struct {
     fc_call_paths_t *call_paths;
     const fc_entry_point_t *entry;
     bool is_on;
+    bool is_watched;
     fc_record_mode_t mode;       /* it stays through a pause */
     fc_mark_t paused;            /* while it is */
     const fc_event_t *last_step; /* where the trace ends if that step is left out */
@@ -77,6 +78,8 @@ typedef struct {
     size_t edit_count;
 } fc_recorder_t;
 
+/* From now on `on_op` is called while the recorder is stopped too. */
+void fc_recorder_watch(fc_recorder_t *recorder);
 /* Each returns the end of the log. */
 const fc_event_t *fc_recorder_start(fc_recorder_t *recorder, fc_record_mode_t mode);
 const fc_event_t *fc_recorder_stop(fc_recorder_t *recorder);
@@ -84,8 +87,8 @@ const fc_event_t *fc_recorder_stop(fc_recorder_t *recorder);
 void fc_recorder_pause(fc_recorder_t *recorder);
 void fc_recorder_resume(fc_recorder_t *recorder);
 
-void fc_record_op(fc_recorder_t *recorder, const fc_op_t *op);
 /* These do nothing while the recorder is stopped. */
+void fc_record_op(fc_recorder_t *recorder, const fc_op_t *op);
 void fc_record_step(fc_recorder_t *recorder, uint64_t number, const fc_step_t *step, bool follows_boot);
 void fc_record_event(fc_recorder_t *recorder, fc_event_kind_t kind, uint64_t addr, const uint8_t *data,
                      size_t len);

@@ -29,7 +29,7 @@ static void on_bad_request(const fc_monitor_t *monitor, const char *request, fc_
 
 /* The read acts as loads by the processor do: each unreadable word is a fault, and then gives its raw bits.
  */
-static void on_unreadable(const fc_monitor_t *monitor, uint64_t addr, size_t len)
+static void fault_on_words(const fc_monitor_t *monitor, uint64_t addr, size_t len)
 {
     fc_board_t *const board = monitor->ctx;
     const uint32_t word = board->scenario->chip.part.ecc_step;
@@ -46,6 +46,22 @@ static void on_unreadable(const fc_monitor_t *monitor, uint64_t addr, size_t len
         }
         board->code->ecc_fault(at);
     }
+}
+
+static esp_err_t on_chip_read(const fc_monitor_t *monitor, uint64_t addr, const uint8_t *data, size_t len,
+                              esp_err_t status)
+{
+    fc_board_t *const board = monitor->ctx;
+    fc_transcribe(board, (fc_transcript_entry_t){FC_ENTRY_READ, .status = status, .place = addr, .len = len},
+                  data);
+    if (status == ESP_OK && board->boots.count == board->boots.isolation.saved_boot) {
+        fc_board_save_reading(board, addr, data, len);
+    }
+    if (status != FC_ERR_UNCORRECTABLE || !board->scenario->ecc_faults) {
+        return status;
+    }
+    fault_on_words(monitor, addr, len);
+    return ESP_OK;
 }
 
 size_t fc_stack_reorderer(const fc_scenario_t *scenario)
@@ -66,7 +82,9 @@ static esp_blockdev_handle_t monitored(fc_board_t *board, size_t index, esp_bloc
     fc_monitor_t *const monitor = &board->stack.monitors[index];
     const bool spies = board->recorder.mode != FC_RECORD_OPS && index == fc_stack_reorderer(scenario) + 1;
     monitor->violation = on_bad_request;
-    monitor->unreadable = index == 0 && scenario->ecc_faults ? on_unreadable : NULL;
+    const bool is_watched =
+        scenario->ecc_faults || board->transcript != NULL || board->boots.isolation.saved_boot != 0;
+    monitor->has_read = index == 0 && is_watched ? on_chip_read : NULL;
     monitor->ctx = board;
     monitor->caller =
         index < scenario->layer_count ? fc_layer_name(&scenario->layers[index], library) : library->name;
@@ -112,6 +130,7 @@ esp_blockdev_handle_t fc_stack_open(fc_board_t *board, size_t layer_count, bool 
     for (size_t i = 0; i < layer_count; i++) {
         board->stack.slots[i].may_format = may_format;
         dev = board->stack.handles[i] = open_layer(board, &board->stack.slots[i], monitored(board, i, dev));
+        board->stack.top_ops = *dev->ops;
     }
     return monitored(board, layer_count, dev);
 }

@@ -58,10 +58,17 @@ static bool may_rerun(const shrinker_t *shrinker)
            shrinker->job->problem->kind == FC_NO_PROBLEM;
 }
 
-static bool fails_alike(const shrinker_t *shrinker, const fc_rerun_t *rerun)
+/* The rerun's failure of the same symptom and site, or NULL. */
+static const fc_failure_t *alike_in(const shrinker_t *shrinker, const fc_rerun_t *rerun)
 {
-    return rerun->reach == FC_REACHED && rerun->failure.happened &&
-           fc_failure_compare(&rerun->failure, &shrinker->failure) == 0;
+    for (size_t i = 0; rerun->reach == FC_REACHED && i < rerun->failure_count; i++) {
+        const fc_failure_t *const failure = &rerun->failures[i];
+        if (fc_failure_compare(failure, &shrinker->failure) == 0 &&
+            failure->site_id == shrinker->failure.site_id) {
+            return failure;
+        }
+    }
+    return NULL;
 }
 
 static void try_without(shrinker_t *shrinker, fc_step_range_t range)
@@ -71,11 +78,13 @@ static void try_without(shrinker_t *shrinker, fc_step_range_t range)
         !fc_rerun(shrinker->job, &token.path, fc_follow_ups_of(&token.path), &shrinker->trial)) {
         return;
     }
+    const fc_failure_t *const alike = alike_in(shrinker, &shrinker->trial);
     shrinker->reruns_left--;
-    shrinker->cost += shrinker->trial.failure.happened ? shrinker->trial.failure.cost : 0;
-    if (fails_alike(shrinker, &shrinker->trial) && shrinker->trial.steps_run < shrinker->best.steps_run) {
+    shrinker->cost += shrinker->trial.failure_count != 0 ? shrinker->trial.failures[0].cost : 0;
+    if (alike != NULL && shrinker->trial.steps_run < shrinker->best.steps_run) {
         shrinker->token = token;
         shrinker->best = shrinker->trial;
+        shrinker->failure = *alike;
     }
 }
 
@@ -93,56 +102,90 @@ static void leave_out_steps(shrinker_t *shrinker)
     }
 }
 
-/* A failure in a recovery has no control. But the steps may fail so by themselves, at a clean reboot. */
+/* A control has no clean reboot. If the steps fail so at one, then what looked like an op lost by a cut needs
+ * none. */
 static void try_without_cut(shrinker_t *shrinker)
 {
     fc_path_t *const path = &shrinker->token.path;
     const fc_path_t uncut = {
         .pass = path->pass, .is_marked = path->pass == FC_PASS_STEPS, .step = path->step};
+    const fc_failure_t *const found = &shrinker->trial.failures[0];
     if (path->count == 1 && !shrinker->failure.is_late && path->pass != FC_PASS_FIRST_BOOT &&
-        fc_rerun(shrinker->job, &uncut, 0, &shrinker->trial) && shrinker->trial.failure.happened &&
-        strcmp(shrinker->trial.failure.cause, shrinker->failure.cause) == 0) {
+        fc_rerun(shrinker->job, &uncut, 0, &shrinker->trial) && shrinker->trial.failure_count != 0 &&
+        strcmp(found->cause, shrinker->failure.cause) == 0) {
         *path = uncut;
         shrinker->best = shrinker->trial;
-        shrinker->failure = shrinker->trial.failure;
+        shrinker->failure = *found;
     }
+}
+
+/* Returns whether the state failed again. Out of memory, the job has a problem. */
+static bool shrink(shrinker_t *shrinker, fc_job_t *job, const fc_failure_t *failure, const fc_path_t *path)
+{
+    shrinker->job = job;
+    shrinker->failure = *failure;
+    shrinker->token = fc_token_of(job->scenario, path);
+    /* The control comes after the failure, so the process must outlive that. */
+    job->isolation.forks_boots = failure->kind == FC_FINDING_CRASH || failure->kind == FC_FINDING_HANG;
+    /* Seeing a hang again would cost its timeout again. */
+    const bool judges = failure->cost < MOST_COST;
+    bool recurs = false;
+    if (fc_rerun(job, path, judges ? fc_follow_ups_of(path) : 0, &shrinker->best)) {
+        /* A loop of several calls may be caught in another of them. */
+        const bool hangs_again = failure->kind == FC_FINDING_HANG && shrinker->best.failure_count != 0 &&
+                                 shrinker->best.failures[0].kind == FC_FINDING_HANG;
+        recurs = !judges || hangs_again || alike_in(shrinker, &shrinker->best) != NULL;
+    }
+    if (recurs) {
+        try_without_cut(shrinker);
+        leave_out_steps(shrinker);
+    }
+    job->isolation.forks_boots = false;
+    return recurs;
 }
 
 void fc_explain(fc_job_t *job, const fc_group_t *group)
 {
-    shrinker_t *const shrinker = calloc(1, sizeof *shrinker);
+    fc_result_t *const result = job->result;
+    const fc_token_t token = fc_token_of(job->scenario, &group->path);
+    fc_finding_t *const finding =
+        fc_add_sighting(job, &(fc_sighting_t){&group->failure, &token, group->states,
+                                              fc_path_cuts(&group->path), fc_path_rank(&group->path).text});
+    shrinker_t *const shrinker = finding != NULL ? calloc(1, sizeof *shrinker) : NULL;
     if (shrinker == NULL) {
-        (void)fc_out_of_memory(job->problem);
+        (void)(finding != NULL && fc_out_of_memory(job->problem));
         return;
     }
-    shrinker->job = job;
-    shrinker->failure = group->failure;
-    shrinker->token = fc_token_of(job->scenario, &group->path);
-    /* The control comes after the failure, so the process must outlive that. */
-    job->isolation.forks_boots =
-        group->failure.kind == FC_FINDING_CRASH || group->failure.kind == FC_FINDING_HANG;
-    /* Seeing a hang again would cost its timeout again. */
-    const bool judges = group->failure.cost < MOST_COST;
-    if (fc_rerun(job, &shrinker->token.path, judges ? fc_follow_ups_of(&group->path) : 0, &shrinker->best)) {
-        const bool recurs = !judges || fails_alike(shrinker, &shrinker->best);
-        shrinker->best.failure = group->failure;
-        if (recurs) {
-            try_without_cut(shrinker);
-            leave_out_steps(shrinker);
-        }
-        fc_finding_t *const finding = fc_add_rerun_finding(job, &shrinker->best, &shrinker->token);
-        if (finding != NULL) {
-            finding->states = group->states;
-            /* Shards must agree on what is one finding, whatever each made of its own simplest state. */
-            finding->cause = fc_result_text(job->result, fc_cause_of(&group->failure).text);
-            finding->rank = fc_result_text(job->result, fc_path_rank(&group->path).text);
-        }
-        if (finding != NULL && !recurs) {
-            fc_result_add_line(job->result, &finding->details,
-                               "it did not fail this way again in a new process: look for uninitialised "
-                               "memory, a heap overrun, or use of the time or of rand()");
-        }
+    const bool recurs = shrink(shrinker, job, &group->failure, &group->path);
+    if (shrinker->failure.needs_no_cut && !group->failure.needs_no_cut) {
+        result->sites[fc_finding_sites(result, finding).sites - result->sites].cuts_needed = 0;
+        shrinker->failure.site_id = group->failure.site_id;
     }
-    job->isolation.forks_boots = false;
+    finding->message = fc_result_text(result, shrinker->failure.message);
+    fc_set_token(job, finding, &shrinker->token);
+    fc_add_rerun_details(job, finding, &shrinker->failure, &shrinker->best, &shrinker->token.path);
+    if (!recurs) {
+        fc_result_add_line(result, &finding->details,
+                           "it did not fail this way again in a new process: look for uninitialised "
+                           "memory, a heap overrun, or use of the time or of rand()");
+    }
+    free(shrinker);
+}
+
+void fc_explain_uncut(fc_job_t *job, fc_finding_t *finding, const fc_failure_t *failure, uint64_t step)
+{
+    const bool is_worth_it = step != 0 && step <= MOST_STEPS_RERUN && failure->cost < MOST_COST;
+    shrinker_t *const shrinker = is_worth_it ? calloc(1, sizeof *shrinker) : NULL;
+    if (shrinker != NULL && shrink(shrinker, job, failure, &(fc_path_t){.is_marked = true, .step = step})) {
+        fc_add_details(job, finding, failure, &shrinker->best.story);
+        if (shrinker->token.path.skips.count != 0) {
+            fc_result_add_line(job->result, &finding->details,
+                               "those are %s of the first %s steps; their token is %s",
+                               fc_count_label(shrinker->best.steps_run).text, fc_count_label(step).text,
+                               fc_token_format(&shrinker->token).text);
+        }
+    } else {
+        fc_add_details(job, finding, failure, NULL);
+    }
     free(shrinker);
 }

@@ -1,15 +1,40 @@
 /* Cuts in words, and the chip operations around them. */
-#include "explain.h"
+#include "story.h"
+
+#include <inttypes.h>
 
 #define OPS_BEFORE 8U
 #define OPS_AFTER 2U
-#define OPS_OF_RECOVERY 16U
 
-static void add_op_line(fc_story_t *story, const char *mark, const char *where, const char *text)
+void fc_story_add_line(fc_story_t *story, const char *mark, const char *place, const char *text)
 {
-    if (story->op_count < FC_STORY_OPS) {
-        fc_format(story->ops[story->op_count++], FC_STORY_LINE, "%-6s %-12s %s", mark, where, text);
+    if (story->line_count < FC_STORY_LINES) {
+        fc_story_line_t *const line = &story->lines[story->line_count++];
+        fc_format(line->mark, sizeof line->mark, "%s", mark);
+        fc_format(line->place, sizeof line->place, "%s", place);
+        fc_format(line->text, sizeof line->text, "%s", text);
     }
+}
+
+void fc_append_head(char *text, size_t size, const uint8_t *head, uint64_t len)
+{
+    for (size_t i = 0; i < len && i < 8; i++) {
+        fc_append(text, size, "%s %02x%s", i == 0 ? ":" : "", head[i], i == 7 && len > 8 ? " ..." : "");
+    }
+}
+
+fc_label_t fc_call_words(const fc_transcript_entry_t *call)
+{
+    const fc_label_t size = fc_label(" (%" PRIu64 " byte%s)", call->len, fc_plural(call->len));
+    if (fc_is_one_of(call->name, "put get remove")) {
+        return fc_label("%s of key %" PRIu64 "%s", call->name, call->place,
+                        call->name[0] == 'p' ? size.text : "");
+    }
+    if (strcmp(call->name, "step") == 0) {
+        return fc_label("step(%s)", fc_count_label(call->place).text);
+    }
+    return call->len != 0 ? fc_label("%s of 0x%" PRIx64 "%s", call->name, call->place, size.text)
+                          : fc_label("%s", call->name);
 }
 
 static void add_op(fc_story_t *story, const fc_board_t *board, const char *mark, const char *where,
@@ -22,11 +47,10 @@ static void add_op(fc_story_t *story, const fc_board_t *board, const char *mark,
     } else if (event->kind == FC_EVENT_SPY_WRITE) {
         fc_format(text, sizeof text, "write of 0x%llx into the cache", (unsigned long long)event->place);
     }
-    for (size_t i = 0; event->has_data && i < event->len && i < 8; i++) {
-        fc_append(text, sizeof text, "%s %02x%s", i == 0 ? ":" : "", fc_event_data(event)[i],
-                  i == 7 && event->len > 8 ? " ..." : "");
+    if (event->has_data) {
+        fc_append_head(text, sizeof text, fc_event_data(event), event->len);
     }
-    add_op_line(story, mark, where, text);
+    fc_story_add_line(story, mark, where, text);
 }
 
 static fc_label_t step_label(const fc_point_t *point)
@@ -57,12 +81,44 @@ static void tell_last_ops(fc_story_t *story, const fc_board_t *board, fc_trace_t
 {
     uint64_t left = fc_trace_op_count(recovery);
     if (left > most) {
-        add_op_line(story, "", "recovery", fc_label("(%s earlier)", fc_count_label(left - most).text).text);
+        fc_story_add_line(story, "", "recovery",
+                          fc_label("(%s earlier)", fc_count_label(left - most).text).text);
     }
     for (const fc_event_t *event = recovery.first; left != 0; event = fc_event_next(event)) {
         if (event->kind == FC_EVENT_OP && left-- <= most) {
             add_op(story, board, "", "recovery", event);
         }
+    }
+}
+
+/* The pass has run that step to its end, so its calls are the last in the transcript. */
+static fc_label_t op_in_flight(const fc_board_t *board, uint64_t step, const char *entry)
+{
+    const fc_transcript_t *const transcript = board->transcript;
+    for (uint64_t number = transcript != NULL ? transcript->end : 0;
+         number != 0 && number > transcript->first; number--) {
+        const fc_transcript_entry_t *const call = fc_transcript_at(transcript, number - 1);
+        if (call->kind == FC_ENTRY_CALL && call->step == step && strcmp(call->name, entry) == 0) {
+            return fc_call_words(call);
+        }
+    }
+    return fc_label("%s", entry);
+}
+
+static void note_cut(fc_story_t *story, const fc_injection_t *injection)
+{
+    fc_board_t *const board = injection->walk->board;
+    const fc_point_t *const point = &injection->walk->point;
+    const fc_backtrace_t calls =
+        fc_backtrace_of_path(board, board->recorder.call_paths, point->event->call_path);
+    story->cuts[story->cut_count].calls = calls;
+    story->torn = point->event->kind == FC_EVENT_OP ? fc_event_op(point->event) : (fc_op_t){0};
+    story->any_tear = (point->is_nested && story->any_tear) || injection->type->harshness > 1;
+    story->last_cut_at = fc_transcript_mark(board);
+    if (!point->is_nested) {
+        story->step = point->step_number;
+        story->op = op_in_flight(board, point->step_number, calls.entry != NULL ? calls.entry : "a call");
+        story->op_had_returned = point->event->kind == FC_EVENT_ACK;
     }
 }
 
@@ -74,13 +130,14 @@ void fc_tell_fault(void *ctx, const fc_injection_t *injection)
     if (point.is_nested) {
         tell_last_ops(story, walk->board, (fc_trace_t){point.trace.first, point.event}, OPS_BEFORE);
     } else {
-        story->cut_count = story->op_count = 0;
+        story->cut_count = story->line_count = 0;
         tell_points_before(story, walk, injection->type->tear == FC_TEAR_KINDS);
     }
     const fc_label_t where = !point.is_nested || injection->fault->follow_up == FC_FOLLOW_ONE_OP
                                  ? step_label(&point)
                                  : fc_label("recovery");
-    char *const text = story->cuts[story->cut_count++];
+    note_cut(story, injection);
+    char *const text = story->cuts[story->cut_count++].text;
     fc_format(text, FC_STORY_LINE, "cut %zu  %s%s, ", story->cut_count,
               point.is_nested       ? "in "
               : story->lead != NULL ? story->lead
@@ -92,30 +149,15 @@ void fc_tell_fault(void *ctx, const fc_injection_t *injection)
         fc_append(text, FC_STORY_LINE, ", at %s boots in a row",
                   fc_count_label(injection->fault->times).text);
     }
-    add_op_line(story, fc_label("CUT %zu", story->cut_count).text, where.text, text + lead);
+    fc_story_add_line(story, fc_label("CUT %zu", story->cut_count).text, where.text, text + lead);
     for (unsigned i = 0; !point.is_nested && i < OPS_AFTER && fc_point_next(&point); i++) {
         add_op(story, walk->board, "never", step_label(&point).text, point.event);
     }
 }
 
-void fc_tell_recovery(fc_story_t *story, const fc_explorer_t *explorer)
+void fc_story_add_to_trace(const fc_story_t *story, fc_result_t *result)
 {
-    if (fc_trace_op_count(fc_explorer_trace(explorer)) == 0) {
-        add_op_line(story, "", "recovery", "no programs or erases");
-    }
-    tell_last_ops(story, explorer->board, fc_explorer_trace(explorer), OPS_OF_RECOVERY);
-}
-
-void fc_story_add_cuts(const fc_story_t *story, fc_result_t *result, fc_finding_t *finding)
-{
-    for (size_t i = 0; i < story->cut_count; i++) {
-        fc_result_add_line(result, &finding->details, "%s", story->cuts[i]);
-    }
-}
-
-void fc_story_add_ops(const fc_story_t *story, fc_result_t *result)
-{
-    for (size_t i = 0; i < story->op_count; i++) {
-        fc_result_add_line(result, &result->trace, "%s", story->ops[i]);
+    for (const fc_story_line_t *line = story->lines; line != story->lines + story->line_count; line++) {
+        fc_result_add_line(result, &result->trace, "%-6s %-12s %s", line->mark, line->place, line->text);
     }
 }

@@ -7,6 +7,7 @@ void fc_counts_add(fc_counts_t *sum, const fc_counts_t *part)
     sum->checked += part->checked;
     sum->equivalent += part->equivalent;
     sum->failed += part->failed;
+    sum->sightings += part->sightings;
     sum->first_cuts += part->first_cuts;
     sum->boots += part->boots;
     sum->cost += part->cost;
@@ -22,32 +23,40 @@ void fc_tally_clear(fc_tally_t *tally)
     tally->group_count = 0;
 }
 
+static int compare_failures(const fc_failure_t *a, const fc_failure_t *b)
+{
+    if ((a->known == NULL) != (b->known == NULL)) {
+        return a->known == NULL ? -1 : 1;
+    }
+    return a->site_id != b->site_id ? (a->site_id < b->site_id ? -1 : 1) : fc_failure_compare(a, b);
+}
+
 static void add_to_group(fc_tally_t *tally, const fc_path_t *path, const fc_failure_t *failure,
                          uint64_t states)
 {
     fc_group_t *last = tally->groups;
     for (size_t i = 0; i < tally->group_count; i++) {
         fc_group_t *const group = &tally->groups[i];
-        if (fc_failure_compare(&group->failure, failure) == 0) {
+        if (compare_failures(&group->failure, failure) == 0) {
             group->states += states;
             if (fc_path_compare(path, &group->path) < 0) {
                 *group = (fc_group_t){*failure, *path, group->states};
             }
             return;
         }
-        last = fc_failure_compare(&group->failure, &last->failure) > 0 ? group : last;
+        last = compare_failures(&group->failure, &last->failure) > 0 ? group : last;
     }
     if (tally->group_count < FC_MAX_GROUPS) {
         tally->groups[tally->group_count] = (fc_group_t){*failure, *path, states};
         tally->group_count++;
-    } else if (fc_failure_compare(failure, &last->failure) < 0) {
+    } else if (compare_failures(failure, &last->failure) < 0) {
         *last = (fc_group_t){*failure, *path, states};
     }
 }
 
 void fc_tally_fail(fc_tally_t *tally, const fc_path_t *path, const fc_failure_t *failure)
 {
-    tally->counts.failed++;
+    tally->counts.sightings++;
     tally->counts.cost += failure->cost;
     add_to_group(tally, path, failure, 1);
 }
@@ -60,9 +69,13 @@ void fc_tally_add(fc_tally_t *sum, const fc_tally_t *part)
     }
 }
 
-static int compare_groups(const void *a, const void *b)
+static int compare_groups(const void *left, const void *right)
 {
-    return fc_path_compare(&((const fc_group_t *)a)->path, &((const fc_group_t *)b)->path);
+    const fc_group_t *const a = left;
+    const fc_group_t *const b = right;
+    const int by_path =
+        (a->failure.known == NULL) == (b->failure.known == NULL) ? fc_path_compare(&a->path, &b->path) : 0;
+    return by_path != 0 ? by_path : compare_failures(&a->failure, &b->failure);
 }
 
 void fc_tally_sort(fc_tally_t *tally)

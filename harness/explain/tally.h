@@ -1,11 +1,11 @@
-/* Counts of states, and the failing ones by cause. Tallies add up to the same in any order. */
+/* Counts of states, and the failing ones by symptom and site. Tallies add up to the same in any order. */
 #ifndef FLASHCUT_TALLY_H
 #define FLASHCUT_TALLY_H
 
 #include "explore/path.h"
 
-/* Past this, the causes that sort first are kept, and the states of the others are only counted. */
-#define FC_MAX_GROUPS 32U
+/* Past this, those that are not known and sort first are kept, and the others are only counted. */
+#define FC_MAX_GROUPS 512U
 
 typedef struct {
     fc_failure_t failure; /* of the simplest state */
@@ -17,6 +17,7 @@ typedef struct {
     uint64_t checked;
     uint64_t equivalent;
     uint64_t failed;
+    uint64_t sightings;  /* failures; a state may have known ones besides its own */
     uint64_t first_cuts; /* states with one cut, by which progress is measured */
     uint64_t boots;
     uint64_t cost;
@@ -35,9 +36,10 @@ typedef struct {
 
 void fc_counts_add(fc_counts_t *sum, const fc_counts_t *part);
 void fc_tally_clear(fc_tally_t *tally);
+/* The failure has been located. The caller counts its state. */
 void fc_tally_fail(fc_tally_t *tally, const fc_path_t *path, const fc_failure_t *failure);
 void fc_tally_add(fc_tally_t *sum, const fc_tally_t *part);
-/* Simplest first. */
+/* Simplest first, and the known ones last. */
 void fc_tally_sort(fc_tally_t *tally);
 
 #endif

@@ -51,7 +51,7 @@ static void go_on_for_longer(void *ctx)
     }
     const uint64_t enough = bytes_programmed(board) + fc_control_slack(board, cuts);
     while (control->control == NULL && bytes_programmed(board) < enough &&
-           fc_may_work_on(control, start, 2)) {
+           fc_may_work_on(control, start, 32)) {
         fc_make_up_op(control);
     }
 }
@@ -110,20 +110,44 @@ static bool fails_alike(fc_explorer_t *explorer, const fc_failure_t *failure, bo
     return is_alike;
 }
 
+static void call_cuts_power_cycles(char *message, size_t size)
+{
+    static const char *const words[] = {"after the cut", "after a cut"};
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
+        char *const found = strstr(message, words[i]);
+        if (found != NULL) {
+            char rest[sizeof(fc_failure_t){0}.message];
+            fc_format(rest, sizeof rest, "%s", found + strlen(words[i]));
+            fc_format(found, size - (size_t)(found - message), "after a power cycle%s", rest);
+        }
+    }
+}
+
 bool fc_control_state(void *ctx)
 {
     fc_explorer_t *const explorer = ctx;
     fc_outcome_t *const outcome = &explorer->board->outcome;
-    /* A recovery is given no made-up op. And without the cut there would be nothing to recover from. */
-    if (!outcome->failure.happened || explorer->state.running == FC_FOLLOW_RECOVER ||
-        outcome->problem.kind != FC_NO_PROBLEM) {
+    if (!outcome->failure.happened || outcome->problem.kind != FC_NO_PROBLEM) {
         return false;
     }
+    /* If a recovery fails with the op in flight done, that op is lost by a cut right after it. So a cut is
+     * needed. */
+    const bool is_recovery = explorer->state.running == FC_FOLLOW_RECOVER;
     fc_failure_t failure = outcome->failure;
     (void)fc_outcome_take(outcome);
-    failure.needs_no_cut = fails_alike(explorer, &failure, true) || fails_alike(explorer, &failure, false);
+    const size_t noted_count = outcome->noted_count;
+    fc_transcript_pause(explorer->board, true);
+    failure.op_was_done = !is_recovery && fails_alike(explorer, &failure, true);
+    failure.needs_no_cut = failure.op_was_done || fails_alike(explorer, &failure, false);
+    fc_transcript_pause(explorer->board, false);
+    outcome->noted_count = noted_count;
     if (failure.needs_no_cut && failure.is_refusal) {
         return true;
+    }
+    if (failure.needs_no_cut) {
+        failure.is_located = false;
+        failure.was_in_flight &= !is_recovery;
+        call_cuts_power_cycles(failure.message, sizeof failure.message);
     }
     outcome->failure = failure;
     return false;

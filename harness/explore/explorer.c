@@ -1,9 +1,6 @@
 #include "control.h"
 
 #include "flashcut/bytes.h"
-#include "flashcut/random.h"
-
-enum { STREAM_TEAR = 0x7EA2, STREAM_FOLLOW_UPS };
 
 fc_explorer_t *fc_explorer_create(const fc_scenario_t *scenario, const fc_code_t *code,
                                   fc_isolation_t isolation, bool measured, fc_problem_t *problem)
@@ -12,6 +9,7 @@ fc_explorer_t *fc_explorer_create(const fc_scenario_t *scenario, const fc_code_t
     fc_explorer_t *const explorer = board != NULL ? fc_arena_alloc(board->arena, 1, sizeof *explorer) : NULL;
     if (explorer != NULL) {
         explorer->board = board;
+        explorer->call_paths = board->recorder.call_paths;
         explorer->subject = fc_subject_on(board);
         explorer->run = fc_run_on(&explorer->subject, measured);
         explorer->levels[0] =
@@ -28,6 +26,7 @@ fc_explorer_t *fc_explorer_create(const fc_scenario_t *scenario, const fc_code_t
 bool fc_explorer_adopt(fc_explorer_t *explorer, const fc_explorer_t *recorder)
 {
     explorer->backtracks = true;
+    explorer->call_paths = recorder->board->recorder.call_paths;
     explorer->levels[0].trace = recorder->levels[0].trace;
     explorer->levels[0].has_trace = true;
     return fc_subject_prepare(&explorer->subject, &recorder->subject.shape);
@@ -59,6 +58,7 @@ static bool run_pass(fc_explorer_t *explorer, const fc_path_t *path, const fc_vi
                             .is_outline = visit->is_outline,
                             .windows = visit->windows};
     explorer->depth = 0;
+    board->outcome.cut_paths = NULL;
     explorer->reach = path->count == 0 ? FC_REACHED : FC_ON_THE_WAY;
     drop_trace(board, level);
     const fc_mark_t start = visit->keeps ? (fc_mark_t){0} : fc_journal_mark(&board->journal);
@@ -197,34 +197,6 @@ static bool find_point(const fc_explorer_t *explorer, const fc_path_t *path, con
            fault->variant < fc_fault_variants(explorer->board, point, fault->kind, true);
 }
 
-/* Which boot follows the fault, and so how unstable bits read first. */
-static fc_seeds_t with_first_reading(fc_seeds_t seeds, const fc_fault_t *fault)
-{
-    if (fault->kind == FC_FAULT_FIRST_READING) {
-        seeds.boot = seeds.boot / FC_READINGS * FC_READINGS + fault->variant % FC_READINGS;
-        seeds.is_mixed = fault->variant % FC_READINGS == FC_READS_FLICKERING;
-    }
-    seeds.boot += fault->kind == FC_FAULT_UNSTABLE ? fault->variant : 0;
-    return seeds;
-}
-
-/* Sets the seeds of the follow-ups after the fault, and returns the seed of the fault itself. */
-static uint64_t draw_seeds(const fc_explorer_t *explorer, const fc_path_t *path, const fc_fault_t *fault,
-                           fc_seeds_t *after)
-{
-    const fc_seeds_t before = explorer->levels[explorer->depth].seeds;
-    const uint64_t seed = explorer->board->scenario->seed;
-    if (explorer->depth != 0) {
-        *after =
-            with_first_reading((fc_seeds_t){fc_mix(before.ops, fault->point), before.boot + 1, false}, fault);
-        return fc_mix(fc_mix(fc_mix(before.ops, STREAM_TEAR), fault->point), fault->kind);
-    }
-    const uint64_t ops = fc_mix(fc_mix(seed ^ path->follow_up_salt, STREAM_FOLLOW_UPS), path->step);
-    *after = with_first_reading((fc_seeds_t){ops, ops / 2, false}, fault);
-    return fc_mix(fc_mix(fc_mix(fc_mix(seed, STREAM_TEAR), path->step), fault->point ^ path->tear_salt),
-                  fault->kind);
-}
-
 static bool is_in_boot_loop(const fc_explorer_t *explorer, const fc_path_t *path)
 {
     const size_t depth = explorer->depth;
@@ -256,9 +228,13 @@ static bool make_fault(fc_explorer_t *explorer, const fc_path_t *path, const fc_
     (void)(explorer->depth == 0 && has_control(path) ? fc_explorer_seek(explorer, &point)
                                                      : fc_walk_to(&from->walk, &point));
 
+    if (explorer->depth == 0) {
+        board->outcome.cut_paths = explorer->call_paths;
+        board->outcome.cut_path = point.event->call_path;
+    }
     fc_level_t *const to = repeats ? from : from + 1;
     const fc_injection_t injection = {fc_fault_types[fault->kind], fault, &from->walk,
-                                      draw_seeds(explorer, path, fault, &to->seeds)};
+                                      fc_draw_seeds(explorer, path, fault, &to->seeds)};
     if (!repeats) {
         if (visit->before_fault != NULL) {
             visit->before_fault(visit->ctx, &injection);

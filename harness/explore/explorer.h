@@ -43,6 +43,7 @@ typedef struct {
     size_t depth;
     bool backtracks; /* without this a fault is never undone, so each path must go on from the last */
     fc_reach_t reach;
+    fc_call_paths_t *call_paths; /* of the pass's trace */
     /* For the control: the walk of level 0 at the start of its step, a mark made there, and its own state. */
     fc_walk_t step_start;
     fc_mark_t before_step;
@@ -82,6 +83,10 @@ static inline unsigned fc_follow_ups_of(const fc_path_t *path)
 bool fc_explorer_seek(fc_explorer_t *explorer, const fc_point_t *point);
 /* Where a further fault could be made in the state last visited. `reorders` is for the pass alone. */
 fc_point_t fc_explorer_points(const fc_explorer_t *explorer, bool reorders);
+
+/* seeds.c. For the next fault: sets the seeds of its follow-ups, and returns its own. */
+uint64_t fc_draw_seeds(const fc_explorer_t *explorer, const fc_path_t *path, const fc_fault_t *fault,
+                       fc_seeds_t *after);
 
 /* The trace of the state last visited: of its pass, or of its follow-up as far as that came. */
 static inline fc_trace_t fc_explorer_trace(const fc_explorer_t *explorer)

@@ -18,7 +18,7 @@ static bool run_round(fc_run_t *run, fc_plan_t plan, fc_trace_t *trace)
 {
     fc_outcome_t *const outcome = &run->board->outcome;
     fc_outcome_at(outcome, FC_AT_IDLE_BOOT);
-    return fc_run_steps(run, &plan, trace) && outcome->noted_count == 0;
+    return fc_run_steps(run, &plan, trace) && fc_outcome_first(outcome) == NULL;
 }
 
 static bool run_control_round(fc_run_t *run, fc_plan_t plan, fc_trace_t *trace)

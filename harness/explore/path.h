@@ -1,6 +1,6 @@
 /*
  * A path names one state: a pass, a point in it and a fault there; then, for each nested fault, a follow-up,
- * a point in that and another fault. A token spells a path. docs/power-cuts.md has the syntax.
+ * a point in that and another fault. A token spells a path. docs/findings.md has the syntax.
  */
 #ifndef FLASHCUT_PATH_H
 #define FLASHCUT_PATH_H
@@ -39,6 +39,7 @@ typedef enum {
     FC_FOLLOW_WRITE_FIRST,
     FC_FOLLOW_ONE_OP,
     FC_FOLLOW_REUSE,
+    FC_FOLLOW_A_WHILE,
     FC_FOLLOW_UPS,
 } fc_follow_up_kind_t;
 
@@ -69,8 +70,9 @@ typedef struct {
     size_t scenario; /* from 1; 0 where the file has only one */
     bool has_seed;
     uint64_t seed;
-    fc_path_t path;  /* of torture, only the round: its faults follow from the seed */
-    uint32_t shards; /* that shared the rounds */
+    fc_path_t path;       /* of torture, only the round: its faults follow from the seed */
+    uint32_t shards;      /* that shared the rounds */
+    uint64_t first_round; /* of its chip, if an earlier one had a finding; otherwise 0 */
 } fc_token_t;
 
 typedef struct {
@@ -84,8 +86,9 @@ fc_token_text_t fc_token_format(const fc_token_t *token);
 fc_token_t fc_token_of(const fc_scenario_t *scenario, const fc_path_t *path);
 bool fc_token_parse(const char *text, fc_token_t *token, fc_problem_t *problem);
 
-/* Ranks sort by strcmp from the simplest path: fewest faults, then by pass, mildest, earliest. None are
- * equal. */
+uint32_t fc_path_cuts(const fc_path_t *path);
+/* Ranks sort by strcmp from the simplest path: fewest faults, then by pass, mildest, by judge, earliest. None
+ * are equal. */
 fc_token_text_t fc_path_rank(const fc_path_t *path);
 int fc_path_compare(const fc_path_t *a, const fc_path_t *b);
 

@@ -91,7 +91,7 @@ void fc_pick_representatives(fc_picks_t *picks, const fc_board_t *board, fc_poin
     candidates_t *const all = calloc(path_count, sizeof *all);
     picks->is_short |= all == NULL;
     while (all != NULL && fc_point_next(&points)) {
-        candidates_t *const own = &all[points.event->call_path];
+        candidates_t *const own = &all[points.event->kind != FC_EVENT_ACK ? points.event->call_path : 0];
         own->last = pick_of(&points, FC_REPRESENTATIVE);
         own->first = own->first.kind == FC_UNPICKED ? own->last : own->first;
         fc_random_t random = {

@@ -52,6 +52,9 @@ fc_token_text_t fc_token_format(const fc_token_t *token)
     if (token->path.pass == FC_PASS_ROUND) {
         fc_append(out.text, sizeof out.text, "%" PRIu64 "%s", token->path.round,
                   token->shards > 1 ? fc_label("n%u", token->shards).text : "");
+        if (token->first_round != 0) {
+            fc_append(out.text, sizeof out.text, "f%" PRIu64, token->first_round);
+        }
     } else if (token->path.pass == FC_PASS_STEPS && token->path.step == 0) {
         fc_append(out.text, sizeof out.text, "run");
     } else {
@@ -152,6 +155,9 @@ bool fc_token_parse(const char *text, fc_token_t *token, fc_problem_t *problem)
     if (token->path.pass == FC_PASS_ROUND) {
         token->path.round = take_number(&scanner, 1, INT64_MAX);
         token->shards = take(&scanner, "n") ? (uint32_t)take_number(&scanner, 1, UINT32_MAX) : 1;
+        token->first_round = take(&scanner, "f") ? take_number(&scanner, 1, token->path.round) : 0;
+        scanner.failed = scanner.failed || (token->first_round != 0 &&
+                                            (token->path.round - token->first_round) % token->shards != 0);
     } else if (!is_whole_run) {
         take_faults(&scanner, token);
     }
@@ -166,15 +172,25 @@ bool fc_token_parse(const char *text, fc_token_t *token, fc_problem_t *problem)
     return true;
 }
 
-#define RANK_WORDS (4U + 5U * FC_MAX_DEPTH)
+uint32_t fc_path_cuts(const fc_path_t *path)
+{
+    uint32_t cuts = 0;
+    for (size_t i = 0; i < path->count; i++) {
+        cuts += path->faults[i].times;
+    }
+    return cuts;
+}
+
+#define RANK_WORDS (5U + 5U * FC_MAX_DEPTH)
 
 static size_t rank_words(const fc_path_t *path, uint64_t words[RANK_WORDS])
 {
-    size_t count = 4;
+    size_t count = 5;
     words[0] = path->count == 0; /* a pass that fails by itself goes with the single cuts */
     words[2] = 0;
     words[1] = path->pass;
-    words[3] = path->step;
+    words[3] = path->judge;
+    words[4] = path->step;
     for (size_t i = 0; i < path->count; i++) {
         const fc_fault_t *const fault = &path->faults[i];
         words[0] += fault->times;

@@ -60,6 +60,10 @@ bool fc_job_begin(fc_job_t *job, const char *command, const fc_scenario_t *scena
 fc_result_t *fc_job_end(fc_job_t *job)
 {
     fc_result_t *const result = job->result;
+    if (job->problem->kind == FC_NO_PROBLEM && fc_sources_have_failed(job->code.sources)) {
+        (void)fc_host_failed(job->problem, "cannot look up the source of a finding: out of memory, or a "
+                                           "plug-in's debug information is damaged");
+    }
     fc_code_unload(&job->code);
     if (job->problem->kind == FC_NO_PROBLEM && fc_arena_exhausted(result->arena)) {
         (void)fc_out_of_memory(job->problem);
@@ -70,7 +74,7 @@ fc_result_t *fc_job_end(fc_job_t *job)
     }
     job->stopped |= job->undecided;
     result->verdict = job->stopped ? FC_VERDICT_PARTIAL : FC_VERDICT_PASS;
-    result->verdict = result->finding_count != 0 ? FC_VERDICT_FAIL : result->verdict;
+    result->verdict = fc_result_unknown_findings(result) != 0 ? FC_VERDICT_FAIL : result->verdict;
     result->cuts.complete = !job->stopped;
     result->cuts.states = result->cuts.checked + result->cuts.equivalent;
     result->elapsed_s = (double)(fc_now_ns() - job->began_ns) / 1e9;
@@ -99,6 +103,7 @@ fc_explorer_t *fc_job_explorer(const fc_job_t *job, bool captures_output, bool m
     fc_isolation_t isolation = job->isolation;
     isolation.captures_output = captures_output;
     isolation.direct_boot = isolation.direct_boot > job->boots ? isolation.direct_boot - job->boots : 0;
+    isolation.saved_boot = isolation.saved_boot > job->boots ? isolation.saved_boot - job->boots : 0;
     return fc_explorer_create(job->scenario, &job->code, isolation, measured, job->problem);
 }
 

@@ -16,7 +16,8 @@ typedef struct {
     bool stopped;   /* before its end, so that it cannot pass */
     bool undecided; /* a check could not be made, which is no pass either */
     bool is_replay;
-    fc_isolation_t isolation; /* `direct_boot` counts over all the job's boards */
+    bool keeps_going;         /* torture does, after a finding */
+    fc_isolation_t isolation; /* its boots count over all the job's boards */
     uint64_t boots;           /* of the boards that have ended */
     uint64_t failing_boot;    /* of a replay, counted so too; 0 for the last */
 } fc_job_t;

@@ -5,6 +5,7 @@
 #include "yaml/reader.h"
 
 void fc_read_chip(const fc_value_t *value, fc_chip_config_t *config);
+void fc_read_known(const fc_value_t *list);
 /* Fills in the loader's scenario. */
 void fc_read_scenario(const fc_value_t *root);
 

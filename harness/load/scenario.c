@@ -190,6 +190,8 @@ void fc_read_scenario(const fc_value_t *root)
     }
     fc_read_tasks(&tasks);
     fc_read_expectations(&expect);
+    const fc_value_t known = fc_get(root, "known");
+    fc_read_known(&known);
     gather_keys(loader, scenario);
     scenario->plain_workload = scenario->usual_workload;
     if (scenario->usual_workload == NULL) {

@@ -16,7 +16,8 @@ struct fc_suite {
     bool has_seed;
 };
 
-static const char top_keys[] = "name seed chip stack store app setup steps tasks power_cuts expect matrix";
+static const char top_keys[] =
+    "name seed chip stack store app setup steps tasks power_cuts expect known matrix";
 
 static const fc_node_t *set_path(fc_loader_t *loader, const fc_node_t *root, const char *path,
                                  const fc_node_t *value, const fc_value_t *source)

@@ -129,6 +129,12 @@ typedef struct {
     uint32_t line;
 } fc_expectation_t;
 
+typedef struct {
+    uint32_t id; /* of a site */
+    const char *reason;
+    const char *place;
+} fc_known_t;
+
 struct fc_scenario {
     const char *name;
     const char *path;
@@ -156,6 +162,8 @@ struct fc_scenario {
     fc_cuts_t cuts;
     const fc_expectation_t *expectations;
     size_t expectation_count;
+    const fc_known_t *known;
+    size_t known_count;
 
     /* Gathered from the steps. */
     const fc_workload_t *usual_workload; /* for going on after a cut in a step that is no workload */

@@ -2,6 +2,7 @@
 #ifndef FLASHCUT_CODE_H
 #define FLASHCUT_CODE_H
 
+#include "source.h"
 #include "yaml/reader.h"
 
 #define FC_MAX_SEGMENTS 4U
@@ -30,11 +31,16 @@ typedef struct {
     size_t segment_count;
 } fc_library_t;
 
+typedef struct fc_counters fc_counters_t;
+
 typedef struct {
     fc_library_t libraries[FC_MAX_LAYERS + 1]; /* one for each layer, and then the store's or the app's */
     bool any;
     void (*ecc_fault)(uint64_t addr); /* of the first library that has one, or NULL */
     char fork_reason[160];            /* why restoring static data would not be a reset, or "" */
+    fc_sources_t *sources;
+    fc_counters_t *counters; /* of gcov, in shared memory; NULL if there are none */
+    fc_arena_t *counter_arena;
 } fc_code_t;
 
 /* Whether each boot needs a process of its own. */
@@ -53,8 +59,18 @@ bool fc_code_load(fc_code_t *code, const fc_scenario_t *scenario, fc_problem_t *
 void fc_code_unload(fc_code_t *code);
 
 /* statics.c. Saves the library's static data, or says in `reason` why restoring it would not be a reset. */
-void fc_statics_save(fc_library_t *library, const char *path, char *reason, size_t size);
+void fc_statics_save(fc_library_t *library, const char *path, bool has_counters, char *reason, size_t size);
 void fc_statics_restore(const fc_code_t *code);
+
+/* gcov.c. The first returns whether the library has counters. The second takes the code, and is for the end
+ * of a boot. */
+bool fc_gcov_find(fc_code_t *code, const fc_library_t *library, const char *path);
+void fc_gcov_collect(const void *code);
+void fc_gcov_give_back(fc_code_t *code);
+
+/* formats.c. What a message has in common with others from the same printf. `code` is any address in its
+ * library. */
+fc_label_t fc_format_behind(const void *code, const char *message);
 
 /* elf.c. fc_elf_needs() visits each library and symbol that a file needs. False if it cannot read them. */
 typedef enum {

@@ -115,7 +115,14 @@ void fc_library_unload(fc_library_t *library)
 
 bool fc_code_load(fc_code_t *code, const fc_scenario_t *scenario, fc_problem_t *problem)
 {
-    *code = (fc_code_t){0};
+    bool is_linked = scenario->plugin != NULL && scenario->plugin->path == NULL;
+    for (size_t i = 0; i < scenario->layer_count; i++) {
+        is_linked |= scenario->layers[i].plugin != NULL && scenario->layers[i].plugin->path == NULL;
+    }
+    *code = (fc_code_t){.sources = fc_sources_create(is_linked)};
+    if (code->sources == NULL) {
+        return fc_out_of_memory(problem);
+    }
     for (size_t i = 0; i <= scenario->layer_count; i++) {
         const fc_plugin_ref_t *const plugin =
             i < scenario->layer_count ? scenario->layers[i].plugin : scenario->plugin;
@@ -132,8 +139,12 @@ bool fc_code_load(fc_code_t *code, const fc_scenario_t *scenario, fc_problem_t *
         }
         if (plugin->path == NULL) {
             fc_format(code->fork_reason, sizeof code->fork_reason, "it is linked into the caller");
-        } else if (code->fork_reason[0] == '\0') {
-            fc_statics_save(&code->libraries[i], plugin->path, code->fork_reason, sizeof code->fork_reason);
+            continue;
+        }
+        const bool has_counters = fc_gcov_find(code, &code->libraries[i], plugin->path);
+        if (code->fork_reason[0] == '\0') {
+            fc_statics_save(&code->libraries[i], plugin->path, has_counters, code->fork_reason,
+                            sizeof code->fork_reason);
         }
     }
     return true;
@@ -142,6 +153,9 @@ bool fc_code_load(fc_code_t *code, const fc_scenario_t *scenario, fc_problem_t *
 void fc_code_unload(fc_code_t *code)
 {
     fc_statics_restore(code);
+    fc_gcov_give_back(code);
+    fc_sources_destroy(code->sources);
+    code->sources = NULL;
     for (size_t i = 0; i < FC_COUNT(code->libraries); i++) {
         fc_library_unload(&code->libraries[i]);
     }

@@ -33,6 +33,10 @@ static const char stateless[] =
     "pause sleep usleep nanosleep esp_err_to_name __assert_fail __stack_chk_fail __stack_chk_guard "
     "__errno_location "
     "__cxa_finalize __gmon_start__";
+/* What gcc's runtime for --coverage imports. It calls them only as the library is closed. */
+static const char for_gcov[] =
+    "fopen fdopen fclose fread fseek ftell fileno setbuf open close fcntl access mkdir getenv getpid mmap "
+    "__gcov_master";
 static const char *const stateless_prefixes[] = {"__asan_", "__ubsan_", "__sanitizer_", "__sancov_",
                                                  "__afl_",  "_ITM_",    "__ctype_",     "__isoc"};
 
@@ -41,6 +45,7 @@ typedef struct {
     const struct link_map *map;
     char *reason;
     size_t size;
+    bool has_counters;
 } scan_t;
 
 UNCHECKED static void copy_unchecked(uint8_t *dst, const uint8_t *src, size_t len)
@@ -69,7 +74,8 @@ static bool is_stateless(const char *name)
 static void scan_import(void *ctx, fc_need_t need, const char *name)
 {
     const scan_t *const scan = ctx;
-    if (need == FC_NEEDS_SYMBOL && scan->reason[0] == '\0' && !is_stateless(name)) {
+    if (need == FC_NEEDS_SYMBOL && scan->reason[0] == '\0' && !is_stateless(name) &&
+        !(scan->has_counters && fc_is_one_of(name, for_gcov))) {
         fc_format(scan->reason, scan->size, "it uses %s, which may keep state elsewhere", name);
     }
 }
@@ -145,10 +151,10 @@ static bool points_into_heap(const fc_segment_t *segment)
     return false;
 }
 
-void fc_statics_save(fc_library_t *library, const char *path, char *reason, size_t size)
+void fc_statics_save(fc_library_t *library, const char *path, bool has_counters, char *reason, size_t size)
 {
     struct link_map *map = NULL;
-    scan_t scan = {library, NULL, reason, size};
+    scan_t scan = {library, NULL, reason, size, has_counters};
     const bool has_map = dlinfo(library->handle, RTLD_DI_LINKMAP, &map) == 0;
     scan.map = map;
     if (!has_map || !fc_elf_needs(path, scan_import, &scan) || dl_iterate_phdr(scan_object, &scan) != 1) {

@@ -2,6 +2,8 @@
 #ifndef FLASHCUT_PULSE_H
 #define FLASHCUT_PULSE_H
 
+#include "backtrace.h"
+
 #include "flashcut/result.h"
 
 #include <sys/types.h>
@@ -14,8 +16,10 @@ typedef struct {
     volatile pid_t inner;      /* the process forked for this boot, or 0 */
     volatile bool returned;    /* false if the process ended some other way, even by exit(0) */
     volatile fc_kill_reason_t killed;
-    uint64_t timeout_ns; /* for one call */
-    int capture;         /* a file that takes the process's standard error, or -1 for none */
+    uint64_t timeout_ns;  /* for one call */
+    int capture;          /* a file that takes the process's standard error, or -1 for none */
+    bool captures_stdout; /* too; otherwise that is thrown away */
+    fc_last_words_t last_words;
 } fc_pulse_t;
 
 /* How a process ended when it should not have. */

@@ -16,7 +16,7 @@
 #define LOOK_EVERY_NS ((uint64_t)LOOK_EVERY_MS * 1000000U)
 #define MEMORY_LIMIT ((uint64_t)2 << 30)
 
-static void prepare_worker(const fc_pulse_t *pulse)
+static void prepare_worker(fc_pulse_t *pulse)
 {
     /* Ctrl-C and a time limit's SIGTERM reach the whole process group, and are for the parent to act on. */
     (void)signal(SIGINT, SIG_IGN);
@@ -24,9 +24,12 @@ static void prepare_worker(const fc_pulse_t *pulse)
     (void)signal(SIGHUP, SIG_DFL);
     (void)signal(SIGABRT, SIG_DFL);
     (void)setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    if (pulse->last_words.entry != NULL) {
+        fc_leave_last_words(&pulse->last_words);
+    }
     if (pulse->capture >= 0) {
         const int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
-        (void)dup2(nowhere, STDOUT_FILENO);
+        (void)dup2(pulse->captures_stdout ? pulse->capture : nowhere, STDOUT_FILENO);
         (void)dup2(pulse->capture, STDERR_FILENO);
         (void)close(nowhere);
     }
@@ -119,9 +122,12 @@ static void watch(fc_worker_t *worker, uint64_t since_last_ns)
         reason = FC_KILLED_FOR_MEMORY;
     }
     if (reason != FC_ALIVE && pulse->inner == inner) {
+        /* It is asked once where it hangs, and has until the next timeout to answer and end. */
+        const bool asks =
+            reason == FC_KILLED_FOR_TIME && pulse->killed == FC_ALIVE && pulse->last_words.entry != NULL;
         pulse->killed = reason;
         worker->beat = UINT64_MAX;
-        (void)kill(pid, SIGKILL);
+        (void)kill(pid, asks ? FC_SIGNAL_HUNG : SIGKILL);
     }
 }
 

@@ -11,12 +11,9 @@ bool fc_count_state(fc_sweeper_t *sweeper)
     if (outcome->problem.kind != FC_NO_PROBLEM) {
         return false;
     }
-    const fc_failure_t *const failure = fc_outcome_take(outcome);
-    sweeper->pending.counts.checked++;
-    if (failure != NULL) {
-        fc_tally_fail(&sweeper->pending, &sweeper->path, failure);
-    }
-    return failure == NULL;
+    const bool ended_early = outcome->failure.happened;
+    (void)fc_sweep_count(sweeper->backlog->sweep, &sweeper->pending, &sweeper->path, explorer->board);
+    return !ended_early;
 }
 
 /* Visits and counts the state. Returns whether it passed. */
@@ -25,8 +22,8 @@ static bool check_state(fc_sweeper_t *sweeper, unsigned follow_ups)
     fc_explorer_t *const explorer = sweeper->explorer;
     const fc_chip_stats_t *const stats = fc_chip_stats(explorer->board->chip);
     const uint64_t unreadable = stats->uncorrectable_reads;
-    const bool is_fatal = fc_sweeper_is_at_fatal(sweeper);
     sweeper->path.judge = sweeper->fatal.path.judge;
+    const bool is_fatal = sweeper->has_fatal && fc_path_compare(&sweeper->path, &sweeper->fatal.path) == 0;
     const bool passed =
         fc_visit(explorer, &sweeper->path,
                  &(fc_visit_t){.follow_ups = follow_ups, .known = is_fatal ? &sweeper->fatal.failure : NULL});
@@ -34,6 +31,7 @@ static bool check_state(fc_sweeper_t *sweeper, unsigned follow_ups)
     sweeper->path.judge = explorer->state.running;
     counts->recovery_wrote |= fc_trace_op_count(fc_explorer_trace(explorer)) != 0;
     counts->spent_budget |= explorer->state.spent_budget;
+    sweeper->cursor.outlasts_budget |= explorer->state.spent_budget;
     counts->met_refusal |= explorer->state.met_refusal;
     counts->met_ecc_error |= passed && stats->uncorrectable_reads != unreadable;
     return fc_count_state(sweeper);

@@ -30,21 +30,23 @@ static void run_pass(void *ctx)
     (void)fc_visit(recording->explorer, &recording->path, &recording->visit);
 }
 
-/* The pass is a state too. If it fails, the steps before the failure are still cut. */
-static void take_failure(fc_sweep_t *sweep, const fc_pass_t *pass)
+/* A pass that fails is a state too, which the first shard counts. The steps before its failure are still cut.
+ */
+static void take_failures(fc_sweep_t *sweep, const fc_pass_t *pass)
 {
     fc_board_t *const board = pass->recorder->board;
     fc_trace_t *const trace = &pass->recorder->levels[0].trace;
-    fc_failure_t failure = *fc_outcome_breach(&board->outcome);
     const fc_path_t path = {.pass = pass->kind, .step = pass->recorder->run.steps};
-    (void)fc_outcome_take(&board->outcome);
-    trace->end = board->recorder.last_step != NULL ? board->recorder.last_step : trace->first;
-    failure.needs_no_cut = true;
-    if (sweep->job->options.shard == 1) {
+    if (board->outcome.failure.happened) {
+        trace->end = board->recorder.last_step != NULL ? board->recorder.last_step : trace->first;
+    }
+    if (sweep->job->options.shard != 1) {
+        (void)fc_outcome_take(&board->outcome);
+    } else if (fc_sweep_count(sweep, &sweep->tally, &path, board) != 0) {
         fc_bin_counts_t *const bin = &sweep->bins[fc_bin_of(sweep, path.pass, path.step)];
         *bin = (fc_bin_counts_t){bin->states + 1, bin->failed + 1};
-        sweep->tally.counts.checked++;
-        fc_tally_fail(&sweep->tally, &path, &failure);
+    } else {
+        sweep->tally.counts.checked--;
     }
 }
 
@@ -65,8 +67,8 @@ static bool record(fc_sweep_t *sweep, fc_pass_t *pass, uint64_t last_step, fc_vi
         fc_result_add_line(job->result, &job->result->notes, "the sweep is partial: it was interrupted");
         return false;
     }
-    if (board->outcome.problem.kind == FC_NO_PROBLEM && fc_outcome_breach(&board->outcome) != NULL) {
-        take_failure(sweep, pass);
+    if (board->outcome.problem.kind == FC_NO_PROBLEM) {
+        take_failures(sweep, pass);
     }
     fc_pass_report_t *const report = &sweep->reports[pass->kind];
     const fc_run_t *const run = &pass->recorder->run;
@@ -83,6 +85,7 @@ static void pick_representatives(fc_sweep_t *sweep, fc_pass_t *pass, unsigned dr
                                 fc_explorer_points(pass->recorder, series == 1), drawn, seen);
     }
     sweep->reports[pass->kind].call_paths = pass->picks.call_paths;
+    sweep->seen[0] = true;
     for (fc_point_t point = fc_explorer_points(pass->recorder, false); fc_point_next(&point);) {
         sweep->seen[point.event->call_path] = true;
     }
@@ -93,7 +96,9 @@ static bool begin_steps(fc_sweep_t *sweep, fc_pass_t *pass)
     pass->recorder = sweep->powered;
     pass->least = pass->least != FC_UNPICKED ? pass->least : FC_PLAIN;
     sweep->reports[pass->kind] = (fc_pass_report_t){.ran = true, .steps = sweep->powered->run.steps};
-    pick_representatives(sweep, pass, DRAWN_IN_STEPS, NULL);
+    pick_representatives(
+        sweep, pass, sweep->job->scenario->cuts.effort == FC_EFFORT_QUICK ? DRAWN_IN_OTHERS : DRAWN_IN_STEPS,
+        NULL);
     return true;
 }
 

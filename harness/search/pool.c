@@ -43,12 +43,12 @@ static void start(pool_t *pool, size_t index)
 
 static void note_death(pool_t *pool, fc_sweeper_t *sweeper)
 {
-    const fc_failure_t *const failure = &sweeper->explorer->board->outcome.failure;
+    fc_failure_t *const failure = &sweeper->explorer->board->outcome.failure;
+    fc_failure_locate(sweeper->explorer->board, failure);
     const bool stopping = atomic_load(&pool->backlog->stopping);
     sweeper->path.judge = sweeper->explorer->state.running;
     if (sweeper->has_fatal || stopping) {
-        sweeper->pending.counts.checked++;
-        fc_tally_fail(&sweeper->pending, &sweeper->path, failure);
+        (void)fc_sweep_count(pool->sweep, &sweeper->pending, &sweeper->path, sweeper->explorer->board);
         stop(pool, "the code under test damaged a worker, even from a process of its own");
         return;
     }
@@ -149,6 +149,7 @@ static void gather(pool_t *pool)
         fc_sweeper_t *const sweeper = &pool->sweepers[i];
         if (sweeper->has_fatal && sweeper->pending.counts.failed == 0) {
             sweeper->pending.counts.checked++;
+            sweeper->pending.counts.failed++;
             fc_tally_fail(&sweeper->pending, &sweeper->fatal.path, &sweeper->fatal.failure);
         }
         if (sweeper->has_batch) {

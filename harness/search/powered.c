@@ -79,6 +79,21 @@ static void report_figures(fc_job_t *job, fc_run_t *run)
     }
 }
 
+static void add_failure(fc_job_t *job, const fc_run_t *run, const fc_failure_t *found,
+                        const fc_token_t *token)
+{
+    fc_failure_t failure = *found;
+    failure.needs_no_cut = run->armed_cut == NULL;
+    fc_failure_locate(run->board, &failure);
+    fc_finding_t *const finding = fc_add_sighting(job, &(fc_sighting_t){&failure, token, 0, 1, ""});
+    if (finding != NULL && failure.needs_no_cut && failure.kind != FC_FINDING_EXPECTATION &&
+        !job->is_replay) {
+        fc_explain_uncut(job, finding, &failure, failure.step < FC_STEP_IN_SETUP ? failure.step : 0);
+    } else if (finding != NULL) {
+        fc_add_details(job, finding, &failure, NULL);
+    }
+}
+
 static void report(fc_job_t *job, fc_run_t *run)
 {
     fc_result_t *const result = job->result;
@@ -93,22 +108,31 @@ static void report(fc_job_t *job, fc_run_t *run)
                               "the data after a bit was flipped or stuck: only steps with expect check it; "
                               "add a read or a get with expect");
     }
-    fc_add_findings(job, &run->board->outcome, &token);
+    const fc_outcome_t *const outcome = &run->board->outcome;
+    for (size_t i = 0; i < outcome->noted_count; i++) {
+        add_failure(job, run, &outcome->noted[i], &token);
+    }
+    if (outcome->failure.happened) {
+        add_failure(job, run, &outcome->failure, &token);
+    }
     if (is_first && run->finished && !job->stopped && !run->board->outcome.failure.happened) {
         const size_t before = result->finding_count;
         job->undecided = !fc_check_expectations(job->scenario, result);
         for (size_t i = before; i < result->finding_count; i++) {
-            fc_set_token(job, &result->findings[i], &token);
+            fc_add_bare_site(job, &result->findings[i], &token);
         }
     }
 }
 
-fc_explorer_t *fc_run_powered(fc_job_t *job, bool recorded)
+fc_explorer_t *fc_run_powered(fc_job_t *job, bool recorded, uint64_t detail_from)
 {
     /* What the code prints is shown, except the first time through a replay. */
     fc_explorer_t *const explorer = fc_job_explorer(job, job->is_replay, true);
     if (explorer == NULL) {
         return NULL;
+    }
+    if (detail_from != FC_NO_TRANSCRIPT) {
+        (void)fc_transcript_begin(explorer->board, detail_from);
     }
     watch_t watch = {job, explorer, fc_now_ns()};
     job->stopped = !fc_board_execute(explorer->board, run_steps, &(work_t){explorer, recorded}, tick, &watch);

@@ -16,12 +16,13 @@ fc_result_t *fc_run(const fc_scenario_t *scenario, const fc_run_options_t *optio
 {
     fc_job_t job;
     if (fc_job_begin(&job, "run", scenario, options, problem) && !is_other_shards(&job)) {
-        fc_explorer_t *const powered = fc_run_powered(&job, scenario->cuts.enabled);
+        fc_explorer_t *const powered = fc_run_powered(&job, scenario->cuts.enabled, FC_NO_TRANSCRIPT);
         job.result->cuts.depth = scenario->cuts.enabled ? scenario->cuts.most_cuts : 0;
         if (scenario->cuts.enabled && fc_may_cut(&job, powered)) {
             fc_sweep(&job, powered);
         }
         (void)fc_job_end_explorer(&job, powered);
+        fc_note_unused_known(&job);
     }
     return fc_job_end(&job);
 }

@@ -4,8 +4,11 @@
 
 #include "explain/explain.h"
 
+#define FC_NO_TRANSCRIPT FC_STEP_IN_SETUP
+
 /* powered.c. Puts the run's figures and findings in the result. The caller ends the explorer it returns. */
-fc_explorer_t *fc_run_powered(fc_job_t *job, bool recorded);
+/* `detail_from` is for its transcript. */
+fc_explorer_t *fc_run_powered(fc_job_t *job, bool recorded, uint64_t detail_from);
 /* Whether cuts may follow that run. If not, the job has a note or a problem that says why. */
 bool fc_may_cut(fc_job_t *job, fc_explorer_t *powered);
 /* `erases` may be NULL for the chip's own counts. */
@@ -17,7 +20,15 @@ void fc_sweep(fc_job_t *job, fc_explorer_t *powered);
 /* coverage.c. The gaps that a sweep and torture have in common. */
 void fc_report_untried_faults(const fc_job_t *job, const fc_counts_t *counts);
 
-/* torture.c. Every `stride`th round from `first` to `last`, which may be 0 for no end. */
-void fc_run_rounds(fc_job_t *job, uint64_t first, uint32_t stride, uint64_t last, bool is_marked);
+/* Every `stride`th round from `first` to `last`, which may be 0 for no end. */
+typedef struct {
+    uint64_t first;
+    uint64_t last;
+    uint32_t stride;
+    bool is_marked;
+} fc_series_t;
+
+/* torture.c */
+void fc_run_rounds(fc_job_t *job, fc_series_t series);
 
 #endif

@@ -5,6 +5,41 @@
 
 #include <stdlib.h>
 
+/* What is known with the power on recurs in most states, and is no news there. */
+static bool was_noted_with_power_on(const fc_sweep_t *sweep, const fc_failure_t *failure)
+{
+    const fc_outcome_t *const powered = &sweep->powered->board->outcome;
+    for (size_t i = 0; i < powered->noted_count; i++) {
+        if (powered->noted[i].known == failure->known) {
+            return true;
+        }
+    }
+    return false;
+}
+
+size_t fc_sweep_count(const fc_sweep_t *sweep, fc_tally_t *tally, const fc_path_t *path, fc_board_t *board)
+{
+    fc_outcome_t *const outcome = &board->outcome;
+    size_t count = 0;
+    for (size_t i = 0; i <= outcome->noted_count; i++) {
+        fc_failure_t *const failure = i < outcome->noted_count ? &outcome->noted[i] : &outcome->failure;
+        const bool is_news = i < outcome->noted_count
+                                 ? failure->known != NULL && !was_noted_with_power_on(sweep, failure)
+                                 : failure->happened;
+        if (is_news) {
+            failure->needs_no_cut |= path->count == 0;
+            fc_failure_locate(board, failure);
+            fc_tally_fail(tally, path, failure);
+            count++;
+        }
+    }
+    outcome->noted_count = 0;
+    (void)fc_outcome_take(outcome);
+    tally->counts.checked++;
+    tally->counts.failed += count != 0;
+    return count;
+}
+
 static void report_bins(const fc_sweep_t *sweep)
 {
     fc_result_t *const result = sweep->job->result;
@@ -34,14 +69,14 @@ static void conclude(fc_sweep_t *sweep)
         fc_result_add_line(result, &result->notes, "each boot is a new process, which is slower: %s",
                            job->code.fork_reason);
     }
-    uint64_t unlisted = counts->failed;
+    uint64_t unlisted = counts->sightings;
     fc_tally_sort(tally);
     for (size_t i = 0; i < tally->group_count && job->problem->kind == FC_NO_PROBLEM; i++) {
         fc_explain(job, &tally->groups[i]);
         unlisted -= tally->groups[i].states;
     }
     if (unlisted != 0) {
-        fc_result_add_line(result, &result->notes, "%s more states fail, for causes beyond the %u listed",
+        fc_result_add_line(result, &result->notes, "%s more states fail, at sites beyond the %u listed",
                            fc_count_label(unlisted).text, FC_MAX_GROUPS);
     }
     if ((cuts->depth > 1 || cuts->boot_loop != 0) && !counts->recovery_wrote && !job->stopped &&

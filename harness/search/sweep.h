@@ -61,6 +61,9 @@ void fc_pass_end(fc_sweep_t *sweep, fc_pass_t *pass);
 /* The states of other passes count where the steps have the same number, or else at their end. */
 size_t fc_bin_of(const fc_sweep_t *sweep, fc_pass_kind_t pass, uint64_t step);
 
+/* sweep.c. Counts a state, and takes the board's failure and its known ones. Returns how many there were. */
+size_t fc_sweep_count(const fc_sweep_t *sweep, fc_tally_t *tally, const fc_path_t *path, fc_board_t *board);
+
 /* coverage.c. Says in the result what the sweep covered, and what it did not try. */
 void fc_report_coverage(const fc_sweep_t *sweep);
 
@@ -103,7 +106,8 @@ typedef struct {
     fc_point_t point;
     uint64_t picked; /* the batch's masks, from this point on */
     uint64_t representatives;
-    bool is_extra; /* it is among the variants that only a representative has */
+    bool outlasts_budget; /* a state of this point did, before its torn cells were used again */
+    bool is_extra;        /* it is among the variants that only a representative has */
     fc_fault_kind_t kind;
     uint32_t variant;
     fc_baseline_t baseline;
@@ -142,18 +146,14 @@ void fc_sweeper_commit(fc_sweeper_t *sweeper);
 
 /* nest.c. Checks and counts the state on the sweeper's path, and all that are nested in it. */
 void fc_check_tree(fc_sweeper_t *sweeper, fc_scope_t scope);
-/* Counts the state on the sweeper's path, and takes its failure. Returns whether it passed. */
+/* Counts the state on the sweeper's path, and takes its failure. Returns whether its checks ran to their end.
+ */
 bool fc_count_state(fc_sweeper_t *sweeper);
 
 static inline bool fc_sweeper_must_stop(const fc_sweeper_t *sweeper)
 {
     return sweeper->explorer->board->outcome.problem.kind != FC_NO_PROBLEM ||
            atomic_load_explicit(&sweeper->backlog->stopping, memory_order_relaxed);
-}
-
-static inline bool fc_sweeper_is_at_fatal(const fc_sweeper_t *sweeper)
-{
-    return sweeper->has_fatal && fc_path_compare(&sweeper->path, &sweeper->fatal.path) == 0;
 }
 
 #endif

@@ -21,7 +21,8 @@ static fc_scope_t scope_of(const fc_sweeper_t *sweeper, const fc_cursor_t *at)
                                     : FC_FOLLOW(FC_FOLLOW_RECOVER),
                             true, is_deep};
     }
-    return (fc_scope_t){is_deep ? FC_FOLLOW_ALL : FC_FOLLOW_CHEAP, !at->is_extra, is_deep};
+    const unsigned unwanted = FC_FOLLOW(at->outlasts_budget ? FC_FOLLOW_REUSE : FC_FOLLOW_A_WHILE);
+    return (fc_scope_t){is_deep ? FC_FOLLOW_ALL & ~unwanted : FC_FOLLOW_CHEAP, !at->is_extra, is_deep};
 }
 
 static bool has_unstable_bits(const fc_cursor_t *at)
@@ -33,7 +34,7 @@ static bool is_equivalent(const fc_sweeper_t *sweeper, const fc_cursor_t *at)
 {
     const fc_baseline_t *const baseline = &at->baseline;
     const fc_scope_t scope = scope_of(sweeper, at);
-    if (!baseline->holds || has_unstable_bits(at) || scope.is_deep != baseline->scope.is_deep ||
+    if (!baseline->holds || has_unstable_bits(at) || scope.follow_ups != baseline->scope.follow_ups ||
         scope.nests != baseline->scope.nests || (scope.is_deep && baseline->point != at->point.index)) {
         return false;
     }
@@ -50,26 +51,24 @@ static void check_first_cut(fc_sweeper_t *sweeper, fc_cursor_t *at)
     const fc_counts_t before = *counts;
     const bool is_baseline =
         !sweeper->backlog->sweep->job->options.no_prune && !has_unstable_bits(at) && !at->point.reorders;
+    const fc_scope_t scope = scope_of(sweeper, at);
     const uint64_t boots = explorer->board->boots.count;
     sweeper->path.faults[0] = (fc_fault_t){at->point.index, at->kind, at->variant, .times = 1};
     explorer->state.running = sweeper->path.judge = FC_FOLLOW_RECOVER;
-    if (fc_sweeper_is_at_fatal(sweeper) && sweeper->fatal.path.judge == FC_FOLLOW_RECOVER) {
-        explorer->board->outcome.failure = sweeper->fatal.failure;
-    }
-    if (explorer->board->outcome.failure.happened || !fc_visit(explorer, &sweeper->path, &(fc_visit_t){0})) {
+    if (!fc_visit(explorer, &sweeper->path, &(fc_visit_t){0})) {
         (void)fc_count_state(sweeper);
     } else {
         if (is_baseline) {
             fc_chip_begin_reliance(explorer->board->chip);
         }
-        fc_check_tree(sweeper, scope_of(sweeper, at));
+        fc_check_tree(sweeper, scope);
         fc_chip_end_reliance(explorer->board->chip);
     }
     (void)fc_explorer_seek(explorer, &at->point);
     counts->boots += explorer->board->boots.count - boots;
     if (is_baseline) {
-        at->baseline = (fc_baseline_t){counts->failed == before.failed, scope_of(sweeper, at),
-                                       at->point.index, counts->checked - before.checked};
+        at->baseline = (fc_baseline_t){counts->failed == before.failed, scope, at->point.index,
+                                       counts->checked - before.checked};
     }
 }
 
@@ -127,7 +126,7 @@ static bool finish_batch(fc_sweeper_t *sweeper)
         if (at->is_extra && !cut_point(sweeper, at)) {
             return false;
         }
-        at->is_extra = false;
+        at->is_extra = at->outlasts_budget = false;
         if (at->baseline.holds && at->point.event->kind == FC_EVENT_OP) {
             at->baseline.holds = !baseline_relied_on(sweeper, &at->point);
         }

@@ -85,8 +85,8 @@ static void run_read(fc_run_t *run, const fc_step_t *step)
     const size_t room = args->len < FC_MAX_STEP_BYTES ? args->len : FC_MAX_STEP_BYTES;
     uint8_t *const dst = memset(fc_board_buffer(run->board, room), 0xA5, room);
     esp_blockdev_t *const top = run->subject->top;
-    const esp_err_t status =
-        FC_OP(run->subject, &run->terms, FC_TIMED_READ, top->ops->read(top, dst, room, args->at, args->len));
+    const esp_err_t status = FC_OP(run->subject, &run->terms, FC_TIMED_READ, args->at, args->len,
+                                   top->ops->read(top, dst, room, args->at, args->len));
     if (!fc_expect_status(run, step, status)) {
         return;
     }

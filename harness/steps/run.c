@@ -186,7 +186,7 @@ static void finish(fc_run_t *run)
         fc_meter_sample(run->meter, board->chip);
     }
     (void)fc_run_totals(run);
-    fc_outcome_at(&board->outcome, (fc_moment_t){.words = "after the last step"});
+    fc_outcome_at(&board->outcome, (fc_moment_t){.words = "after the last step", .step = run->steps});
     fc_chip_set_quiet(board->chip, true);
     /* A workload ends with a check of its own. */
     if (!run->tampered && (run->step == NULL || run->step->workload == NULL)) {

@@ -1,8 +1,6 @@
 /* An app as the subject. The app checks its own data, so the oracle only counts the acknowledged steps. */
 #include "subject.h"
 
-#include <ctype.h>
-
 #define REASON_SIZE 256U
 
 static uint64_t steps_done(const fc_subject_t *subject)
@@ -24,29 +22,12 @@ static void generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_wo
     (void)draw;
     const uint64_t n = steps_done(subject);
     const esp_err_t status =
-        FC_OP(subject, terms, FC_TIMED_STEP, fc_subject_code(subject)->app->step(subject->instance, n));
+        FC_OP(subject, terms, FC_TIMED_STEP, n, 0, fc_subject_code(subject)->app->step(subject->instance, n));
     if (status != ESP_OK) {
         fc_require(subject->board, status, "step", fc_label("(%s)", fc_count_label(n).text).text);
     }
     *(uint64_t *)fc_rows_edit(subject->oracle, 0) = n + 1;
     subject->owes_data = true;
-}
-
-/* Reasons that differ only in their numbers are one cause. */
-static fc_label_t without_numbers(const char *reason)
-{
-    fc_label_t cause = {""};
-    size_t len = 0;
-    while (*reason != '\0' && len + 1 < sizeof cause.text) {
-        const size_t hex = strspn(reason, "0123456789abcdefABCDEFx");
-        const size_t word = hex != 0 && !isalpha((unsigned char)reason[hex]) ? hex : 0;
-        if (word > 1 || isdigit((unsigned char)*reason)) {
-            reason += word != 0 ? word : 1;
-        } else {
-            cause.text[len++] = *reason++;
-        }
-    }
-    return cause;
 }
 
 static void check(fc_subject_t *subject, fc_check_t how)
@@ -61,10 +42,11 @@ static void check(fc_subject_t *subject, fc_check_t how)
                 fc_subject_code(subject)->app->check(subject->instance, done, why, REASON_SIZE));
     if (status != ESP_OK) {
         why[REASON_SIZE - 1] = '\0';
-        fc_fail(subject->board, FC_FINDING_DATA_LOST, without_numbers(why).text,
-                "the app's check says \"%s\" with %s step%s done, {when}",
-                why[0] != '\0' ? why : fc_status_label(status).text, fc_count_label(done).text,
-                fc_plural(done));
+        /* Reasons that differ only in their numbers and names are one cause. */
+        fc_fail(
+            subject->board, FC_FINDING_DATA_LOST, fc_format_behind(fc_subject_code(subject)->app, why).text,
+            "the app's check says \"%s\" with %s step%s done, {when}",
+            why[0] != '\0' ? why : fc_status_label(status).text, fc_count_label(done).text, fc_plural(done));
     }
 }
 

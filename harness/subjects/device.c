@@ -23,7 +23,8 @@ esp_err_t fc_device_erase(fc_subject_t *subject, const fc_terms_t *terms, uint64
 {
     begin(subject, terms, fc_erase_fault(&subject->shape, addr, len), (fc_change_t){.kind = FC_CHANGE_ERASE},
           addr, len);
-    return end(subject, terms, FC_OP(subject, terms, FC_TIMED_ERASE, fc_dev_erase(subject->top, addr, len)));
+    return end(subject, terms,
+               FC_OP(subject, terms, FC_TIMED_ERASE, addr, len, fc_dev_erase(subject->top, addr, len)));
 }
 
 esp_err_t fc_device_write(fc_subject_t *subject, const fc_terms_t *terms, uint64_t addr, fc_bytes_t data)
@@ -31,8 +32,8 @@ esp_err_t fc_device_write(fc_subject_t *subject, const fc_terms_t *terms, uint64
     uint8_t *const src = memcpy(fc_board_buffer(subject->board, data.len), data.bytes, data.len);
     begin(subject, terms, fc_write_fault(&subject->shape, src, addr, data.len),
           (fc_change_t){.kind = FC_CHANGE_WRITE, .data = data.bytes}, addr, data.len);
-    const esp_err_t status =
-        FC_OP(subject, terms, FC_TIMED_WRITE, fc_dev_write(subject->top, src, addr, data.len));
+    const esp_err_t status = FC_OP(subject, terms, FC_TIMED_WRITE, addr, data.len,
+                                   fc_dev_write(subject->top, src, addr, data.len));
     subject->payload_bytes += status == ESP_OK ? data.len : 0;
     return end(subject, terms, status);
 }
@@ -51,7 +52,8 @@ esp_err_t fc_device_ioctl(fc_subject_t *subject, const fc_terms_t *terms, uint8_
     const bool may_act = fc_is_range_command(cmd) && in_range && !terms->expects_error;
     begin(subject, terms, may_act ? FC_REQUEST_VALID : fc_erase_fault(&subject->shape, addr, len), change,
           addr, fc_is_range_command(cmd) ? len : 0);
-    return end(subject, terms, FC_OP(subject, terms, FC_TIMED_IOCTL, fc_dev_ioctl(subject->top, cmd, args)));
+    return end(subject, terms,
+               FC_OP(subject, terms, FC_TIMED_IOCTL, addr, len, fc_dev_ioctl(subject->top, cmd, args)));
 }
 
 bool fc_device_is_writable(fc_subject_t *subject, uint64_t addr, size_t len)
@@ -100,14 +102,14 @@ static esp_err_t write_payload(fc_subject_t *subject, const fc_terms_t *terms, u
         size < FC_STAMP_SIZE) {
         uint8_t *const src = fc_board_buffer(subject->board, size);
         fc_payload_write(ranges, payload, src);
-        return FC_OP(subject, terms, FC_TIMED_WRITE, fc_dev_write(subject->top, src, addr, size));
+        return FC_OP(subject, terms, FC_TIMED_WRITE, addr, size, fc_dev_write(subject->top, src, addr, size));
     }
     uint8_t *const window = fc_payload_window(ranges, payload);
     uint8_t covered[FC_STAMP_SIZE];
     memcpy(covered, window, sizeof covered);
     memcpy(window, &payload, sizeof covered);
     const esp_err_t status =
-        FC_OP(subject, terms, FC_TIMED_WRITE, fc_dev_write(subject->top, window, addr, size));
+        FC_OP(subject, terms, FC_TIMED_WRITE, addr, size, fc_dev_write(subject->top, window, addr, size));
     memcpy(window, covered, sizeof covered);
     return status;
 }
@@ -134,9 +136,9 @@ static void rewrite(fc_subject_t *subject, const fc_terms_t *terms, size_t unit,
     }
     const bool erases = flags.erase_before_write ||
                         (subject->top->ops->erase != NULL && subject->shape.geometry.erase_size != 0);
-    const esp_err_t erased =
-        erases && !overwrites ? FC_OP(subject, terms, FC_TIMED_ERASE, fc_dev_erase(subject->top, addr, size))
-                              : ESP_OK;
+    const esp_err_t erased = erases && !overwrites ? FC_OP(subject, terms, FC_TIMED_ERASE, addr, size,
+                                                           fc_dev_erase(subject->top, addr, size))
+                                                   : ESP_OK;
     const esp_err_t status = erased == ESP_OK ? write_payload(subject, terms, addr, payload) : erased;
     if (status != ESP_OK) {
         if (!terms->may_be_cut) {
@@ -180,6 +182,35 @@ static void rewrite_torn(fc_subject_t *subject, const fc_terms_t *terms, uint64_
     }
 }
 
+esp_err_t fc_ranges_read(fc_subject_t *subject, uint8_t *dst, uint64_t addr, size_t len)
+{
+    /* A read that copies nothing must not pass on what an earlier one left. */
+    dst[0] ^= 0x5A;
+    dst[len - 1] ^= 0xC3;
+    return FC_CALL(subject->board, "read", fc_dev_read(subject->top, dst, addr, len));
+}
+
+static void learn(fc_subject_t *subject)
+{
+    fc_ranges_t *const ranges = subject->oracle;
+    uint8_t *const got = fc_board_buffer(subject->board, ranges->unit_size);
+    for (size_t unit = 0; unit < ranges->unit_count; unit++) {
+        const esp_err_t status =
+            fc_ranges_read(subject, got, (uint64_t)unit * ranges->unit_size, ranges->unit_size);
+        if (status == ESP_OK && fc_all_bytes_are(got, ranges->unit_size, ranges->erased)) {
+            continue;
+        }
+        /* A blank chip that cannot be read is the stack's fault; an image may well have torn pages. */
+        if (subject->board->scenario->image == NULL) {
+            fc_require(subject->board, status, "read", fc_label(" of sector %zu", unit).text);
+        }
+        memcpy(ranges->version.bytes, got, ranges->unit_size);
+        fc_version_mark(ranges, 0, ranges->unit_size, status == ESP_OK ? FC_DEFINED : FC_UNDEFINED);
+        fc_version_store(ranges, unit, FC_STEP_BEFORE);
+        subject->owes_data |= subject->board->scenario->image != NULL;
+    }
+}
+
 static void syncing(fc_subject_t *subject)
 {
     fc_ranges_begin(subject, (fc_change_t){0}, 0, 0);
@@ -187,7 +218,7 @@ static void syncing(fc_subject_t *subject)
 
 const fc_subject_type_t fc_subject_device = {
     .prepare = fc_ranges_prepare,
-    .learn = fc_ranges_learn,
+    .learn = learn,
     .generate = generate,
     .check = fc_ranges_check,
     .rewrite_torn = rewrite_torn,

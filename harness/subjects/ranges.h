@@ -107,9 +107,9 @@ void fc_ranges_apply(fc_subject_t *subject, const fc_change_t *change);
 
 /* device.c. How many units the workload uses. Refuses one that asks for more than there are. */
 uint64_t fc_ranges_units_of(const fc_subject_t *subject, const fc_workload_t *workload);
+esp_err_t fc_ranges_read(fc_subject_t *subject, uint8_t *dst, uint64_t addr, size_t len);
 
 /* ranges_check.c */
-void fc_ranges_learn(fc_subject_t *subject);
 void fc_ranges_check(fc_subject_t *subject, fc_check_t how);
 
 #endif

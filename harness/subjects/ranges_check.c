@@ -5,14 +5,6 @@
 
 #include <inttypes.h>
 
-static esp_err_t read_into(fc_subject_t *subject, uint8_t *dst, uint64_t addr, size_t len)
-{
-    /* A read that copies nothing must not pass on what an earlier one left. */
-    dst[0] ^= 0x5A;
-    dst[len - 1] ^= 0xC3;
-    return FC_CALL(subject->board, "read", fc_dev_read(subject->top, dst, addr, len));
-}
-
 /* A unit that shares a flash sector with the one being written is the classic victim. */
 static fc_label_t neighbour_label(const fc_subject_t *subject, size_t unit)
 {
@@ -26,15 +18,28 @@ static fc_label_t neighbour_label(const fc_subject_t *subject, size_t unit)
     return fc_label("; it is a neighbour of sector %zu, which was being written", busy);
 }
 
-_Noreturn static void report_loss(fc_subject_t *subject, size_t unit, const char *cause, const char *symptom)
+static void check_unit(fc_subject_t *subject, size_t unit);
+
+/* Returns only if the loss is known. The unit is then no longer checked. */
+static void report_loss(fc_subject_t *subject, size_t unit, fc_loss_t loss, const char *symptom)
 {
-    const fc_ranges_t *const ranges = subject->oracle;
+    fc_ranges_t *const ranges = subject->oracle;
     const uint64_t step = fc_unit_peek(ranges, unit)->step;
     const bool preloaded = step == FC_STEP_BEFORE && subject->board->scenario->image != NULL;
-    fc_fail(subject->board, FC_FINDING_DATA_LOST, cause, "sector %zu (0x%" PRIx64 ") %s and %s {when}%s",
-            unit, (uint64_t)unit * ranges->unit_size,
-            preloaded ? "was in the image" : fc_origin_label(step).text, symptom,
-            neighbour_label(subject, unit).text);
+    /* Harm to a unit in flight is the lesser loss, and must not hide the other. */
+    for (size_t other = 0; loss.was_in_flight && other < ranges->unit_count; other++) {
+        if (fc_unit_peek(ranges, other)->last_change == 0) {
+            check_unit(subject, other);
+        }
+    }
+    fc_lose(subject->board, loss, "sector %zu (0x%" PRIx64 ") %s%s %s {when}%s", unit,
+            (uint64_t)unit * ranges->unit_size,
+            loss.was_in_flight ? "was being changed"
+            : preloaded        ? "was in the image"
+                               : fc_origin_label(step).text,
+            loss.was_in_flight ? ", and" : " and", symptom, neighbour_label(subject, unit).text);
+    fc_version_mark(ranges, 0, ranges->unit_size, FC_UNDEFINED);
+    fc_version_store(ranges, unit, step);
 }
 
 /* `got` is the range from `start` of the unit. Compares it with the defined bytes of the version. */
@@ -51,12 +56,17 @@ static void compare(fc_subject_t *subject, size_t unit, size_t start, const uint
             continue;
         }
         const bool blank = len > 1 && fc_all_bytes_are(got, len, ranges->erased);
-        report_loss(subject, unit, "changed",
+        char detail[sizeof subject->board->outcome.failure.detail];
+        fc_format(detail, sizeof detail, "from its byte %zu, expected %s, and read %s", start + i,
+                  fc_data_label(version->bytes + start + i, len - i).text,
+                  fc_data_label(got + i, len - i).text);
+        report_loss(subject, unit, (fc_loss_t){"changed", false, detail},
                     blank
                         ? "reads as erased"
                         : fc_label("reads 0x%02x at 0x%" PRIx64 " where it should hold 0x%02x", got[i],
                                    (uint64_t)unit * ranges->unit_size + start + i, version->bytes[start + i])
                               .text);
+        return;
     }
 }
 
@@ -77,9 +87,9 @@ static const uint8_t *read_or_fail(fc_subject_t *subject, size_t unit, size_t st
 {
     const fc_ranges_t *const ranges = subject->oracle;
     uint8_t *const got = fc_board_buffer(subject->board, len);
-    const esp_err_t status = read_into(subject, got, (uint64_t)unit * ranges->unit_size + start, len);
+    const esp_err_t status = fc_ranges_read(subject, got, (uint64_t)unit * ranges->unit_size + start, len);
     if (status != ESP_OK) {
-        report_loss(subject, unit, "unreadable",
+        report_loss(subject, unit, (fc_loss_t){"unreadable", false, ""},
                     fc_label("cannot be read (%s)", fc_status_label(status).text).text);
     }
     return got;
@@ -185,17 +195,20 @@ static void settle_by_reading(fc_subject_t *subject, size_t unit)
     const size_t size = ranges->unit_size;
     const uint64_t step = fc_change_peek(ranges, fc_unit_peek(ranges, unit)->last_change)->step;
     uint8_t *const got = fc_board_buffer(subject->board, size);
-    const esp_err_t status = read_into(subject, got, (uint64_t)unit * size, size);
+    const esp_err_t status = fc_ranges_read(subject, got, (uint64_t)unit * size, size);
     const bool any_undefined = match_versions(subject, unit, status == ESP_OK ? got : NULL);
     if (status != ESP_OK && !any_undefined) {
-        report_loss(subject, unit, "unreadable",
+        report_loss(subject, unit, (fc_loss_t){"unreadable", true, ""},
                     fc_label("cannot be read (%s)", fc_status_label(status).text).text);
+        return;
     }
     if (status == ESP_OK && memchr(ranges->matched, UNMATCHED, size) != NULL) {
-        fc_fail(subject->board, FC_FINDING_DATA_LOST, "neither",
-                "sector %zu (0x%" PRIx64
-                ") was being changed, and holds neither its old data nor any newer {when}",
-                unit, (uint64_t)unit * size);
+        char detail[sizeof subject->board->outcome.failure.detail];
+        fc_format(detail, sizeof detail, "expected its old data or %s, and read %s",
+                  fc_data_label(ranges->version.bytes, size).text, fc_data_label(got, size).text);
+        report_loss(subject, unit, (fc_loss_t){"neither", true, detail},
+                    "holds neither its old data nor any newer");
+        return;
     }
     memcpy(ranges->version.bytes, got, size);
     for (size_t i = 0; any_undefined && i < size; i++) {
@@ -253,26 +266,5 @@ void fc_ranges_check(fc_subject_t *subject, fc_check_t how)
     }
     for (size_t unit = 0; how.scope == FC_CHECK_ALL && unit < ranges->unit_count; unit++) {
         check_unit(subject, unit);
-    }
-}
-
-void fc_ranges_learn(fc_subject_t *subject)
-{
-    fc_ranges_t *const ranges = subject->oracle;
-    uint8_t *const got = fc_board_buffer(subject->board, ranges->unit_size);
-    for (size_t unit = 0; unit < ranges->unit_count; unit++) {
-        const esp_err_t status =
-            read_into(subject, got, (uint64_t)unit * ranges->unit_size, ranges->unit_size);
-        if (status == ESP_OK && fc_all_bytes_are(got, ranges->unit_size, ranges->erased)) {
-            continue;
-        }
-        /* A blank chip that cannot be read is the stack's fault; an image may well have torn pages. */
-        if (subject->board->scenario->image == NULL) {
-            fc_require(subject->board, status, "read", fc_label(" of sector %zu", unit).text);
-        }
-        memcpy(ranges->version.bytes, got, ranges->unit_size);
-        fc_version_mark(ranges, 0, ranges->unit_size, status == ESP_OK ? FC_DEFINED : FC_UNDEFINED);
-        fc_version_store(ranges, unit, FC_STEP_BEFORE);
-        subject->owes_data |= subject->board->scenario->image != NULL;
     }
 }

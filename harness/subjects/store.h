@@ -1,4 +1,4 @@
-/* Between a store's oracle and its generated ops. */
+/* What the files of a store share: its oracle's rows, and how its values are made. */
 #ifndef FLASHCUT_STORE_H
 #define FLASHCUT_STORE_H
 
@@ -12,9 +12,33 @@ typedef struct {
     uint8_t fill;
 } fc_recipe_t;
 
-/* store.c. The key of the last put or remove, and the place for the recipe of a key's last awkward value. */
+typedef struct {
+    uint64_t digest; /* 0 for a missing key */
+    uint64_t step;
+    uint32_t len;
+    uint8_t head[8]; /* for messages */
+    bool was_seen;   /* after a boot, and never acknowledged */
+} fc_kept_value_t;
+
+typedef struct {
+    fc_kept_value_t owed;
+    fc_kept_value_t open;
+    fc_kept_value_t failed; /* what was open when this change was opened */
+    uint64_t before;        /* the digest before `owed`, to tell a stale value from a corrupt one */
+    bool is_open;
+} fc_key_record_t;
+
+/* store.c. `status` is that of a get. */
+fc_kept_value_t fc_kept_value(esp_err_t status, fc_bytes_t value, uint64_t step);
+const fc_key_record_t *fc_key_peek(const fc_subject_t *subject, uint32_t key);
+fc_key_record_t *fc_key_edit(fc_subject_t *subject, uint32_t key);
+/* The key of the last put or remove, and the place for the recipe of a key's last awkward value. */
 uint32_t fc_store_recent_key(const fc_subject_t *subject);
 fc_recipe_t *fc_store_last_recipe(fc_subject_t *subject, uint32_t key);
+
+/* store_check.c */
+fc_label_t fc_kept_origin(const fc_kept_value_t *value);
+void fc_store_check(fc_subject_t *subject, fc_check_t how);
 
 /* store_ops.c */
 void fc_store_generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload,

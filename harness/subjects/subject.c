@@ -158,6 +158,7 @@ bool fc_subject_recover(fc_subject_t *subject, fc_boot_t boot, fc_check_t check,
 
 void fc_subject_unmount(fc_subject_t *subject)
 {
+    fc_transcribe_call(subject->board, "unmount", FC_STEP_BEFORE, 0, 0);
     if (subject->type->syncing != NULL) {
         subject->type->syncing(subject);
     }
@@ -177,7 +178,7 @@ esp_err_t fc_subject_sync(fc_subject_t *subject, const fc_terms_t *terms)
     if (subject->type->syncing != NULL) {
         subject->type->syncing(subject);
     }
-    const esp_err_t status = FC_OP(subject, terms, FC_TIMED_SYNC, fc_dev_sync(subject->top));
+    const esp_err_t status = FC_OP(subject, terms, FC_TIMED_SYNC, 0, 0, fc_dev_sync(subject->top));
     if (status == ESP_OK && subject->type->synced != NULL) {
         subject->type->synced(subject);
     }
@@ -220,4 +221,14 @@ fc_label_t fc_origin_label(uint64_t step_number)
         return fc_label("was acknowledged %s", step_number == FC_STEP_IN_SETUP ? "in setup" : "after a cut");
     }
     return fc_label("was acknowledged at step %s", fc_count_label(step_number).text);
+}
+
+fc_label_t fc_data_label(const uint8_t *head, size_t len)
+{
+    fc_label_t label = fc_label("%zu byte%s", len, fc_plural(len));
+    for (size_t i = 0; i < len && i < 8; i++) {
+        fc_append(label.text, sizeof label.text, "%s%02x", i == 0 ? " (" : " ", head[i]);
+    }
+    fc_append(label.text, sizeof label.text, "%s", len > 8 ? " ...)" : len > 0 ? ")" : "");
+    return label;
 }

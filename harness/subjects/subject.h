@@ -84,6 +84,8 @@ bool fc_subject_recover(fc_subject_t *subject, fc_boot_t boot, fc_check_t check,
 
 /* Which of `count` units or keys an op takes. */
 uint64_t fc_pick_target(const fc_workload_t *workload, uint64_t count, uint64_t index, uint64_t draw);
+/* "12 bytes (a1 b2 c3 d4 e5 f6 07 18 ...)". At most 8 bytes are looked at. */
+fc_label_t fc_data_label(const uint8_t *head, size_t len);
 /* "was acknowledged at step 41" */
 fc_label_t fc_origin_label(uint64_t step_number);
 
@@ -100,9 +102,21 @@ static inline esp_err_t fc_op_end(fc_board_t *board, fc_meter_t *meter, fc_timed
     return fc_call_end(board, status);
 }
 
-/* FC_CALL() for an op. */
-#define FC_OP(subject, terms, op, call)                                                                      \
-    (fc_call_begin((subject)->board, __builtin_frame_address(0), fc_timed_op_names[op],                      \
+static inline void fc_transcribe_call(fc_board_t *board, const char *name, uint64_t step, uint64_t place,
+                                      uint64_t len)
+{
+    if (board->transcript != NULL) {
+        fc_transcribe(
+            board,
+            (fc_transcript_entry_t){FC_ENTRY_CALL, .name = name, .step = step, .place = place, .len = len},
+            NULL);
+    }
+}
+
+/* FC_CALL() for an op, with its key or address and its length. */
+#define FC_OP(subject, terms, op, place, len, call)                                                          \
+    (fc_transcribe_call((subject)->board, fc_timed_op_names[op], (terms)->step, place, len),                 \
+     fc_call_begin((subject)->board, __builtin_frame_address(0), fc_timed_op_names[op],                      \
                    (terms)->expects_error),                                                                  \
      fc_op_end((subject)->board, (terms)->meter, op, call))
 

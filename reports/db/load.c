@@ -163,7 +163,7 @@ static int load_arrays(fc_db_t *db, const fc_stored_t *run)
         }
     }
     const bool sound = result->shard >= 1 && result->shard <= result->shards &&
-                       (result->finding_count == 0 || result->verdict == FC_VERDICT_FAIL);
+                       (fc_result_unknown_findings(result) == 0 || result->verdict == FC_VERDICT_FAIL);
     return status == SQLITE_OK && !sound ? SQLITE_CORRUPT : status;
 }
 

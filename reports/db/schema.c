@@ -107,6 +107,29 @@ static const fc_field_t finding_fields[] = {
     END,
 };
 
+static const fc_field_t site_fields[] = {
+    FIELD("finding", U32, fc_site_t, finding), FIELD("site", LINE, fc_site_t, id),
+    FIELD("states", U64, fc_site_t, states),   FIELD("cuts_needed", U32, fc_site_t, cuts_needed),
+    FIELD("token", LINE, fc_site_t, token),    FIELD("replay_command", LINE, fc_site_t, command),
+    FIELD("rank", LINE, fc_site_t, rank),      FIELD("known", BOOL, fc_site_t, known),
+    FIELD("reason", LINE, fc_site_t, reason),  END,
+};
+
+static const fc_field_t frame_fields[] = {
+    FIELD("function", LINE, fc_source_line_t, function),
+    FIELD("file", LINE, fc_source_line_t, file),
+    FIELD("line", U32, fc_source_line_t, line),
+    END,
+};
+
+static const fc_field_t timeline_fields[] = {
+    FIELD("finding", U32, fc_timeline_entry_t, finding),
+    FIELD("mark", LINE, fc_timeline_entry_t, mark),
+    FIELD("place", LINE, fc_timeline_entry_t, place),
+    FIELD("text", LINE, fc_timeline_entry_t, text),
+    END,
+};
+
 static const fc_field_t clause_fields[] = {
     FIELD("clause", LINE, fc_clause_t, id),
     NAMED("verdict", fc_clause_t, verdict, clause_verdict_name),
@@ -172,9 +195,16 @@ static const fc_table_t latencies = {"latencies", "latency",
     ARRAY(fc_result_t, latencies, latency_count, fc_latency_t), latency_fields, &buckets, 1};
 static const fc_table_t untried = {"untried", "position",
     ARRAY(fc_result_t, untried, untried_count, fc_untried_t), untried_fields, NULL, 2};
+static const fc_table_t frames = {"site_frames", "frame",
+    ARRAY(fc_site_t, source, source_count, fc_source_line_t), frame_fields, NULL, 2};
+static const fc_table_t sites = {"sites", "position",
+    ARRAY(fc_result_t, sites, site_count, fc_site_t), site_fields, &frames, 2};
+static const fc_table_t timeline = {"timeline", "position",
+    ARRAY(fc_result_t, timeline, timeline_count, fc_timeline_entry_t), timeline_fields, NULL, 2};
 const fc_table_t fc_wear_table = {"wear", "sector",
     ARRAY(fc_result_t, wear.erases, wear.sectors, uint32_t), wear_fields, NULL, 1};
 // clang-format on
 
-const fc_table_t *const fc_tables[FC_TABLES] = {&findings, &clauses,   &notes,   &trace,        &bins,
-                                                &growth,   &latencies, &untried, &fc_wear_table};
+const fc_table_t *const fc_tables[FC_TABLES] = {&findings, &clauses,  &notes,        &trace,
+                                                &bins,     &growth,   &latencies,    &untried,
+                                                &sites,    &timeline, &fc_wear_table};

@@ -7,18 +7,9 @@ static const char first_tables[] =
     "CREATE TABLE runs (\n  id INTEGER PRIMARY KEY AUTOINCREMENT,\n"
     "  batch_id INTEGER REFERENCES batches,\n  stored_at TEXT,\n  version TEXT";
 
-/* The parts of version 2 that no member of a result fills. They keep their defaults, or stay empty. */
-static const char reserved_in_2[] =
-    "ALTER TABLE runs ADD fault_states INTEGER DEFAULT 0;"
-    "ALTER TABLE runs ADD fault_failed INTEGER DEFAULT 0;"
-    "ALTER TABLE findings ADD cuts_needed INTEGER;"
-    "ALTER TABLE findings ADD known INTEGER DEFAULT 0;"
-    "CREATE TABLE sites (\n  run_id INTEGER REFERENCES runs ON DELETE CASCADE,\n  position INTEGER,\n"
-    "  finding INTEGER,\n  site TEXT,\n  states INTEGER,\n  token TEXT,\n  replay_command TEXT,\n"
-    "  rank TEXT,\n  known INTEGER,\n  reason TEXT,\n  PRIMARY KEY (run_id, position)\n) WITHOUT ROWID;"
-    "CREATE TABLE site_frames (\n  run_id INTEGER REFERENCES runs ON DELETE CASCADE,\n  position INTEGER,\n"
-    "  frame INTEGER,\n  function TEXT,\n  file TEXT,\n  line INTEGER,\n"
-    "  PRIMARY KEY (run_id, position, frame)\n) WITHOUT ROWID;";
+/* The columns of version 2 that no member of a result fills. They keep their defaults. */
+static const char reserved_in_2[] = "ALTER TABLE runs ADD fault_states INTEGER DEFAULT 0;"
+                                    "ALTER TABLE runs ADD fault_failed INTEGER DEFAULT 0;";
 
 void fc_sql_each(sqlite3_str *sql, const fc_field_t *fields, int version, const char *format)
 {

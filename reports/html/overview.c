@@ -244,6 +244,13 @@ void fc_write_overview(fc_page_t *page)
 {
     fputs("<div class=\"headlines\">\n", page->out);
     write_verdict(page);
+    /* Findings come before all figures. */
+    const bool has_findings = totals_of(page).findings != 0;
+    if (has_findings) {
+        fputs("</div>\n", page->out);
+        fc_write_leading_findings(page);
+        fputs("<div class=\"headlines\">\n", page->out);
+    }
     write_lifetime(page);
     fputs("</div>\n", page->out);
     if (page->count > 1) {

@@ -39,6 +39,10 @@ extern const char fc_page_style[];
 void fc_write_overview(fc_page_t *page);
 void fc_write_badge(FILE *out, fc_verdict_t verdict);
 
+/* findings.c. The first is for the top of the page, and the second for a run's own section. */
+void fc_write_leading_findings(const fc_page_t *page);
+void fc_write_run_findings(const fc_page_t *page, const fc_listing_t *entry);
+
 /* section.c */
 bool fc_write_section(fc_page_t *page, const fc_listing_t *entry, fc_problem_t *problem);
 

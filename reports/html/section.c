@@ -29,19 +29,6 @@ static void write_facts(FILE *out, const fc_listing_t *entry)
     }
 }
 
-static void write_finding(FILE *out, const fc_result_t *result, const fc_finding_t *finding)
-{
-    fc_markup(out, "<div class=\"finding\"><p><b>@:</b> @</p>\n<ul>", fc_finding_kind_title(finding->kind),
-              finding->message);
-    for (size_t i = 0; i < finding->details.count; i++) {
-        fc_markup(out, "<li>@</li>", finding->details.lines[i]);
-    }
-    const fc_label_t seen = fc_seen_label(result, finding);
-    fc_markup(out, seen.text[0] != '\0' ? "<li>@</li></ul>\n" : "</ul>\n", seen.text);
-    fc_markup(out, finding->command[0] != '\0' ? "<pre class=\"command\">@</pre></div>\n" : "</div>\n",
-              finding->command);
-}
-
 static void write_latencies(FILE *out, const fc_result_t *result)
 {
     fputs("<h3>Latency</h3>\n<div class=\"scroll\"><table class=\"latencies\"><thead><tr><th>operation</th>"
@@ -122,9 +109,7 @@ bool fc_write_section(fc_page_t *page, const fc_listing_t *entry, fc_problem_t *
     fc_markup(out, is_folded ? " @ <span class=\"quiet\">@run @</span></summary>\n" : " @</h2>\n",
               result->name, entry->is_latest ? "" : "earlier ", id.text);
     write_facts(out, entry);
-    for (size_t i = 0; i < result->finding_count; i++) {
-        write_finding(out, result, &result->findings[i]);
-    }
+    fc_write_run_findings(page, entry);
     if (entry->is_plotted && !write_plots(page, entry, problem)) {
         return false;
     }

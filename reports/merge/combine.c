@@ -100,56 +100,6 @@ static void add_cuts(fc_result_t *whole, const fc_cut_counts_t *part)
     }
 }
 
-/* A fault with the power on is seen by every shard, and is no sweep's finding of the same cause. */
-static bool is_same_fault(const fc_finding_t *a, const fc_finding_t *b)
-{
-    if (a->states == 0 || b->states == 0) {
-        return a->states == b->states && strcmp(a->cause, b->cause) == 0 &&
-               strcmp(a->message, b->message) == 0;
-    }
-    return strcmp(a->cause, b->cause) == 0;
-}
-
-static void add_finding(fc_result_t *whole, const fc_finding_t *finding, size_t earlier_count)
-{
-    fc_finding_t *same = NULL;
-    for (size_t i = 0; same == NULL && i < earlier_count; i++) {
-        same = is_same_fault(&whole->findings[i], finding) ? &whole->findings[i] : NULL;
-    }
-    if (same != NULL && strcmp(finding->rank, same->rank) >= 0) {
-        same->states += finding->states;
-        return;
-    }
-    const size_t same_at = same != NULL ? (size_t)(same - whole->findings) : SIZE_MAX;
-    fc_finding_t *const added = fc_result_add_finding(whole, finding);
-    for (size_t i = 0; added != NULL && i < finding->details.count; i++) {
-        fc_result_add_line(whole, &added->details, "%s", finding->details.lines[i]);
-    }
-    if (added != NULL && same_at != SIZE_MAX) {
-        added->states += whole->findings[same_at].states;
-        whole->findings[same_at] = *added;
-        whole->finding_count--;
-    }
-}
-
-static bool comes_before(const fc_finding_t *a, const fc_finding_t *b)
-{
-    return b->states != 0 && (a->states == 0 || strcmp(a->rank, b->rank) < 0);
-}
-
-/* Those with the power on keep their order, which qsort() would not promise. */
-static void sort_findings(fc_result_t *whole)
-{
-    for (size_t i = 1; i < whole->finding_count; i++) {
-        const fc_finding_t moving = whole->findings[i];
-        size_t at = i;
-        for (; at > 0 && comes_before(&moving, &whole->findings[at - 1]); at--) {
-            whole->findings[at] = whole->findings[at - 1];
-        }
-        whole->findings[at] = moving;
-    }
-}
-
 static bool has_line(const fc_lines_t *lines, const char *line)
 {
     for (size_t i = 0; i < lines->count; i++) {
@@ -169,6 +119,9 @@ static void add_notes(fc_result_t *whole, const fc_piece_t *const *pieces, size_
         bool is_common = true;
         for (size_t i = 0; i < count; i++) {
             is_common &= !took_part(pieces[i]->result) || has_line(&pieces[i]->result->notes, note);
+        }
+        if (!is_common && strncmp(note, FC_UNUSED_KNOWN, strlen(FC_UNUSED_KNOWN)) == 0) {
+            continue;
         }
         if (!is_common) {
             fc_result_add_line(whole, &whole->notes, "shard %u: %s", shard->shard, note);
@@ -217,13 +170,11 @@ fc_result_t *fc_combine(const fc_piece_t *const *pieces, size_t count)
     copy_powered_run(whole, leader);
     /* Not the leader's, which in torture changes from one run to the next. */
     whole->source = fc_result_text(whole, pieces[0]->result->source);
+    fc_combine_findings(whole, pieces, count);
+    whole->verdict = FC_VERDICT_PASS;
     bool finished = count == leader->shards;
     for (size_t i = 0; i < count; i++) {
         const fc_result_t *const shard = pieces[i]->result;
-        const size_t earlier_count = whole->finding_count;
-        for (size_t f = 0; f < shard->finding_count; f++) {
-            add_finding(whole, &shard->findings[f], earlier_count);
-        }
         add_cuts(whole, &shard->cuts);
         add_notes(whole, pieces, count, shard);
         add_coverage(whole, shard);
@@ -231,7 +182,6 @@ fc_result_t *fc_combine(const fc_piece_t *const *pieces, size_t count)
         whole->verdict = shard->verdict > whole->verdict ? shard->verdict : whole->verdict;
         finished &= fc_shard_finished(shard);
     }
-    sort_findings(whole);
     if (count != leader->shards) {
         note_missing_shards(whole, pieces, count);
     }

@@ -36,4 +36,7 @@ const fc_piece_t *fc_leading_piece(const fc_piece_t *const *pieces, size_t count
  */
 fc_result_t *fc_combine(const fc_piece_t *const *pieces, size_t count);
 
+/* findings.c */
+void fc_combine_findings(fc_result_t *whole, const fc_piece_t *const *pieces, size_t piece_count);
+
 #endif

@@ -28,7 +28,7 @@ Test(field_cases, a_repair_in_place_needs_a_second_cut)
     assert_passes(run_yaml(slot_store_yaml("fault: repairs_in_place", "", 8, "depth: 1")));
     const fc_finding_t *const finding =
         assert_found(slot_store_yaml("fault: repairs_in_place", "", 8, "depth: 2"), FC_FINDING_MOUNT_FAILED);
-    assert_contains(finding->details.lines[1], "cut 2  in recovery");
+    assert_contains(finding->details.lines[2], "cut 2  in recovery");
 }
 
 Test(field_cases, a_missing_sync_needs_a_cache_that_reorders)
@@ -96,7 +96,7 @@ Test(field_cases, a_retry_counter_of_8_bits_needs_a_boot_loop)
     const fc_finding_t *const finding = assert_found(
         text_of("%s%s", setup, slot_store_yaml(fault, "", 1, text_of(cuts, 300))), FC_FINDING_DATA_LOST);
     /* After 255 cut attempts, the next is number 256. */
-    assert_contains(finding->details.lines[1], "at 255 boots in a row");
+    assert_contains(finding->details.lines[2], "at 255 boots in a row");
 }
 
 Test(field_cases, half_a_magic_number_fails_the_apps_own_check)

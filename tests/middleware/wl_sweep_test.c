@@ -27,8 +27,8 @@ Test(wl_sweep, scattered_bits_through_100_wraps)
 
 Test(wl_sweep, two_cuts_in_safe_mode)
 {
-    /* An op takes 4 erases, and the setup is not counted. */
-    assert_sweeps(SCENARIO("wl-safe-mode.yaml"), 4 * 2, 1);
+    /* An op takes 4 erases. Of the wrap, only the last move and the state are in the steps. */
+    assert_sweeps(SCENARIO("wl-safe-mode.yaml"), 4 * 2 + 1 + 2, 0);
 }
 
 Test(wl_sweep, other_flash)

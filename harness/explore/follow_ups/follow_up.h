@@ -46,8 +46,9 @@ struct fc_state {
     uint64_t ops_made; /* by the one that is running */
     fc_trace_t trace;  /* of the first: its chip operations, and an acknowledgement if it came to its end */
     fc_mark_t recovered;
-    bool met_refusal;  /* that was excused */
-    bool spent_budget; /* before the torn cells were used again */
+    uint64_t recovered_at; /* in the transcript */
+    bool met_refusal;      /* that was excused */
+    bool spent_budget;     /* before the torn cells were used again */
     struct {
         fc_work_t start;
         uint32_t erases; /* of the torn sector, after the cut */
@@ -67,7 +68,7 @@ typedef struct {
 } fc_follow_up_t;
 
 extern const fc_follow_up_t fc_follow_up_recover, fc_follow_up_go_on, fc_follow_up_idle_boots,
-    fc_follow_up_write_first, fc_follow_up_one_op, fc_follow_up_reuse;
+    fc_follow_up_write_first, fc_follow_up_one_op, fc_follow_up_reuse, fc_follow_up_a_while;
 extern const fc_follow_up_t *const fc_follow_ups[FC_FOLLOW_UPS];
 
 /* table.c. Runs the state's follow-ups in the table's order, until one fails. Returns as fc_boot(). */
@@ -83,7 +84,7 @@ void fc_rewrite_torn(fc_state_t *state);
 void fc_make_up_op(fc_state_t *state);
 void fc_sync_made_up_ops(fc_state_t *state);
 
-/* reuse.c. How much work a follow-up may do, as fc_board_work_since() counts it. */
-bool fc_may_work_on(const fc_state_t *state, fc_work_t start, unsigned budgets);
+/* reuse.c. Whether the work since the start is within so many sixteenths of the budget of a reuse. */
+bool fc_may_work_on(const fc_state_t *state, fc_work_t start, unsigned sixteenths);
 
 #endif

@@ -23,6 +23,7 @@ static void end_recovery(void *ctx)
     fc_board_t *const board = state->subject->board;
     fc_record_event(&board->recorder, FC_EVENT_ACK, 0, NULL, 0);
     state->trace.end = fc_recorder_stop(&board->recorder);
+    state->recovered_at = fc_transcript_mark(board);
     state->recovered = state->keeps ? (fc_mark_t){0} : fc_journal_mark(&board->journal);
     for (fc_follow_up_kind_t i = 0; i < FC_FOLLOW_UPS; i++) {
         if ((state->follow_ups & FC_FOLLOW(i)) != 0 && fc_follow_ups[i]->in_recovery != NULL) {

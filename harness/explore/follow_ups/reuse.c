@@ -8,10 +8,10 @@
 #define BOOTS_AT_ERASES 3U
 #define BYTES_WATCHED 256U
 
-bool fc_may_work_on(const fc_state_t *state, fc_work_t start, unsigned budgets)
+bool fc_may_work_on(const fc_state_t *state, fc_work_t start, unsigned sixteenths)
 {
     const fc_board_t *const board = state->subject->board;
-    const uint64_t budget = budgets * fc_budget(&board->scenario->cuts, BUDGET);
+    const uint64_t budget = sixteenths * fc_budget(&board->scenario->cuts, BUDGET) / 16;
     return state->ops_made < budget && fc_board_work_since(board, start) < budget &&
            fc_chip_max_erases(board->chip) < board->safe_erases;
 }
@@ -50,7 +50,8 @@ static void work_on(void *ctx)
            (state->reuse.boots >= BOOTS_AT_ERASES || fc_chip_stats(board->chip)->erases == erases)) {
         fc_make_up_op(state);
         const bool are_reused = are_torn_cells_reused(state);
-        state->spent_budget = !are_reused && !fc_may_work_on(state, state->reuse.start, 1);
+        state->spent_budget = !are_reused && !fc_may_work_on(state, state->reuse.start,
+                                                             state->running == FC_FOLLOW_REUSE ? 16 : 1);
         state->reuse.is_over = are_reused || state->spent_budget;
     }
     fc_sync_made_up_ops(state);
@@ -76,3 +77,5 @@ static bool may_reuse(const fc_state_t *state)
 }
 
 const fc_follow_up_t fc_follow_up_reuse = {'r', FC_FROM_FAULT, may_reuse, NULL, go_on_until_reuse};
+/* The same on a small budget, for an operation whose cells are known to outlast the whole one. */
+const fc_follow_up_t fc_follow_up_a_while = {'w', FC_FROM_FAULT, may_reuse, NULL, go_on_until_reuse};

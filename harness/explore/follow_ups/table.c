@@ -1,8 +1,8 @@
 #include "follow_up.h"
 
 const fc_follow_up_t *const fc_follow_ups[FC_FOLLOW_UPS] = {
-    &fc_follow_up_recover,     &fc_follow_up_go_on,  &fc_follow_up_idle_boots,
-    &fc_follow_up_write_first, &fc_follow_up_one_op, &fc_follow_up_reuse};
+    &fc_follow_up_recover, &fc_follow_up_go_on, &fc_follow_up_idle_boots, &fc_follow_up_write_first,
+    &fc_follow_up_one_op,  &fc_follow_up_reuse, &fc_follow_up_a_while};
 
 /* An excused refusal ends its follow-up, but what was acknowledged until then is still owed. */
 static bool is_excused(fc_state_t *state)
@@ -25,6 +25,7 @@ bool fc_follow_up(fc_state_t *state)
         }
     }
     fc_mark_t faulted = state->keeps ? (fc_mark_t){0} : fc_journal_mark(journal);
+    const uint64_t faulted_at = fc_transcript_mark(state->subject->board);
     bool sound = true;
     for (fc_follow_up_kind_t i = 0; sound && i < FC_FOLLOW_UPS; i++) {
         if ((state->follow_ups & FC_FOLLOW(i)) == 0) {
@@ -34,6 +35,7 @@ bool fc_follow_up(fc_state_t *state)
             fc_mark_t *const start = fc_follow_ups[i]->start == FC_FROM_FAULT ? &faulted : &state->recovered;
             fc_journal_rollback(journal, *start);
             *start = fc_journal_mark(journal);
+            fc_transcript_rewind(state->subject->board, start == &faulted ? faulted_at : state->recovered_at);
         }
         state->running = i;
         state->ops_made = 0;

@@ -8,6 +8,8 @@
 FC_BEGIN_DECLS
 
 #define FC_VERSION "0.1.0"
+/* How the note on an entry of `known` that matches nothing begins. */
+#define FC_UNUSED_KNOWN "known: "
 #define FC_NS_PER_YEAR (365.25 * 86400e9)
 
 /* From best to worst. */
@@ -131,6 +133,40 @@ typedef struct {
     const char *message;
 } fc_untried_t;
 
+typedef struct {
+    const char *function;
+    const char *file; /* its last part; "" with no debug information */
+    uint32_t line;    /* or 0 */
+} fc_source_line_t;
+
+/* A place in the user's code that leads to a finding. */
+typedef struct {
+    uint32_t finding; /* its index */
+    const char *id;
+    uint64_t states;
+    uint32_t cuts_needed; /* by its simplest state */
+    bool known;
+    const char *reason; /* why it is known, or "" */
+    const char *token;
+    const char *command;
+    const char *rank;
+    fc_source_line_t *source; /* from the innermost frame */
+    size_t source_count;
+} fc_site_t;
+
+typedef struct {
+    const fc_site_t *sites;
+    size_t count;
+} fc_sites_t;
+
+/* One of the chip operations around a finding's cuts. */
+typedef struct {
+    uint32_t finding;
+    const char *mark;  /* "CUT 1", "never" for one that the cut prevented, or "" */
+    const char *place; /* "step 85", "recovery" */
+    const char *text;
+} fc_timeline_entry_t;
+
 /* Only fc_result_create() allocates one, so a later release may add members at the end. */
 typedef struct {
     fc_arena_t *arena;
@@ -171,9 +207,20 @@ typedef struct {
     size_t untried_count;
     const char *covered; /* what was tried, in one line, or "" */
     fc_life_range_t life_range;
+    fc_site_t *sites; /* by finding; of one finding, the known ones last, and otherwise the simplest first */
+    size_t site_count;
+    fc_timeline_entry_t *timeline;
+    size_t timeline_count;
 } fc_result_t;
 
 void fc_result_free(fc_result_t *result);
+
+/* A finding that was stored by release 0.1.0 has no sites. A finding is known if all its sites are. */
+fc_sites_t fc_finding_sites(const fc_result_t *result, const fc_finding_t *finding);
+bool fc_finding_is_known(const fc_result_t *result, const fc_finding_t *finding);
+size_t fc_result_unknown_findings(const fc_result_t *result);
+/* Adds "compact  store.c:141  <  store_put  store.c:203" to the text. */
+void fc_append_source(char *text, size_t size, const fc_source_line_t *source, size_t count);
 
 const char *fc_verdict_name(fc_verdict_t verdict);
 const char *fc_finding_kind_name(fc_finding_kind_t kind);  /* data_lost */
@@ -188,6 +235,9 @@ void fc_result_add_line(fc_result_t *result, fc_lines_t *lines, const char *form
     __attribute__((format(printf, 3, 4)));
 /* Copies the finding's texts, but not its details. NULL if out of memory. */
 fc_finding_t *fc_result_add_finding(fc_result_t *result, const fc_finding_t *finding);
+/* Copies it. If its finding has that id already, the states add up, and the simpler of the two is kept. */
+void fc_result_add_site(fc_result_t *result, const fc_site_t *site);
+void fc_result_add_to_timeline(fc_result_t *result, const fc_timeline_entry_t *entry);
 void fc_result_add_clause(fc_result_t *result, const fc_clause_t *clause);
 /* Does nothing if the result already has that id. */
 void fc_result_add_untried(fc_result_t *result, const char *id, const char *format, ...)

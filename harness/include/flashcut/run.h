@@ -31,7 +31,7 @@ typedef struct {
     void *progress_ctx;
     uint64_t rounds;        /* torture: 0 for no limit */
     uint64_t duration_ns;   /* torture: 0 for no limit */
-    const char *save_image; /* replay: where to put the chip as the last cut left it */
+    const char *save_image; /* replay: where to put the chip as the failing boot found it */
 } fc_run_options_t;
 
 /* The steps with the power on, and then the sweep if the scenario has `power_cuts`. */
@@ -40,6 +40,10 @@ fc_result_t *fc_run(const fc_scenario_t *scenario, const fc_run_options_t *optio
 /* Random chains of cuts on one chip, until the rounds or the time are up or something is found. */
 fc_result_t *fc_torture(const fc_scenario_t *scenario, const fc_run_options_t *options,
                         fc_problem_t *problem);
+
+/* The same, but after each finding a new chip takes over. */
+fc_result_t *fc_torture_keep_going(const fc_scenario_t *scenario, const fc_run_options_t *options,
+                                   fc_problem_t *problem);
 
 /* One finding again, with the failing boot in the calling process. The token says which scenario. */
 fc_result_t *fc_replay(const fc_suite_t *suite, const char *token, const fc_run_options_t *options,

@@ -24,7 +24,7 @@ static void read_unit(fc_run_t *run, const fc_task_t *task, uint64_t index, uint
     const uint64_t addr = (uint64_t)unit * ranges->unit_size;
     uint8_t *const dst = memset(fc_board_buffer(run->board, len), 0xA5, len);
     const esp_err_t status =
-        FC_OP(subject, &run->terms, FC_TIMED_READ, fc_dev_read(subject->top, dst, addr, len));
+        FC_OP(subject, &run->terms, FC_TIMED_READ, addr, len, fc_dev_read(subject->top, dst, addr, len));
     if (status == ESP_OK) {
         fc_device_verify(subject, addr, (fc_bytes_t){dst, len});
     } else if (fc_device_is_defined(subject, addr, len)) {

@@ -1,0 +1,61 @@
+/*
+ * A transcript is all that happened on a board, in order: boots, ops, reads, chip operations and what the
+ * code printed. Only a board whose story is to be told has one.
+ *
+ * Entries are numbered from the start. When it is full, the older half is dropped.
+ */
+#ifndef FLASHCUT_TRANSCRIPT_H
+#define FLASHCUT_TRANSCRIPT_H
+
+#include "outcome.h"
+
+#include "flashcut/trace.h"
+
+#define FC_TRANSCRIPT_ENTRIES ((size_t)1 << 17)
+#define FC_TRANSCRIPT_TEXT ((size_t)256 << 10)
+
+typedef enum { FC_ENTRY_BOOT, FC_ENTRY_CALL, FC_ENTRY_READ, FC_ENTRY_OP, FC_ENTRY_OUTPUT } fc_entry_kind_t;
+
+typedef struct {
+    fc_entry_kind_t kind;
+    fc_op_kind_t op;
+    esp_err_t status;   /* of a read */
+    uint32_t call_path; /* of a read or an operation */
+    const char *name;   /* of a call */
+    uint64_t step;      /* of a call */
+    uint64_t place;     /* an address, a key, an app's step, or an offset in the text */
+    uint64_t len;
+    uint8_t head[8]; /* of the data that was read or programmed */
+} fc_transcript_entry_t;
+
+typedef struct {
+    uint64_t detail_from; /* the step from which reads, operations and output are taken */
+    bool has_detail;
+    uint64_t detail_at; /* the entry at which that began */
+    bool is_paused;
+    uint64_t first; /* the number of entries[0] */
+    uint64_t end;
+    uint64_t output_taken; /* bytes of the capture file */
+    size_t text_used;      /* it wraps */
+    fc_transcript_entry_t entries[FC_TRANSCRIPT_ENTRIES];
+    char text[FC_TRANSCRIPT_TEXT];
+} fc_transcript_t;
+
+/* Gives the board a transcript. False if out of memory. */
+bool fc_transcript_begin(fc_board_t *board, uint64_t detail_from);
+/* These do nothing on a board that has none. `data` may be NULL. */
+void fc_transcribe(fc_board_t *board, fc_transcript_entry_t entry, const uint8_t *data);
+void fc_transcribe_output(fc_board_t *board);
+void fc_transcript_begin_detail(fc_board_t *board);
+void fc_transcript_pause(fc_board_t *board, bool is_paused);
+/* For the boots that a rollback undoes. */
+uint64_t fc_transcript_mark(fc_board_t *board);
+void fc_transcript_rewind(fc_board_t *board, uint64_t mark);
+
+static inline const fc_transcript_entry_t *fc_transcript_at(const fc_transcript_t *transcript,
+                                                            uint64_t number)
+{
+    return &transcript->entries[number - transcript->first];
+}
+
+#endif

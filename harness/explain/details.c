@@ -1,0 +1,116 @@
+/* The lines under a finding: its cuts and their source, what was harmed, what came then, and what to try. */
+#include "explain.h"
+
+typedef struct {
+    fc_job_t *job;
+    fc_finding_t *finding;
+    bool lacks_lines;
+    bool lost_frames;
+} writer_t;
+
+#define ADD(writer, ...) fc_result_add_line((writer)->job->result, &(writer)->finding->details, __VA_ARGS__)
+
+/* `site` is the failure if these calls are its site, and otherwise NULL. */
+static void add_calls(writer_t *writer, const char *lead, const fc_backtrace_t *calls,
+                      const fc_failure_t *site)
+{
+    fc_chain_t chain;
+    fc_source_line_t source[FC_MAX_CHAIN];
+    char text[1800] = "";
+    fc_sources_resolve(writer->job->code.sources, calls, &chain);
+    fc_append_source(text, sizeof text, source, fc_chain_to_source(&chain, source));
+    writer->lacks_lines |= chain.lacks_lines;
+    writer->lost_frames |= chain.lost_frames;
+    if (site != NULL) {
+        ADD(writer, "%-6s %s  [%08x]", lead,
+            chain.count != 0       ? text
+            : calls->entry != NULL ? calls->entry
+                                   : "the steps",
+            site->site_id);
+    } else if (chain.count != 0) {
+        ADD(writer, "%-6s %s", lead, text);
+    }
+}
+
+static void add_cuts(writer_t *writer, const fc_failure_t *failure, const fc_story_t *story,
+                     bool first_is_site)
+{
+    for (size_t i = 0; i < story->cut_count; i++) {
+        ADD(writer, "%s", story->cuts[i].text);
+        add_calls(writer, "  in", &story->cuts[i].calls, i == 0 && first_is_site ? failure : NULL);
+    }
+    const bool knows_data =
+        failure->kind == FC_FINDING_DATA_LOST && writer->job->scenario->subject != FC_SUBJECT_APP;
+    ADD(writer, "op     %s %s%s", story->op.text,
+        story->op_had_returned ? "had just returned" : "was in flight",
+        !knows_data || failure->is_late || story->op_had_returned ? ""
+        : failure->was_in_flight                                  ? ", and the harmed data was part of it"
+                                                                  : ", and did not touch the harmed data");
+}
+
+/* Only where one setting is the likely answer. */
+static void add_hint(writer_t *writer, const fc_failure_t *failure, const fc_story_t *story)
+{
+    const fc_scenario_t *const scenario = writer->job->scenario;
+    const fc_part_t *const part = &scenario->chip.part;
+    if (failure->kind == FC_FINDING_ERASE_BEFORE_WRITE && failure->needs_no_cut && !fc_part_is_nand(part) &&
+        part->ecc_bits == 0) {
+        ADD(writer, "hint   if the code programs over programmed cells on purpose, as SPIFFS does, give the "
+                    "chip reprogram: any");
+    }
+    const bool nothing_was_torn =
+        failure->needs_no_cut || story == NULL || story->cut_count == 0 || !story->any_tear;
+    if (failure->kind == FC_FINDING_DATA_LOST && scenario->subject == FC_SUBJECT_DEVICE &&
+        writer->job->code.any && !scenario->cuts.on_sync && nothing_was_torn && !failure->was_in_flight &&
+        (story != NULL || scenario->steps_lose_power)) {
+        ADD(writer, "hint   if the layer buffers writes until a sync, set power_cuts: {durable: on_sync}, "
+                    "and give the workload sync_every");
+    }
+}
+
+static void add_timeline(const writer_t *writer, const fc_story_t *story)
+{
+    fc_result_t *const result = writer->job->result;
+    for (size_t i = 0; i < story->timeline_count; i++) {
+        const fc_story_line_t *const line = &story->lines[i];
+        fc_result_add_to_timeline(result,
+                                  &(fc_timeline_entry_t){(uint32_t)(writer->finding - result->findings),
+                                                         line->mark, line->place, line->text});
+    }
+}
+
+void fc_add_details(fc_job_t *job, fc_finding_t *finding, const fc_failure_t *failure,
+                    const fc_story_t *story)
+{
+    writer_t writer = {job, finding, false, false};
+    const bool has_cuts = story != NULL && story->cut_count != 0 && !failure->needs_no_cut;
+    const bool blames_cut = has_cuts && fc_failure_blames_cut(failure);
+    if (has_cuts) {
+        add_cuts(&writer, failure, story, blames_cut);
+        add_timeline(&writer, story);
+    } else if (failure->needs_no_cut && failure->kind != FC_FINDING_EXPECTATION) {
+        ADD(&writer, "no cut is needed: this happens though no operation is interrupted");
+    }
+    if (!has_cuts && story != NULL && story->ops[0] != '\0') {
+        ADD(&writer, "ops    %s", story->ops);
+        add_calls(&writer, "wrote", &story->last_write, NULL);
+    }
+    if (has_cuts && story->then[0] != '\0') {
+        ADD(&writer, "then   %s", story->then);
+    }
+    if (failure->detail[0] != '\0') {
+        ADD(&writer, "%s", failure->detail);
+    }
+    if (!blames_cut || failure->stack.count != 0) {
+        add_calls(&writer, "at", &failure->stack, blames_cut ? NULL : failure);
+    }
+    add_hint(&writer, failure, story);
+    if (writer.lacks_lines) {
+        ADD(&writer, "hint   the plug-in has no debug information; built with -g, it would give files, lines "
+                     "and inlined functions");
+    }
+    if (writer.lost_frames) {
+        ADD(&writer,
+            "hint   tail calls have removed frames; build with -fno-optimize-sibling-calls to see them all");
+    }
+}

@@ -5,12 +5,16 @@
 
 #define SAVES "chip: {part: w25q32jv, size: 1MiB}\nsteps: [save: {file: %s}]\n"
 
-/* Fails each allocation in turn. A run that gets by without it must print what it always does. */
+/* Past these come thousands that are libdw's, in a child process. Of those, one in so many is enough. */
+#define EACH_UP_TO 200U
+#define STRIDE 23U
+
+/* Fails allocations in turn. A run that gets by without one must print what it always does. */
 static void starve(const char *const *argv, int status, const char *printed)
 {
     setenv("LD_PRELOAD", PLUGIN("scarce_memory"), 1);
     unsigned refused = 0;
-    for (unsigned at = 1; at == 1 || remove(scratch("starved")) == 0; at++) {
+    for (unsigned at = 1; at == 1 || remove(scratch("starved")) == 0; at += at < EACH_UP_TO ? 1 : STRIDE) {
         setenv("FAIL_AT", text_of("%u", at), 1);
         const ran_t ran = finish_program(start_program(argv, NULL));
         const bool gave_up = ran.status == 3 && strstr(ran.err, "flashcut: ") != NULL;

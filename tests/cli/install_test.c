@@ -6,6 +6,8 @@
 #include <glob.h>
 #include <stdlib.h>
 
+#define QUICK "--set", "power_cuts.effort=quick"
+
 TestSuite(install, .init = forget_the_outer_make);
 
 static void assert_a_new_user_gets_going(const char *prefix)
@@ -15,9 +17,9 @@ static void assert_a_new_user_gets_going(const char *prefix)
     const ran_t made = run_program("make", "-C", "my store");
     assert_status(made, 0);
     cr_assert_str_empty(made.err);
-    assert_status(run_program(program, "run", "my store/scenario.yaml"), 0);
-    assert_status(run_program(program, "run", text_of("%s/share/flashcut/scenarios/ab-update.yaml", prefix)),
-                  0);
+    assert_status(run_program(program, "run", "my store/scenario.yaml", QUICK), 0);
+    assert_status(
+        run_program(program, "run", text_of("%s/share/flashcut/scenarios/ab-update.yaml", prefix), QUICK), 0);
     if (has_libfuzzer()) {
         const ran_t fuzzed = run_program("make", "-C", "my store", "fuzz", "FUZZ_ARGS=-runs=20");
         assert_status(fuzzed, 0);

@@ -11,4 +11,4 @@ $(BUILD)/examples/%.so: %.c Makefile
 	$(CC) -std=c11 $(PLUGIN_FLAGS) -MMD -MP -MF $(BUILD)/obj/examples/$*.d $< -o $@
 
 # `flashcut init` carries these files inside it.
-$(BUILD)/obj/cli/init.o: $(shell sed -n 's/^EMBED(.*"\(.*\)");/\1/p' cli/init.c)
+$(BUILD)/obj/cli/starters.o: $(shell sed -n 's/^EMBED(.*"\(.*\)");/\1/p' cli/starters.c)

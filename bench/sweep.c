@@ -128,7 +128,7 @@ static void print_within(const char *what, double a, double b)
 static void measure_pruning(void)
 {
     static const char yaml[] = "chip: {part: w25q128jv, size: 64KiB}\nstack: [wl]\n"
-                               "steps: [workload: {ops: 500}]\npower_cuts: {}\n";
+                               "steps: [workload: {ops: 500}]\npower_cuts: {depth: 1, variants: 4}\n";
     fc_result_t *const all = run_passing(yaml, (fc_run_options_t){.no_prune = true});
     fc_result_t *const pruned = run_passing(yaml, (fc_run_options_t){0});
     printf("Skipping equivalent states, on wl: %s states, %s boots down to %s\n",

@@ -27,8 +27,9 @@ Test(released, tokens_name_the_same_cuts_and_the_same_cells)
         for (size_t k = 0; k < json_array_size(json_at(row, "cuts")); k++) {
             assert_contains(ran.out, string_at(row, text_of("cuts.%zu", k)));
         }
-        /* The image is what the failing boot read, and with unstable bits that is not what the cut left. */
-        if (strchr(token, 'u') != NULL) {
+        /* The image is what the failing boot read, and with unstable bits that is not what the cut left.
+         * For a round that failed, the release wrote none. */
+        if (strchr(token, 'u') != NULL || (strchr(token, 't') != NULL && ran.status != 0)) {
             continue;
         }
         const uint8_t *const image = (const uint8_t *)read_whole(scratch("torn.bin"), &len);

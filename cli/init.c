@@ -153,14 +153,14 @@ static int run(const fc_args_t *args)
 }
 
 static const fc_option_t options[] = {
-    {"kind", 0, "KIND", "what to start from: store, the default"},
+    {"kind", 0, "KIND", "what to start from: store (the default), app, fs or layer"},
     {"platform", 0, "NAME", "a store on the API of esp-idf or zephyr"},
     {NULL},
 };
 
 const fc_command_t fc_command_init = {
     .name = "init",
-    .summary = "write a working store, its Makefile and its scenario to start from",
+    .summary = "write working code, its Makefile and its scenario to start from",
     .usage = "init DIR [--kind KIND] [--platform NAME]",
     .options = {options},
     .least_operands = 1,

@@ -8,9 +8,9 @@
 #include <unistd.h>
 #include <yaml.h>
 
-#define KEPT_KEYS "seed chip stack store app setup known"
+#define KEPT_KEYS "seed chip stack store app fs setup known"
 #define BINDING_CUT_KEYS "timeout isolation in_flight durable"
-#define LIBRARY_KEYS "path store app"
+#define LIBRARY_KEYS "path store app fs"
 
 typedef struct {
     yaml_document_t document;

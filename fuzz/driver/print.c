@@ -34,6 +34,9 @@ static void print_workload(const fc_script_step_t *step, const fc_script_rules_t
     if (rules->subject == FC_SUBJECT_STORE) {
         fprintf(out, ", keys: %" PRIu64 ", value_size: [%u, %u], removes: %g", workload->targets,
                 workload->least_value, workload->most_value, workload->removes);
+    } else if (rules->subject == FC_SUBJECT_FS) {
+        fprintf(out, ", files: %" PRIu64 ", folders: %u, file_size: [%u, %u]", workload->targets,
+                workload->folders, workload->least_value, workload->most_value);
     } else if (workload->targets != 0) {
         fprintf(out, ", units: %" PRIu64, workload->targets);
     }

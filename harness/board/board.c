@@ -137,6 +137,7 @@ void fc_board_destroy(fc_board_t *board)
     if (board == NULL) {
         return;
     }
+    fc_board_destroy(board->twin);
     if (board->calls.guard != NULL) {
         (void)munmap(board->calls.guard - BUFFER_SIZE, BUFFER_SIZE + GUARD_SIZE);
     }

@@ -95,15 +95,28 @@ void fc_note(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const
     note_or_fail(board, &failure, board->boots.current.collects_notes);
 }
 
+static void compose_loss(const fc_board_t *board, fc_failure_t *failure, fc_loss_t loss, const char *text)
+{
+    compose(board, failure, FC_FINDING_DATA_LOST, loss.cause, text);
+    failure->was_in_flight = loss.was_in_flight;
+    fc_format(failure->detail, sizeof failure->detail, "%s", loss.detail);
+}
+
 void fc_lose(fc_board_t *board, fc_loss_t loss, const char *format, ...)
 {
     char text[sizeof board->outcome.failure.message];
     fc_failure_t failure;
     FC_FORMAT_ARGS(text, sizeof text, format);
-    compose(board, &failure, FC_FINDING_DATA_LOST, loss.cause, text);
-    failure.was_in_flight = loss.was_in_flight;
-    fc_format(failure.detail, sizeof failure.detail, "%s", loss.detail);
+    compose_loss(board, &failure, loss, text);
     note_or_fail(board, &failure, false);
+}
+
+void fc_lose_all(fc_board_t *board, fc_loss_t loss, const char *format, ...)
+{
+    char text[sizeof board->outcome.failure.message];
+    FC_FORMAT_ARGS(text, sizeof text, format);
+    compose_loss(board, &board->outcome.failure, loss, text);
+    fc_end_boot(board);
 }
 
 void fc_require(fc_board_t *board, esp_err_t status, const char *call, const char *what)

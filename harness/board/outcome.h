@@ -84,6 +84,8 @@ typedef struct {
 /* The same for lost data. It returns only if the site is known, and the oracle must then take what was read.
  */
 void fc_lose(fc_board_t *board, fc_loss_t loss, const char *format, ...) FC_PRINTF(3, 4);
+/* For a loss that no oracle can go on from. */
+_Noreturn void fc_lose_all(fc_board_t *board, fc_loss_t loss, const char *format, ...) FC_PRINTF(3, 4);
 /* Fails unless the status is OK. `what` completes "<call><what> returned". */
 void fc_require(fc_board_t *board, esp_err_t status, const char *call, const char *what);
 /* Sets the failure or the problem that the end of a process, with that wait status, amounts to. */

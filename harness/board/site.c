@@ -20,6 +20,7 @@ static const void *function_called(const fc_board_t *board, const char *entry)
     const fc_library_t *const code = &board->code->libraries[layers];
     const fc_store_plugin_t store = code->store != NULL ? *code->store : (fc_store_plugin_t){0};
     const fc_app_plugin_t app = code->app != NULL ? *code->app : (fc_app_plugin_t){0};
+    const fc_fs_plugin_t fs = code->fs != NULL ? *code->fs : (fc_fs_plugin_t){0};
     const fc_library_t *const top = layers != 0 ? code - 1 : code;
     const esp_blockdev_ops_t *const ops = &board->stack.top_ops;
     const void *const open = top->layer != NULL ? ADDRESS(top->layer->open) : ADDRESS(top->factory);
@@ -31,11 +32,16 @@ static const void *function_called(const fc_board_t *board, const char *entry)
         {"unmount", ADDRESS(code->unmount)}, {"put", ADDRESS(store.put)},
         {"get", ADDRESS(store.get)},         {"remove", ADDRESS(store.remove)},
         {"step", ADDRESS(app.step)},         {"check", ADDRESS(app.check)},
+        {"flashcut_app_state", ADDRESS(code->app_state)},
+        {"open", ADDRESS(fs.open)}, {"read", ADDRESS(fs.read)}, {"write", ADDRESS(fs.write)},
+        {"truncate", ADDRESS(fs.truncate)}, {"sync", ADDRESS(fs.sync)}, {"close", ADDRESS(fs.close)},
+        {"remove", ADDRESS(fs.remove)}, {"rename", ADDRESS(fs.rename)}, {"mkdir", ADDRESS(fs.mkdir)},
+        {"list", ADDRESS(fs.list)}, {"free_space", ADDRESS(fs.free_space)},
         {"read", ADDRESS(ops->read)},        {"write", ADDRESS(ops->write)},
         {"erase", ADDRESS(ops->erase)},      {"sync", ADDRESS(ops->sync)},
         {"ioctl", ADDRESS(ops->ioctl)},      {"release", ADDRESS(ops->release)}};
     for (size_t i = 0; entry != NULL && i < FC_COUNT(table); i++) {
-        if (strcmp(table[i].entry, entry) == 0) {
+        if (table[i].function != NULL && strcmp(table[i].entry, entry) == 0) {
             return table[i].function;
         }
     }

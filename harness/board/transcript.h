@@ -13,6 +13,7 @@
 
 #define FC_TRANSCRIPT_ENTRIES ((size_t)1 << 17)
 #define FC_TRANSCRIPT_TEXT ((size_t)256 << 10)
+#define FC_TRANSCRIPT_FILE_OPS 4096U
 
 typedef enum { FC_ENTRY_BOOT, FC_ENTRY_CALL, FC_ENTRY_READ, FC_ENTRY_OP, FC_ENTRY_OUTPUT } fc_entry_kind_t;
 
@@ -23,8 +24,9 @@ typedef struct {
     uint32_t call_path; /* of a read or an operation */
     const char *name;   /* of a call */
     uint64_t step;      /* of a call */
-    uint64_t place;     /* an address, a key, an app's step, or an offset in the text */
+    uint64_t place;     /* an address, a key, an app's step, the number of a file op, or an offset in the text */
     uint64_t len;
+    bool is_file_op; /* a call that stands for all those of the op */
     uint8_t head[8]; /* of the data that was read or programmed */
 } fc_transcript_entry_t;
 
@@ -39,12 +41,15 @@ typedef struct {
     size_t text_used;      /* it wraps */
     fc_transcript_entry_t entries[FC_TRANSCRIPT_ENTRIES];
     char text[FC_TRANSCRIPT_TEXT];
+    uint64_t file_op_count;
+    fc_file_op_t file_ops[FC_TRANSCRIPT_FILE_OPS]; /* the latest, in a ring */
 } fc_transcript_t;
 
 /* Gives the board a transcript. False if out of memory. */
 bool fc_transcript_begin(fc_board_t *board, uint64_t detail_from);
 /* These do nothing on a board that has none. `data` may be NULL. */
 void fc_transcribe(fc_board_t *board, fc_transcript_entry_t entry, const uint8_t *data);
+void fc_transcribe_file_op(fc_board_t *board, uint64_t step, const fc_file_op_t *op);
 void fc_transcribe_output(fc_board_t *board);
 void fc_transcript_begin_detail(fc_board_t *board);
 void fc_transcript_pause(fc_board_t *board, bool is_paused);
@@ -56,6 +61,13 @@ static inline const fc_transcript_entry_t *fc_transcript_at(const fc_transcript_
                                                             uint64_t number)
 {
     return &transcript->entries[number - transcript->first];
+}
+
+/* NULL for another entry, or if the ring has come round since. */
+static inline const fc_file_op_t *fc_transcript_file_op(const fc_transcript_t *transcript, const fc_transcript_entry_t *entry)
+{
+    const bool is_kept = entry->is_file_op && transcript->file_op_count - entry->place <= FC_TRANSCRIPT_FILE_OPS;
+    return is_kept ? &transcript->file_ops[entry->place % FC_TRANSCRIPT_FILE_OPS] : NULL;
 }
 
 #endif

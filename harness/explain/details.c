@@ -58,6 +58,20 @@ static void add_hint(writer_t *writer, const fc_failure_t *failure, const fc_sto
         ADD(writer, "hint   if the code programs over programmed cells on purpose, as SPIFFS does, give the "
                     "chip reprogram: any");
     }
+    if (scenario->subject == FC_SUBJECT_FS && failure->kind == FC_FINDING_OP_FAILED && failure->needs_no_cut &&
+        failure->status == ESP_FAIL) {
+        ADD(writer, "hint   a file system that is full must say ESP_ERR_NO_MEM");
+    }
+    if (scenario->subject == FC_SUBJECT_FS && failure->status == ESP_ERR_NO_MEM && failure->is_refusal) {
+        ADD(writer, "hint   if a log has filled the file system, give its append a limit");
+    }
+    if (strcmp(failure->cause, "data_lost: unsynced") == 0) {
+        ADD(writer, "hint   if calls may take effect before a sync, give fs promise: ordered");
+    }
+    if (strcmp(failure->cause, "data_lost: state") == 0 && failure->is_late) {
+        ADD(writer, "hint   if a cut may rightly change how much the app holds later, let flashcut_app_state print "
+                    "only what is promised, such as the newest records");
+    }
     const bool nothing_was_torn =
         failure->needs_no_cut || story == NULL || story->cut_count == 0 || !story->any_tear;
     if (failure->kind == FC_FINDING_DATA_LOST && scenario->subject == FC_SUBJECT_DEVICE &&
@@ -92,7 +106,9 @@ void fc_add_details(fc_job_t *job, fc_finding_t *finding, const fc_failure_t *fa
         ADD(&writer, "no cut is needed: this happens though no operation is interrupted");
     }
     if (!has_cuts && story != NULL && story->ops[0] != '\0') {
-        ADD(&writer, "ops    %s", story->ops);
+        if (story->step_count == 0) {
+            ADD(&writer, "ops    %s", story->ops);
+        }
         add_calls(&writer, "wrote", &story->last_write, NULL);
     }
     if (has_cuts && story->then[0] != '\0') {
@@ -103,6 +119,10 @@ void fc_add_details(fc_job_t *job, fc_finding_t *finding, const fc_failure_t *fa
     }
     if (!blames_cut || failure->stack.count != 0) {
         add_calls(&writer, "at", &failure->stack, blames_cut ? NULL : failure);
+    }
+    for (size_t i = 0; story != NULL && i < story->step_count; i++) {
+        ADD(&writer, "%-6s - %s%s", i == 0 ? "steps:" : "", story->steps[i].text,
+            i == 0 && story->steps_follow_setup ? "    # after the setup" : "");
     }
     add_hint(&writer, failure, story);
     if (writer.lacks_lines) {

@@ -60,7 +60,7 @@ bool fc_rerun(fc_job_t *job, const fc_path_t *path, unsigned follow_ups, fc_reru
             }
         }
         fc_tell_aftermath(story, board, breach, job->is_replay);
-        if (rerun->failure_count != 0 && rerun->failures[0].needs_no_cut) {
+        if (rerun->failure_count != 0) {
             fc_tell_ops(story, board, &rerun->failures[0]);
         }
         rerun->story = *story;

@@ -10,6 +10,8 @@
 #include <stdlib.h>
 
 #define MOST_RERUNS 64U
+/* The ops of a file system depend on one another, and are printed as the steps of a scenario. */
+#define MOST_FS_RERUNS 256U
 #define MOST_STEPS_RERUN 400000U
 /* In fc_failure_t.cost: one hang, or a few dozen sanitizer reports. */
 #define MOST_COST 24U
@@ -94,12 +96,17 @@ static void leave_out_steps(shrinker_t *shrinker)
         return;
     }
     const uint64_t before_cut = shrinker->token.path.step - 1;
-    shrinker->reruns_left = fc_min_u64(MOST_RERUNS, 1 + MOST_STEPS_RERUN / shrinker->token.path.step);
-    for (uint64_t len = before_cut; len > 0; len = len > 1 ? (len + 1) / 2 : 0) {
-        for (uint64_t first = 1; first <= before_cut && may_rerun(shrinker); first += len) {
-            try_without(shrinker, (fc_step_range_t){first, fc_min_u64(first + len - 1, before_cut)});
+    const bool is_fs = shrinker->job->scenario->subject == FC_SUBJECT_FS;
+    shrinker->reruns_left = fc_min_u64(is_fs ? MOST_FS_RERUNS : MOST_RERUNS, 1 + MOST_STEPS_RERUN / shrinker->token.path.step);
+    uint64_t steps = 0;
+    do {
+        steps = shrinker->best.steps_run;
+        for (uint64_t len = before_cut; len > 0; len = len > 1 ? (len + 1) / 2 : 0) {
+            for (uint64_t first = 1; first <= before_cut && may_rerun(shrinker); first += len) {
+                try_without(shrinker, (fc_step_range_t){first, fc_min_u64(first + len - 1, before_cut)});
+            }
         }
-    }
+    } while (is_fs && shrinker->best.steps_run < steps);
 }
 
 /* A control has no clean reboot. If the steps fail so at one, then what looked like an op lost by a cut needs
@@ -178,6 +185,9 @@ void fc_explain_uncut(fc_job_t *job, fc_finding_t *finding, const fc_failure_t *
     shrinker_t *const shrinker = is_worth_it ? calloc(1, sizeof *shrinker) : NULL;
     if (shrinker != NULL && shrink(shrinker, job, failure, &(fc_path_t){.is_marked = true, .step = step})) {
         fc_add_details(job, finding, failure, &shrinker->best.story);
+        if (shrinker->token.path.skips.count != 0 && job->scenario->subject == FC_SUBJECT_FS) {
+            fc_result_add_line(job->result, &finding->details, "with those alone, %s", shrinker->failure.message);
+        }
         if (shrinker->token.path.skips.count != 0) {
             fc_result_add_line(job->result, &finding->details,
                                "those are %s of the first %s steps; their token is %s",

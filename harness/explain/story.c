@@ -23,8 +23,12 @@ void fc_append_head(char *text, size_t size, const uint8_t *head, uint64_t len)
     }
 }
 
-fc_label_t fc_call_words(const fc_transcript_entry_t *call)
+fc_label_t fc_call_words(const fc_transcript_t *transcript, const fc_transcript_entry_t *call)
 {
+    if (call->is_file_op) {
+        const fc_file_op_t *const op = fc_transcript_file_op(transcript, call);
+        return fc_label("%s", op != NULL ? fc_file_op_words(op).text : call->name);
+    }
     const fc_label_t size = fc_label(" (%" PRIu64 " byte%s)", call->len, fc_plural(call->len));
     if (fc_is_one_of(call->name, "put get remove")) {
         return fc_label("%s of key %" PRIu64 "%s", call->name, call->place,
@@ -95,11 +99,13 @@ static void tell_last_ops(fc_story_t *story, const fc_board_t *board, fc_trace_t
 static fc_label_t op_in_flight(const fc_board_t *board, uint64_t step, const char *entry)
 {
     const fc_transcript_t *const transcript = board->transcript;
+    const bool is_of_file_op = !fc_is_one_of(entry, "format mount unmount release");
     for (uint64_t number = transcript != NULL ? transcript->end : 0;
          number != 0 && number > transcript->first; number--) {
         const fc_transcript_entry_t *const call = fc_transcript_at(transcript, number - 1);
-        if (call->kind == FC_ENTRY_CALL && call->step == step && strcmp(call->name, entry) == 0) {
-            return fc_call_words(call);
+        if (call->kind == FC_ENTRY_CALL && call->step == step &&
+            (call->is_file_op ? is_of_file_op : strcmp(call->name, entry) == 0)) {
+            return fc_call_words(transcript, call);
         }
     }
     return fc_label("%s", entry);

@@ -7,6 +7,7 @@
 
 #define FC_STORY_LINE 240U
 #define FC_STORY_LINES 600U
+#define FC_OPS_SHOWN 20U
 
 typedef struct {
     char text[FC_STORY_LINE];
@@ -35,6 +36,9 @@ typedef struct {
     char then[2 * FC_STORY_LINE];
     char ops[4 * FC_STORY_LINE];
     fc_backtrace_t last_write;
+    fc_file_op_text_t steps[FC_OPS_SHOWN]; /* a file system's ops, if they all fit */
+    size_t step_count;
+    bool steps_follow_setup;
 
     size_t line_count;
     size_t timeline_count; /* the first lines, which a finding keeps */
@@ -48,12 +52,12 @@ void fc_story_add_to_trace(const fc_story_t *story, fc_result_t *result);
 /* ": a1 b2 c3 d4 e5 f6 07 18 ..." */
 void fc_append_head(char *text, size_t size, const uint8_t *head, uint64_t len);
 /* "put of key 5 (33 bytes)" */
-fc_label_t fc_call_words(const fc_transcript_entry_t *call);
+fc_label_t fc_call_words(const fc_transcript_t *transcript, const fc_transcript_entry_t *call);
 
 /* aftermath.c. Goes on from the last cut by the board's transcript. `failure` may be NULL. */
 void fc_tell_aftermath(fc_story_t *story, const fc_board_t *board, const fc_failure_t *failure, bool in_full);
 
-/* ops.c. Sets the story's ops and its last write, for a failure that needs no cut. */
+/* ops.c. Sets the story's ops, steps and last write: up to the first cut, if the failure needs one. */
 void fc_tell_ops(fc_story_t *story, const fc_board_t *board, const fc_failure_t *failure);
 
 #endif

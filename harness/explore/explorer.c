@@ -15,7 +15,7 @@ fc_explorer_t *fc_explorer_create(const fc_scenario_t *scenario, const fc_code_t
         explorer->levels[0] =
             (fc_level_t){.log_start = fc_arena_end(board->recorder.log), .walk.board = board};
     }
-    if (explorer == NULL || fc_arena_exhausted(board->arena)) {
+    if (explorer == NULL || !fc_board_is_sound(board)) {
         fc_board_destroy(board);
         (void)fc_out_of_memory(problem);
         return NULL;

@@ -40,6 +40,7 @@ typedef enum {
     FC_FOLLOW_ONE_OP,
     FC_FOLLOW_REUSE,
     FC_FOLLOW_A_WHILE,
+    FC_FOLLOW_EMPTY,
     FC_FOLLOW_UPS,
 } fc_follow_up_kind_t;
 

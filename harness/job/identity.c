@@ -57,7 +57,7 @@ static const char *describe(fc_result_t *result, const fc_scenario_t *scenario, 
         fc_append(text, sizeof text, " > %s", fc_layer_name(&scenario->layers[i], &code->libraries[i]));
     }
     if (scenario->subject != FC_SUBJECT_DEVICE) {
-        fc_append(text, sizeof text, " > %s %s", scenario->subject == FC_SUBJECT_STORE ? "store" : "app",
+        fc_append(text, sizeof text, " > %s %s", fc_subject_keys[scenario->subject],
                   code->libraries[scenario->layer_count].name);
     }
     return fc_result_text(result, text);

@@ -1,5 +1,7 @@
 #include "job.h"
 
+#include "flashcut/bytes.h"
+
 #include <sched.h>
 
 #define MOST_SHARDS 100000U
@@ -65,6 +67,11 @@ fc_result_t *fc_job_end(fc_job_t *job)
                                            "plug-in's debug information is damaged");
     }
     fc_code_unload(&job->code);
+    if (job->space_lost != 0) {
+        fc_result_add_line(result, &result->notes,
+                           "with everything removed, up to %s bytes fewer were free than at the first mount; "
+                           "torture shows whether that adds up", fc_count_label(job->space_lost).text);
+    }
     if (job->problem->kind == FC_NO_PROBLEM && fc_arena_exhausted(result->arena)) {
         (void)fc_out_of_memory(job->problem);
     }
@@ -117,6 +124,7 @@ bool fc_job_end_explorer(fc_job_t *job, fc_explorer_t *explorer)
     if (had_problem && job->problem->kind == FC_NO_PROBLEM) {
         *job->problem = board->outcome.problem;
     }
+    job->space_lost = fc_max_u64(job->space_lost, explorer->subject.space_lost);
     job->boots += board->boots.count;
     fc_board_destroy(board);
     return !had_problem;

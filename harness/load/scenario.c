@@ -13,21 +13,27 @@
 static void read_subject(const fc_value_t *root, fc_scenario_t *scenario)
 {
     const fc_load_options_t *const options = root->loader->options;
-    const bool is_store = fc_has(root, "store") || options->store != NULL;
-    const bool is_app = fc_has(root, "app") || options->app != NULL;
-    const fc_value_t value = fc_get(root, is_app ? "app" : "store");
-    if (is_store && is_app) {
-        fc_refuse(&value, "expected a store or an app, not both");
+    const void *const linked[] = {NULL, options->store, options->app, NULL};
+    static const fc_plugin_kind_t kinds[] = {FC_PLUGIN_LAYER, FC_PLUGIN_STORE, FC_PLUGIN_APP, FC_PLUGIN_FS};
+    for (fc_subject_kind_t kind = FC_SUBJECT_STORE; kind <= FC_SUBJECT_FS; kind++) {
+        const fc_value_t value = fc_get(root, fc_subject_keys[kind]);
+        if (value.node == NULL && linked[kind] == NULL) {
+            continue;
+        }
+        if (scenario->subject != FC_SUBJECT_DEVICE) {
+            fc_refuse(&value, "expected %s or %s, not both", fc_subject_names[scenario->subject], fc_subject_names[kind]);
+        }
+        scenario->subject = kind;
     }
-    if (!is_store && !is_app) {
+    if (scenario->subject == FC_SUBJECT_DEVICE) {
         return;
     }
+    const fc_value_t value = fc_get(root, fc_subject_keys[scenario->subject]);
     if (!fc_is_kind(&value, FC_NODE_SCALAR)) {
-        fc_allow_keys(&value, "path params");
+        fc_allow_keys(&value, scenario->subject == FC_SUBJECT_FS ? "path params promise" : "path params");
     }
-    scenario->subject = is_store ? FC_SUBJECT_STORE : FC_SUBJECT_APP;
-    scenario->plugin = is_store ? fc_read_plugin(&value, FC_PLUGIN_STORE, options->store)
-                                : fc_read_plugin(&value, FC_PLUGIN_APP, options->app);
+    scenario->plugin = fc_read_plugin(&value, kinds[scenario->subject], linked[scenario->subject]);
+    scenario->promise = (fc_promise_t)fc_choice_or(&value, "promise", "atomic ordered untouched", FC_PROMISE_ATOMIC);
 }
 
 static void read_stack(const fc_value_t *root, fc_scenario_t *scenario)
@@ -132,6 +138,10 @@ static void derive_usual_workload(fc_loader_t *loader, fc_scenario_t *scenario)
         workload.most_value = (uint32_t)scenario->largest_value;
         workload.least_value = (uint32_t)fc_min_size(loader->least_put, scenario->largest_value);
     }
+    if (scenario->subject == FC_SUBJECT_FS) {
+        workload.script = loader->file_op_count != 0 ? loader->file_ops : NULL;
+        workload.script_count = loader->file_op_count;
+    }
     scenario->usual_workload = scenario->plain_workload = fc_load_copy(loader, &workload, sizeof workload);
     if (loader->listed_op_count != 0) {
         workload.listed = loader->listed_ops;
@@ -145,6 +155,8 @@ void fc_read_scenario(const fc_value_t *root)
     fc_loader_t *const loader = root->loader;
     fc_scenario_t *const scenario = loader->scenario;
     loader->named_key_count = loader->listed_op_count = 0;
+    loader->file_ops = NULL;
+    loader->file_op_count = 0;
     loader->workload_keys = 0;
     loader->least_put = SIZE_MAX;
 

@@ -21,6 +21,11 @@ typedef enum {
     FC_TIMED_GET,
     FC_TIMED_REMOVE,
     FC_TIMED_STEP,
+    FC_TIMED_OPEN,
+    FC_TIMED_TRUNCATE,
+    FC_TIMED_CLOSE,
+    FC_TIMED_RENAME,
+    FC_TIMED_MKDIR,
     FC_TIMED_MOUNT,
     FC_TIMED_OPS,
 } fc_timed_op_t;

@@ -2,6 +2,8 @@
 #ifndef FLASHCUT_MODEL_SCENARIO_H
 #define FLASHCUT_MODEL_SCENARIO_H
 
+#include "file_op.h"
+
 #include "flashcut/chip.h"
 #include "flashcut/scenario.h"
 
@@ -15,9 +17,15 @@ typedef struct fc_layer_type fc_layer_type_t;
 typedef struct fc_step fc_step_t;
 
 /* What the steps are given to. */
-typedef enum { FC_SUBJECT_DEVICE, FC_SUBJECT_STORE, FC_SUBJECT_APP } fc_subject_kind_t;
+typedef enum { FC_SUBJECT_DEVICE, FC_SUBJECT_STORE, FC_SUBJECT_APP, FC_SUBJECT_FS } fc_subject_kind_t;
 
-typedef enum { FC_PLUGIN_LAYER, FC_PLUGIN_STORE, FC_PLUGIN_APP, FC_PLUGIN_DRIVER } fc_plugin_kind_t;
+/* The key of each in a scenario. A raw device has none. */
+extern const char *const fc_subject_keys[FC_SUBJECT_FS + 1];
+extern const char *const fc_subject_names[FC_SUBJECT_FS + 1]; /* "a store" */
+
+typedef enum { FC_PROMISE_ATOMIC, FC_PROMISE_ORDERED, FC_PROMISE_UNTOUCHED } fc_promise_t;
+
+typedef enum { FC_PLUGIN_LAYER, FC_PLUGIN_STORE, FC_PLUGIN_APP, FC_PLUGIN_FS, FC_PLUGIN_DRIVER } fc_plugin_kind_t;
 
 typedef struct {
     fc_plugin_kind_t kind;
@@ -62,11 +70,15 @@ typedef struct {
     uint64_t ops; /* UINT64_MAX until worn; the budget until settled */
     bool until_worn;
     bool until_settled;
-    uint64_t targets;             /* keys, or units of a device from its start; 0 for all units */
+    uint64_t targets;             /* keys, files, or units of a device from its start; 0 for all units */
     const uint32_t *key_list;     /* NULL where keys count from 0 */
     const fc_listed_op_t *listed; /* if not NULL, each op takes its key and size from one of these */
     size_t listed_count;
-    uint32_t least_value;
+    const fc_file_op_t *script; /* if not NULL, a file system's ops are these, over and over */
+    size_t script_count;
+    bool is_exhaustive; /* the script is, so the ops after a cut are generated */
+    uint32_t folders;
+    uint32_t least_value; /* bytes of a value, or of a file */
     uint32_t most_value;
     double removes;
     uint64_t sync_every;
@@ -153,7 +165,8 @@ struct fc_scenario {
     fc_layer_spec_t layers[FC_MAX_LAYERS];
     size_t layer_count;
     fc_subject_kind_t subject;
-    const fc_plugin_ref_t *plugin; /* the store or the app */
+    const fc_plugin_ref_t *plugin; /* the store, the app or the file system */
+    fc_promise_t promise;
 
     fc_steps_t setup;
     fc_steps_t steps;
@@ -170,7 +183,8 @@ struct fc_scenario {
     const fc_workload_t *plain_workload; /* the same for a token without the mark `n`: it lists no ops */
     const uint32_t *keys;                /* that a store may come to hold, ascending */
     size_t key_count;
-    size_t largest_value;
+    size_t largest_value; /* or file */
+    uint32_t most_paths; /* that a file system may come to hold */
     bool steps_lose_power;
     bool runs_until_worn;
     bool runs_until_settled;

@@ -21,12 +21,14 @@ typedef struct {
     const fc_layer_plugin_t *layer;
     const fc_store_plugin_t *store;
     const fc_app_plugin_t *app;
+    const fc_fs_plugin_t *fs;
     fc_layer_factory_t factory;
     fc_driver_factory_t driver;
-    /* A store's or an app's own, and otherwise NULL. */
+    /* A store's, an app's or a file system's own, and otherwise NULL. */
     esp_err_t (*format)(esp_blockdev_handle_t dev, const char *const *params);
     esp_err_t (*mount)(esp_blockdev_handle_t dev, const char *const *params, void **instance);
     esp_err_t (*unmount)(void *instance);
+    esp_err_t (*app_state)(void *app, char *text, size_t cap);
     fc_segment_t segments[FC_MAX_SEGMENTS];
     size_t segment_count;
 } fc_library_t;

@@ -6,12 +6,12 @@
 #include <dlfcn.h>
 #include <stdlib.h>
 
-static const char *const exported_names[] = {"flashcut_layer", "flashcut_store", "flashcut_app"};
+static const char *const exported_names[] = {"flashcut_layer", "flashcut_store", "flashcut_app", "flashcut_fs"};
 
 static bool refuse_missing(const fc_library_t *library, const fc_plugin_ref_t *plugin, const char *symbol,
                            fc_problem_t *problem)
 {
-    static const char *const uses[] = {"a plugin layer of the stack", "store:", "app:"};
+    static const char *const uses[] = {"a plugin layer of the stack", "store:", "app:", "fs:"};
     for (size_t i = 0; i < FC_COUNT(exported_names); i++) {
         if (dlsym(library->handle, exported_names[i]) != NULL) {
             return fc_bad_input(problem, "%s does not export %s; it exports %s, which is for %s",
@@ -24,6 +24,21 @@ static bool refuse_missing(const fc_library_t *library, const fc_plugin_ref_t *p
         plugin->kind == FC_PLUGIN_LAYER && plugin->symbol == NULL ? "; or name a factory function" : "");
 }
 
+static const char *missing_of_fs(const fc_fs_plugin_t *fs)
+{
+    const struct {
+        const char *name;
+        bool is_missing;
+    } needed[] = {{"open", fs->open == NULL},   {"read", fs->read == NULL},     {"write", fs->write == NULL},
+                  {"close", fs->close == NULL}, {"remove", fs->remove == NULL}, {"list", fs->list == NULL}};
+    for (size_t i = 0; i < FC_COUNT(needed); i++) {
+        if (needed[i].is_missing) {
+            return needed[i].name;
+        }
+    }
+    return NULL;
+}
+
 static const char *missing_function(const fc_library_t *library)
 {
     if (library->layer != NULL) {
@@ -33,7 +48,10 @@ static const char *missing_function(const fc_library_t *library)
         return "mount";
     }
     if (library->app != NULL) {
-        return library->app->step == NULL ? "step" : library->app->check == NULL ? "check" : NULL;
+        return library->app->step == NULL ? "step" : library->app->check == NULL && library->app_state == NULL ? "check" : NULL;
+    }
+    if (library->fs != NULL) {
+        return missing_of_fs(library->fs);
     }
     if (library->store == NULL) {
         return NULL;
@@ -55,17 +73,24 @@ static bool bind_struct(fc_library_t *library, const fc_plugin_ref_t *plugin, co
     library->layer = plugin->kind == FC_PLUGIN_LAYER ? entry : NULL;
     library->store = plugin->kind == FC_PLUGIN_STORE ? entry : NULL;
     library->app = plugin->kind == FC_PLUGIN_APP ? entry : NULL;
-    if (library->store != NULL || library->app != NULL) {
-        library->format = library->store != NULL ? library->store->format : library->app->format;
-        library->mount = library->store != NULL ? library->store->mount : library->app->mount;
-        library->unmount = library->store != NULL ? library->store->unmount : library->app->unmount;
+    library->fs = plugin->kind == FC_PLUGIN_FS ? entry : NULL;
+    if (library->app != NULL && library->handle != NULL) {
+        *(void **)&library->app_state = dlsym(library->handle, "flashcut_app_state");
     }
-    /* All three structs start with the ABI and the name. */
+    /* All the structs start with the ABI and the name, and all but a layer's go on with these three. */
+    if (library->layer == NULL) {
+        fc_store_plugin_t start;
+        memcpy(&start, entry, offsetof(fc_store_plugin_t, put));
+        library->format = start.format;
+        library->mount = start.mount;
+        library->unmount = start.unmount;
+    }
     memcpy(&library->name, (const uint8_t *)entry + offsetof(fc_layer_plugin_t, name), sizeof library->name);
     library->name = library->name != NULL ? library->name : file;
     const char *const missing = missing_function(library);
     return missing == NULL ||
-           fc_bad_input(problem, "%s in %s has no %s function", exported_names[plugin->kind], file, missing);
+           fc_bad_input(problem, "%s in %s has no %s function%s", exported_names[plugin->kind], file, missing,
+ strcmp(missing, "check") == 0 ? ", and there is no flashcut_app_state to stand in for it" : "");
 }
 
 static bool bind(fc_library_t *library, const fc_plugin_ref_t *plugin, fc_problem_t *problem)

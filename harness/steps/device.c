@@ -143,4 +143,4 @@ const fc_step_type_t fc_step_read = {
     "read", "at len expect returns", FC_ON_DEVICE, read_read, run_read, false, can_read};
 const fc_step_type_t fc_step_ioctl = {
     "ioctl", "cmd at len returns", FC_ON_DEVICE, read_ioctl, run_ioctl, true, NULL};
-const fc_step_type_t fc_step_sync = {"sync", "returns", FC_ON_ALL, NULL, run_sync, true, NULL};
+const fc_step_type_t fc_step_sync = {"sync", "returns", FC_ON_ALL & ~FC_ON_FS, NULL, run_sync, true, NULL};

@@ -172,7 +172,7 @@ static void finish(fc_run_t *run)
         fc_run_end(run, FC_ENDED_AS_PLANNED);
     }
     fc_record_step(&board->recorder, 0, NULL, false);
-    run->finished = true;
+    run->finished = run->came_to_end = true;
     if (run->plan.round != 0) {
         return;
     }
@@ -211,7 +211,7 @@ static bool is_fair(fc_run_t *run, const fc_step_t *step)
 static void run_until_reboot(fc_run_t *run)
 {
     if (run->ending != FC_NOT_ENDED) {
-        run->finished = true;
+        run->finished = run->came_to_end = true;
         return;
     }
     for (const fc_step_t *step = NULL; (step = current_step(run, true)) != NULL;) {
@@ -272,5 +272,8 @@ bool fc_run_steps(fc_run_t *run, const fc_plan_t *plan, fc_trace_t *trace)
         trace->end = fc_recorder_stop(&board->recorder);
     }
     fc_chip_disarm_cut(board->chip);
+    if (sound && run->came_to_end && run->subject->type->needs_last_boot && !run->tampered) {
+        return fc_run_last_boot(run);
+    }
     return fc_board_is_sound(board);
 }

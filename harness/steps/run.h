@@ -110,6 +110,7 @@ typedef struct {
     fc_failure_t refusal;
 
     bool finished;
+    bool came_to_end; /* of its steps, and was not stopped at one */
     fc_totals_t totals;
 } fc_run_t;
 
@@ -126,5 +127,7 @@ bool fc_run_first_boot(fc_run_t *run, fc_trace_t *trace);
 
 /* boot.c. Makes the run's next boot, in which `body` follows the mount and the check. */
 bool fc_run_boot(fc_run_t *run, void (*body)(fc_run_t *run));
+/* A boot that checks, and then empties the subject. It leaves nothing behind. */
+bool fc_run_last_boot(fc_run_t *run);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "run.h"
 
-enum { FC_ON_DEVICE = 1 << FC_SUBJECT_DEVICE, FC_ON_STORE = 1 << FC_SUBJECT_STORE, FC_ON_ALL = 7 };
+enum { FC_ON_DEVICE = 1 << FC_SUBJECT_DEVICE, FC_ON_STORE = 1 << FC_SUBJECT_STORE, FC_ON_FS = 1 << FC_SUBJECT_FS, FC_ON_ALL = 15 };
 
 struct fc_step_type {
     const char *name;
@@ -42,7 +42,10 @@ void fc_run_acknowledge(fc_run_t *run);
 uint64_t fc_run_draw(const fc_run_t *run);
 _Noreturn void fc_run_reboot(fc_run_t *run, bool clean, fc_check_scope_t scope);
 
-/* workload.c. One op, with the sync and the reboot that follow it. */
+/* workload.c. The first reads one size, or [least, most]. The second refuses any of those keys. */
+void fc_read_size_range(const fc_value_t *map, const char *key, fc_workload_t *workload);
+void fc_refuse_keys(const fc_value_t *map, const char *keys, const char *why);
+/* One op, with the sync and the reboot that follow it. */
 void fc_workload_op(fc_run_t *run, const fc_workload_t *workload);
 
 /* made_up.c */

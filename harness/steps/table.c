@@ -1,5 +1,5 @@
 /* The table of step types, and reading a list of steps. */
-#include "step.h"
+#include "fs/files.h"
 
 #include "flashcut/bytes.h"
 
@@ -10,23 +10,36 @@ static const fc_step_type_t *const types[] = {
     &fc_step_cut,      &fc_step_inject, &fc_step_age,     &fc_step_save,
 };
 
+/* The table's rows, and then those of a file system. NULL after the last. */
+static const fc_step_type_t *type_at(size_t index)
+{
+    if (index < FC_COUNT(types)) {
+        return types[index];
+    }
+    return index - FC_COUNT(types) < FC_COUNT(fc_file_steps) ? &fc_file_steps[index - FC_COUNT(types)] : NULL;
+}
+
+/* Subjects may each have a step of one name. */
 static const fc_step_type_t *type_named(const fc_value_t *place, const char *name)
 {
-    static const char *const subjects[] = {"a raw device", "a store", "an app"};
     const fc_subject_kind_t subject = place->loader->scenario->subject;
-    for (size_t i = 0; i < FC_COUNT(types); i++) {
-        if (strcmp(types[i]->name, name) != 0) {
-            continue;
-        }
-        if ((types[i]->subjects & 1U << subject) == 0) {
-            fc_refuse(place, "'%s' is a step for %s, and this scenario's steps go to %s", name,
-                      types[i]->subjects == FC_ON_STORE ? "a store" : "a raw device", subjects[subject]);
-        }
-        return types[i];
-    }
+    const fc_step_type_t *other = NULL;
+    const fc_step_type_t *type = NULL;
     char names[256] = "";
-    for (size_t i = 0; i < FC_COUNT(types); i++) {
-        fc_append(names, sizeof names, "%s ", types[i]->name);
+    for (size_t i = 0; (type = type_at(i)) != NULL; i++) {
+        if (strcmp(type->name, name) == 0 && (type->subjects & 1U << subject) != 0) {
+            return type;
+        }
+        other = other == NULL && strcmp(type->name, name) == 0 ? type : other;
+    }
+    if (other != NULL) {
+        fc_refuse(place, "'%s' is a step for %s, and this scenario's steps go to %s", name,
+                  fc_subject_names[__builtin_ctz(other->subjects)], fc_subject_names[subject]);
+    }
+    for (size_t i = 0; (type = type_at(i)) != NULL; i++) {
+        if (subject == FC_SUBJECT_FS ? (type->subjects & FC_ON_FS) != 0 : type->subjects != FC_ON_FS) {
+            fc_append(names, sizeof names, "%s ", type->name);
+        }
     }
     fc_refuse_unknown(place, "step", name, names);
 }

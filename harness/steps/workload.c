@@ -1,5 +1,5 @@
 /* The workload step: many generated ops. */
-#include "step.h"
+#include "fs/files.h"
 
 #include "flashcut/bytes.h"
 
@@ -7,14 +7,16 @@
 /* `until: worn` gives up on a subject that goes this many ops without one erase. */
 #define MOST_IDLE_OPS 20000000U
 #define SETTLING_BUDGET 5000000U /* ops */
+#define FILE_KEYS "files folders file_size exhaustive do"
 
-static void read_value_size(const fc_value_t *workload_value, fc_workload_t *workload)
+void fc_read_size_range(const fc_value_t *map, const char *key, fc_workload_t *workload)
 {
-    const fc_value_t value = fc_get(workload_value, "value_size");
+    const fc_value_t value = fc_get(map, key);
+    if (value.node == NULL) {
+        return;
+    }
     if (!fc_is_kind(&value, FC_NODE_LIST)) {
-        workload->least_value =
-            (uint32_t)fc_number_or(workload_value, "value_size", FC_UNIT_BYTES, 0, FC_MAX_STEP_BYTES, 1);
-        workload->most_value = value.node != NULL ? workload->least_value : 96;
+        workload->least_value = workload->most_value = (uint32_t)fc_as_number(&value, FC_UNIT_BYTES, 0, FC_MAX_STEP_BYTES);
         return;
     }
     if (value.node->count != 2) {
@@ -27,12 +29,12 @@ static void read_value_size(const fc_value_t *workload_value, fc_workload_t *wor
         (uint32_t)fc_as_number(&most, FC_UNIT_BYTES, workload->least_value, FC_MAX_STEP_BYTES);
 }
 
-static void refuse_keys(const fc_value_t *value, const char *keys, const char *subject)
+void fc_refuse_keys(const fc_value_t *map, const char *keys, const char *why)
 {
-    for (size_t i = 0; i < value->node->count; i++) {
-        if (fc_is_one_of(value->node->entries[i].key->text, keys)) {
-            const fc_value_t item = fc_item(value, i);
-            fc_refuse(&item, "this key is only for a workload on %s", subject);
+    for (size_t i = 0; i < map->node->count; i++) {
+        if (fc_is_one_of(map->node->entries[i].key->text, keys)) {
+            const fc_value_t item = fc_item(map, i);
+            fc_refuse(&item, "%s", why);
         }
     }
 }
@@ -44,15 +46,22 @@ static void read_targets(const fc_value_t *value, fc_workload_t *workload)
     if (scenario->subject == FC_SUBJECT_DEVICE) {
         workload->targets = fc_u32_or(value, "units", FC_UNIT_COUNT, 1, 0);
     } else {
-        refuse_keys(value, "units", "a raw device");
+        fc_refuse_keys(value, "units", "this key is only for a workload on a raw device");
+    }
+    if (scenario->subject == FC_SUBJECT_FS) {
+        fc_read_file_workload(value, workload);
+    } else {
+        fc_refuse_keys(value, FILE_KEYS, "this key is only for a workload on a file system");
     }
     if (scenario->subject != FC_SUBJECT_STORE) {
-        refuse_keys(value, "keys value_size removes", "a store");
+        fc_refuse_keys(value, "keys value_size removes", "this key is only for a workload on a store");
         return;
     }
     workload->targets = fc_number_or(value, "keys", FC_UNIT_COUNT, 1, MOST_KEYS, 8);
     workload->removes = fc_real_or(value, "removes", 0, 1, 0.1);
-    read_value_size(value, workload);
+    workload->least_value = 1;
+    workload->most_value = 96;
+    fc_read_size_range(value, "value_size", workload);
     loader->workload_keys = fc_max_u64(loader->workload_keys, workload->targets);
     scenario->largest_value = (size_t)fc_max_u64(scenario->largest_value, workload->most_value);
 }
@@ -63,7 +72,7 @@ static void read_length(const fc_value_t *value, fc_workload_t *workload)
     const unsigned until = fc_choice_or(value, "until", "worn settled", 2);
     workload->until_worn = until == 0;
     workload->until_settled = until == 1;
-    if (!workload->until_settled && fc_has(value, "ops") == workload->until_worn) {
+    if (!workload->until_settled && !fc_has(value, "exhaustive") && fc_has(value, "ops") == workload->until_worn) {
         fc_refuse(value, "expected either ops: N or until: worn, or else until: settled");
     }
     workload->ops = fc_number_or(value, "ops", FC_UNIT_COUNT, 1, (uint64_t)1 << 50,
@@ -123,7 +132,11 @@ void fc_workload_op(fc_run_t *run, const fc_workload_t *workload)
     if (workload->every_ns != 0 && !run->is_made_up) {
         fc_chip_age(board->chip, 0, workload->every_ns);
     }
-    run->subject->type->generate(run->subject, &run->terms, workload, run->progress - 1, fc_run_draw(run));
+    if (workload->script != NULL) {
+        fc_run_script(run, workload);
+    } else {
+        run->subject->type->generate(run->subject, &run->terms, workload, run->progress - 1, fc_run_draw(run));
+    }
     fc_run_acknowledge(run);
     if (workload->sync_every != 0 && run->progress % workload->sync_every == 0) {
         fc_require(board, fc_subject_sync(run->subject, &run->terms), "sync", "");
@@ -155,7 +168,7 @@ static void run_workload(fc_run_t *run, const fc_step_t *step)
 }
 
 const fc_step_type_t fc_step_workload = {
-    "workload",   "pattern ops until units keys value_size removes sync_every reboot_every reboot every",
+    "workload",   "pattern ops until units keys value_size removes sync_every reboot_every reboot every " FILE_KEYS,
     FC_ON_ALL,    read_workload,
     run_workload, true,
     NULL};

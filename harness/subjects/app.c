@@ -1,17 +1,29 @@
-/* An app as the subject. The app checks its own data, so the oracle only counts the acknowledged steps. */
-#include "subject.h"
+/* An app as the subject. The oracle counts its steps. Its data is judged by its own check, or by its state. */
+#include "app.h"
 
 #define REASON_SIZE 256U
 
-static uint64_t steps_done(const fc_subject_t *subject)
+fc_app_row_t fc_app_row(const fc_subject_t *subject)
 {
-    static const uint64_t none = 0;
-    return *(const uint64_t *)fc_rows_peek(subject->oracle, 0, &none);
+    static const fc_app_row_t first;
+    return *(const fc_app_row_t *)fc_rows_peek(((const fc_app_oracle_t *)subject->oracle)->row, 0, &first);
+}
+
+void fc_app_set_row(fc_subject_t *subject, fc_app_row_t row)
+{
+    *(fc_app_row_t *)fc_rows_edit(((fc_app_oracle_t *)subject->oracle)->row, 0) = row;
 }
 
 static void prepare(fc_subject_t *subject)
 {
-    subject->oracle = fc_boot_rows(subject->board, 1, sizeof(uint64_t));
+    fc_board_t *const board = subject->board;
+    fc_app_oracle_t *const oracle = fc_boot_alloc(board, 1, sizeof *oracle);
+    oracle->row = fc_boot_rows(board, 1, sizeof(fc_app_row_t));
+    oracle->shown_head = fc_boot_alloc(board, 1, sizeof *oracle->shown_head);
+    if (!fc_sparse_init(oracle->shown_head, &board->journal, 1, FC_STATE_HEAD, 0)) {
+        fc_end_boot(board);
+    }
+    subject->oracle = oracle;
 }
 
 static void generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload,
@@ -20,23 +32,28 @@ static void generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_wo
     (void)workload;
     (void)index;
     (void)draw;
-    const uint64_t n = steps_done(subject);
+    /* With no check, only the state tells which step comes next. */
+    if (subject->uncut != NULL && fc_app_row(subject).is_in_step) {
+        fc_app_check_state(subject);
+    }
+    const uint64_t n = fc_app_row(subject).done;
+    ((fc_app_oracle_t *)subject->oracle)->stepped_in = subject->board->boots.count;
+    if (fc_subject_code(subject)->app_state != NULL) {
+        fc_app_set_row(subject, (fc_app_row_t){.done = n, .is_in_step = true});
+    }
     const esp_err_t status =
         FC_OP(subject, terms, FC_TIMED_STEP, n, 0, fc_subject_code(subject)->app->step(subject->instance, n));
     if (status != ESP_OK) {
         fc_require(subject->board, status, "step", fc_label("(%s)", fc_count_label(n).text).text);
     }
-    *(uint64_t *)fc_rows_edit(subject->oracle, 0) = n + 1;
+    fc_app_set_row(subject, (fc_app_row_t){.done = n + 1});
     subject->owes_data = true;
 }
 
-static void check(fc_subject_t *subject, fc_check_t how)
+static void ask_app(fc_subject_t *subject)
 {
-    if (how.scope == FC_CHECK_OPEN) {
-        return;
-    }
     char *const why = memset(fc_board_buffer(subject->board, REASON_SIZE), 0, REASON_SIZE);
-    const uint64_t done = steps_done(subject);
+    const uint64_t done = fc_app_row(subject).done;
     const esp_err_t status =
         FC_CALL(subject->board, "check",
                 fc_subject_code(subject)->app->check(subject->instance, done, why, REASON_SIZE));
@@ -50,4 +67,24 @@ static void check(fc_subject_t *subject, fc_check_t how)
     }
 }
 
+static void check(fc_subject_t *subject, fc_check_t how)
+{
+    const fc_library_t *const code = fc_subject_code(subject);
+    if (how.scope != FC_CHECK_OPEN && code->app->check != NULL) {
+        ask_app(subject);
+    }
+    if (code->app_state != NULL && (how.scope != FC_CHECK_OPEN || fc_app_row(subject).is_in_step)) {
+        fc_app_check_state(subject);
+    }
+}
+
+static void look_ahead(fc_subject_t *subject)
+{
+    if (subject->uncut != NULL) {
+        fc_uncut_reach(subject->uncut, subject->oracle != NULL ? fc_app_row(subject).done + 1 : 0, &subject->board->outcome.problem);
+    }
+}
+
 const fc_subject_type_t fc_subject_app = {.prepare = prepare, .generate = generate, .check = check};
+const fc_subject_type_t fc_subject_unchecked_app = {
+    .prepare = prepare, .generate = generate, .check = check, .before_boot = look_ahead, .needs_last_boot = true};

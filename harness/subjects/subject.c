@@ -1,5 +1,5 @@
 /* What all subjects share. */
-#include "subject.h"
+#include "app.h"
 
 #include "flashcut/random.h"
 
@@ -7,14 +7,32 @@
 
 typedef enum { BLANK, FORMATTED, MOUNTED } stage_t;
 
-fc_subject_t fc_subject_on(fc_board_t *board)
+fc_subject_t fc_subject_of_type(fc_board_t *board, const fc_subject_type_t *type)
 {
-    static const fc_subject_type_t *const types[] = {&fc_subject_device, &fc_subject_store, &fc_subject_app};
     fc_sparse_t *const stage = fc_arena_alloc(board->arena, 1, sizeof *stage);
     if (stage != NULL) {
         (void)fc_sparse_init(stage, &board->journal, 1, 1, BLANK);
     }
-    return (fc_subject_t){.type = types[board->scenario->subject], .board = board, .stage = stage};
+    return (fc_subject_t){.type = type, .board = board, .stage = stage};
+}
+
+fc_subject_t fc_subject_on(fc_board_t *board)
+{
+    static const fc_subject_type_t *const types[] = {&fc_subject_device, &fc_subject_store, &fc_subject_app, &fc_subject_fs};
+    fc_subject_t subject = fc_subject_of_type(board, types[board->scenario->subject]);
+    if (subject.type == &fc_subject_app && fc_subject_code(&subject)->app->check == NULL) {
+        subject.type = &fc_subject_unchecked_app;
+        subject.uncut = fc_uncut_create(board);
+    }
+    return subject;
+}
+
+bool fc_subject_boot(fc_subject_t *subject, fc_boot_t boot, fc_body_t body, void *ctx)
+{
+    if (subject->type->before_boot != NULL) {
+        subject->type->before_boot(subject);
+    }
+    return subject->board->outcome.problem.kind == FC_NO_PROBLEM && fc_boot(subject->board, boot, body, ctx);
 }
 
 static stage_t stage_of(const fc_subject_t *subject)
@@ -153,11 +171,14 @@ static void recover(void *ctx)
 
 bool fc_subject_recover(fc_subject_t *subject, fc_boot_t boot, fc_check_t check, fc_body_t then, void *ctx)
 {
-    return fc_boot(subject->board, boot, recover, &(recovery_t){subject, check, then, ctx});
+    return fc_subject_boot(subject, boot, recover, &(recovery_t){subject, check, then, ctx});
 }
 
 void fc_subject_unmount(fc_subject_t *subject)
 {
+    if (subject->type->unmounting != NULL) {
+        subject->type->unmounting(subject);
+    }
     fc_transcribe_call(subject->board, "unmount", FC_STEP_BEFORE, 0, 0);
     if (subject->type->syncing != NULL) {
         subject->type->syncing(subject);

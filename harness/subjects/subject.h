@@ -1,5 +1,5 @@
 /*
- * The subject is what the steps are given to: a raw device, a store or an app. Each type has its own oracle,
+ * The subject is what the steps are given to: a raw device, a store, an app or a file system. Each type has its own oracle,
  * which knows what the subject owes. To add a type, write a file like app.c and a row in subject.c.
  *
  * These functions run in a boot, unless they say that they make one. Where they find a failure, they end it.
@@ -28,6 +28,7 @@ typedef struct {
 } fc_check_t;
 
 typedef struct fc_subject fc_subject_t;
+typedef struct fc_uncut fc_uncut_t;
 
 typedef struct {
     /* Creates the oracle, knowing the shape. It changes no array, so that a trace can be replayed onto it. */
@@ -41,9 +42,14 @@ typedef struct {
     void (*rewrite_torn)(fc_subject_t *subject, const fc_terms_t *terms, uint64_t seed);
     void (*syncing)(fc_subject_t *subject);
     void (*synced)(fc_subject_t *subject);
+    void (*unmounting)(fc_subject_t *subject);
+    void (*before_boot)(fc_subject_t *subject); /* runs outside any boot */
+    /* Removes all data, and checks that its space has come back. A rollback must follow. */
+    void (*empty)(fc_subject_t *subject, const fc_terms_t *terms);
+    bool needs_last_boot; /* at the end of a run, since a check in the same boot cannot see everything */
 } fc_subject_type_t;
 
-extern const fc_subject_type_t fc_subject_device, fc_subject_store, fc_subject_app;
+extern const fc_subject_type_t fc_subject_device, fc_subject_store, fc_subject_app, fc_subject_unchecked_app, fc_subject_fs;
 
 /* Must be in the board's memory. */
 struct fc_subject {
@@ -51,16 +57,22 @@ struct fc_subject {
     fc_board_t *board;
     esp_blockdev_handle_t top; /* of the stack, in this boot */
     esp_blockdev_t shape;      /* the top's flags and geometry at the first mount; all zeros until then */
-    void *instance;            /* the mounted store or app */
+    void *instance;            /* the mounted store, app or file system */
     void *oracle;
     fc_sparse_t *stage;     /* how far the first boot has come; in the journal, so that a cut can undo it */
     bool has_learnt;        /* or takes its oracle from a trace */
     bool owes_data;         /* or ever did */
     uint64_t payload_bytes; /* acknowledged so far */
+    uint64_t ops_refused;   /* by a full file system, so far */
+    uint64_t space_lost;    /* the most bytes that `empty` has missed, without it being a failure */
+    fc_uncut_t *uncut;      /* of an app with no check; otherwise NULL */
 };
 
 /* Out of memory, the board is no longer sound. */
 fc_subject_t fc_subject_on(fc_board_t *board);
+fc_subject_t fc_subject_of_type(fc_board_t *board, const fc_subject_type_t *type);
+/* fc_boot() for a body that mounts the subject. */
+bool fc_subject_boot(fc_subject_t *subject, fc_boot_t boot, fc_body_t body, void *ctx);
 /* Makes a boot that creates the oracle without a mount, for replaying the trace of another board. */
 bool fc_subject_prepare(fc_subject_t *subject, const esp_blockdev_t *shape);
 
@@ -113,12 +125,15 @@ static inline void fc_transcribe_call(fc_board_t *board, const char *name, uint6
     }
 }
 
-/* FC_CALL() for an op, with its key or address and its length. */
-#define FC_OP(subject, terms, op, place, len, call)                                                          \
-    (fc_transcribe_call((subject)->board, fc_timed_op_names[op], (terms)->step, place, len),                 \
-     fc_call_begin((subject)->board, __builtin_frame_address(0), fc_timed_op_names[op],                      \
-                   (terms)->expects_error),                                                                  \
+/* FC_CALL() with its latency. */
+#define FC_TIMED_CALL(subject, terms, op, call) \
+    (fc_call_begin((subject)->board, __builtin_frame_address(0), fc_timed_op_names[op], (terms)->expects_error), \
      fc_op_end((subject)->board, (terms)->meter, op, call))
+
+/* The same for an op of one call, with its key or address and its length. */
+#define FC_OP(subject, terms, op, place, len, call) \
+    (fc_transcribe_call((subject)->board, fc_timed_op_names[op], (terms)->step, place, len), \
+     FC_TIMED_CALL(subject, terms, op, call))
 
 /* Single ops, each entered in the oracle. */
 esp_err_t fc_device_erase(fc_subject_t *subject, const fc_terms_t *terms, uint64_t addr, size_t len);

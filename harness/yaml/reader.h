@@ -28,6 +28,8 @@ typedef struct {
     size_t least_put;
     fc_listed_op_t *listed_ops; /* those that are expected to succeed */
     size_t listed_op_count;
+    fc_file_op_t *file_ops; /* the same on a file system */
+    size_t file_op_count;
 } fc_loader_t;
 
 typedef struct {

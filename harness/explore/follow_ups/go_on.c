@@ -85,7 +85,7 @@ static bool boot_to_write_first(fc_state_t *state)
     fc_board_t *const board = state->subject->board;
     fc_outcome_at(&board->outcome,
                   FC_AT_LATER("when the first call after the cut and the mount was a write"));
-    return fc_boot(board, fc_nth_boot(state, 0), write_first, state);
+    return fc_subject_boot(state->subject, fc_nth_boot(state, 0), write_first, state);
 }
 
 const fc_follow_up_t fc_follow_up_go_on = {'\0', FC_FROM_PREVIOUS, fc_may_go_on, go_on, boot_after_going_on};

@@ -54,13 +54,16 @@ static void read_workload(const fc_value_t *value, fc_task_t *task)
     if (every.node != NULL) {
         fc_refuse(&every, "in a task, every goes beside workload and not in it");
     }
-    fc_allow_keys(value, "pattern ops units keys value_size removes sync_every reads read_size");
+    fc_allow_keys(value, "pattern ops units keys value_size removes files folders file_size sync_every reads read_size");
     (void)fc_need_number(value, "ops", FC_UNIT_COUNT, 1, UINT64_MAX);
     fc_step_workload.read(value, &task->step);
     task->reads = fc_real_or(value, "reads", 0, 1, 0);
     task->read_size = (size_t)fc_number_or(value, "read_size", FC_UNIT_BYTES, 1, FC_MAX_STEP_BYTES, 0);
     if (task->reads != 0 && subject == FC_SUBJECT_APP) {
         fc_refuse(&reads, "an app has only its own steps, and nothing to read");
+    }
+    if (task->reads != 0 && subject == FC_SUBJECT_FS) {
+        fc_refuse(&reads, "a workload on a file system only changes it");
     }
     if (task->read_size != 0 && (task->reads == 0 || subject != FC_SUBJECT_DEVICE)) {
         fc_refuse(&read_size, "this key is only for a workload with reads, on a raw device");

@@ -44,6 +44,7 @@ const fc_starter_t fc_starters[] = {
     {"fs", "", "fs.path", starter_fs, starter_fs_scenario, "a small file system",
      "Then put your own file system behind the functions of flashcut_fs, at the end of fs.c."},
     {"layer", "", "stack.0.path", starter_layer, starter_layer_scenario, "a layer that reads its writes back",
-     "Then put your own code into the operations of layer.c. `flashcut check --plugin layer.so` tests its contract."},
+     "Then put your own code into the operations of layer.c. `flashcut check --plugin layer.so` tests its "
+     "contract."},
     {NULL},
 };

@@ -120,8 +120,8 @@ esp_err_t flashcut_app_state(void *app, char *text, size_t cap)
     size_t len = 0;
     for (uint32_t age = 0; age < KEPT && age < ring->newest && len < cap; age++) {
         const record_t *const record = &ring->recent[(ring->newest - age) % KEPT];
-        len += (size_t)snprintf(text + len, cap - len, "record %u: %u at %u s\n", record->number, record->value,
-                                record->time);
+        len += (size_t)snprintf(text + len, cap - len, "record %u: %u at %u s\n", record->number,
+                                record->value, record->time);
     }
     return ESP_OK;
 }

@@ -2,9 +2,9 @@
  * A small file system for NOR flash, in which every change is atomic.
  *
  * A block is one erase unit. It is erased, written once, and never changed. It holds either a part of a file,
- * or the table of all files and folders. A change writes new blocks, and then a new table with the next number.
- * Mount takes the valid table with the highest number, so until that is whole, a cut leaves the old tree.
- * A block is free if the table does not name it. So no space can leak, and nothing ever needs a repair.
+ * or the table of all files and folders. A change writes new blocks, and then a new table with the next
+ * number. Mount takes the valid table with the highest number, so until that is whole, a cut leaves the old
+ * tree. A block is free if the table does not name it. So no space can leak, and nothing ever needs a repair.
  *
  * It is meant for reading: an open file is held in RAM, and each sync erases at least one block.
  */
@@ -60,9 +60,9 @@ static size_t table_size(const table_t *of)
 
 static uint32_t crc_of(const table_t *of)
 {
-    static const uint32_t nibbles[16] = {0x00000000, 0x1DB71064, 0x3B6E20C8, 0x26D930AC, 0x76DC4190, 0x6B6B51F4,
-                                         0x4DB26158, 0x5005713C, 0xEDB88320, 0xF00F9344, 0xD6D6A3E8, 0xCB61B38C,
-                                         0x9B64C2B0, 0x86D3D2D4, 0xA00AE278, 0xBDBDF21C};
+    static const uint32_t nibbles[16] = {
+        0x00000000, 0x1DB71064, 0x3B6E20C8, 0x26D930AC, 0x76DC4190, 0x6B6B51F4, 0x4DB26158, 0x5005713C,
+        0xEDB88320, 0xF00F9344, 0xD6D6A3E8, 0xCB61B38C, 0x9B64C2B0, 0x86D3D2D4, 0xA00AE278, 0xBDBDF21C};
     uint32_t crc = UINT32_MAX;
     for (size_t i = offsetof(table_t, number); i < table_size(of); i++) {
         crc ^= ((const uint8_t *)of)[i];
@@ -89,7 +89,8 @@ static bool is_used(uint32_t block)
     return block == table_block;
 }
 
-/* Writes to the next free block after `*block`. Going round the chip from the table's block levels the wear. */
+/* Writes to the next free block after `*block`. Going round the chip from the table's block levels the wear.
+ */
 static esp_err_t write_block(uint32_t *block, uint32_t offset, const void *src, size_t len)
 {
     do {
@@ -121,7 +122,8 @@ static uint8_t child_of(const table_t *in, uint8_t folder, const char *name)
 {
     for (uint8_t i = 0; i < in->count; i++) {
         const entry_t *const entry = &in->entries[i];
-        if (entry->name[0] != '\0' && entry->parent == folder && (name == NULL || strcmp(entry->name, name) == 0)) {
+        if (entry->name[0] != '\0' && entry->parent == folder &&
+            (name == NULL || strcmp(entry->name, name) == 0)) {
             return i;
         }
     }
@@ -364,7 +366,8 @@ static esp_err_t tinyfs_mkdir(void *fs, const char *path)
     return commit_entry(&next, &folder, table_block);
 }
 
-static esp_err_t tinyfs_list(void *fs, const char *path, void (*each)(void *ctx, const char *name, bool is_folder), void *ctx)
+static esp_err_t tinyfs_list(void *fs, const char *path,
+                             void (*each)(void *ctx, const char *name, bool is_folder), void *ctx)
 {
     (void)fs;
     uint8_t folder = NONE;

@@ -1,4 +1,5 @@
-/* A layer that reads each write back, and fails it if the data did not arrive. All else passes through, once it is known to be valid. */
+/* A layer that reads each write back, and fails it if the data did not arrive. All else passes through, once
+ * it is known to be valid. */
 #include <flashcut/plugin.h>
 #include <flashcut/request.h>
 
@@ -40,7 +41,8 @@ static esp_err_t verify_write(esp_blockdev_handle_t dev, const uint8_t *src, uin
     return ESP_OK;
 }
 
-static esp_err_t verify_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_size, uint64_t addr, size_t len)
+static esp_err_t verify_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_size, uint64_t addr,
+                             size_t len)
 {
     FC_TRY(fc_check_read(dev, dst, dst_size, addr, len));
     return fc_dev_read(lower_of(dev), dst, addr, len);
@@ -61,7 +63,8 @@ static esp_err_t verify_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *args
 {
     if (fc_is_range_command(cmd)) {
         const esp_blockdev_cmd_arg_erase_t *const range = args;
-        FC_TRY(range != NULL ? fc_check_erase(dev, range->start_addr, range->erase_len) : ESP_ERR_INVALID_ARG);
+        FC_TRY(range != NULL ? fc_check_erase(dev, range->start_addr, range->erase_len)
+                             : ESP_ERR_INVALID_ARG);
     }
     return fc_dev_ioctl(lower_of(dev), cmd, args);
 }
@@ -74,7 +77,8 @@ static esp_err_t verify_release(esp_blockdev_handle_t dev)
     return status;
 }
 
-static esp_err_t verify_open(esp_blockdev_handle_t lower, const char *const *params, esp_blockdev_handle_t *out)
+static esp_err_t verify_open(esp_blockdev_handle_t lower, const char *const *params,
+                             esp_blockdev_handle_t *out)
 {
     (void)params;
     if (lower == NULL || out == NULL) {
@@ -89,7 +93,8 @@ static esp_err_t verify_open(esp_blockdev_handle_t lower, const char *const *par
     if (layer == NULL) {
         return ESP_ERR_NO_MEM;
     }
-    layer->ops = (esp_blockdev_ops_t){verify_read, verify_write, verify_erase, verify_sync, verify_ioctl, verify_release};
+    layer->ops = (esp_blockdev_ops_t){verify_read, verify_write, verify_erase,
+                                      verify_sync, verify_ioctl, verify_release};
     layer->dev = (esp_blockdev_t){layer, lower->device_flags, *sizes, &layer->ops};
     layer->lower = lower;
     layer->chunk_size = chunk_size;

@@ -58,7 +58,8 @@ static fc_script_rules_t rules_of(const fc_scenario_t *scenario, const fc_code_t
         .subject = scenario->subject, .tears = scenario->cuts.tears, .workload = *scenario->usual_workload};
     rules.workload.removes = store != NULL && store->remove != NULL ? rules.workload.removes : 0;
     if (scenario->subject == FC_SUBJECT_FS && rules.workload.targets == 0) {
-        rules.workload = (fc_workload_t){.targets = FC_USUAL_FILES, .folders = FC_USUAL_FOLDERS,
+        rules.workload = (fc_workload_t){.targets = FC_USUAL_FILES,
+                                         .folders = FC_USUAL_FOLDERS,
                                          .most_value = (uint32_t)scenario->largest_value};
     }
     return rules;

@@ -27,19 +27,32 @@ static const void *function_called(const fc_board_t *board, const char *entry)
     const struct {
         const char *entry;
         const void *function;
-    } table[] = {
-        {"format", ADDRESS(code->format)},   {"mount", code->mount != NULL ? ADDRESS(code->mount) : open},
-        {"unmount", ADDRESS(code->unmount)}, {"put", ADDRESS(store.put)},
-        {"get", ADDRESS(store.get)},         {"remove", ADDRESS(store.remove)},
-        {"step", ADDRESS(app.step)},         {"check", ADDRESS(app.check)},
-        {"flashcut_app_state", ADDRESS(code->app_state)},
-        {"open", ADDRESS(fs.open)}, {"read", ADDRESS(fs.read)}, {"write", ADDRESS(fs.write)},
-        {"truncate", ADDRESS(fs.truncate)}, {"sync", ADDRESS(fs.sync)}, {"close", ADDRESS(fs.close)},
-        {"remove", ADDRESS(fs.remove)}, {"rename", ADDRESS(fs.rename)}, {"mkdir", ADDRESS(fs.mkdir)},
-        {"list", ADDRESS(fs.list)}, {"free_space", ADDRESS(fs.free_space)},
-        {"read", ADDRESS(ops->read)},        {"write", ADDRESS(ops->write)},
-        {"erase", ADDRESS(ops->erase)},      {"sync", ADDRESS(ops->sync)},
-        {"ioctl", ADDRESS(ops->ioctl)},      {"release", ADDRESS(ops->release)}};
+    } table[] = {{"format", ADDRESS(code->format)},
+                 {"mount", code->mount != NULL ? ADDRESS(code->mount) : open},
+                 {"unmount", ADDRESS(code->unmount)},
+                 {"put", ADDRESS(store.put)},
+                 {"get", ADDRESS(store.get)},
+                 {"remove", ADDRESS(store.remove)},
+                 {"step", ADDRESS(app.step)},
+                 {"check", ADDRESS(app.check)},
+                 {"flashcut_app_state", ADDRESS(code->app_state)},
+                 {"open", ADDRESS(fs.open)},
+                 {"read", ADDRESS(fs.read)},
+                 {"write", ADDRESS(fs.write)},
+                 {"truncate", ADDRESS(fs.truncate)},
+                 {"sync", ADDRESS(fs.sync)},
+                 {"close", ADDRESS(fs.close)},
+                 {"remove", ADDRESS(fs.remove)},
+                 {"rename", ADDRESS(fs.rename)},
+                 {"mkdir", ADDRESS(fs.mkdir)},
+                 {"list", ADDRESS(fs.list)},
+                 {"free_space", ADDRESS(fs.free_space)},
+                 {"read", ADDRESS(ops->read)},
+                 {"write", ADDRESS(ops->write)},
+                 {"erase", ADDRESS(ops->erase)},
+                 {"sync", ADDRESS(ops->sync)},
+                 {"ioctl", ADDRESS(ops->ioctl)},
+                 {"release", ADDRESS(ops->release)}};
     for (size_t i = 0; entry != NULL && i < FC_COUNT(table); i++) {
         if (table[i].function != NULL && strcmp(table[i].entry, entry) == 0) {
             return table[i].function;

@@ -86,8 +86,10 @@ void fc_transcribe_file_op(fc_board_t *board, uint64_t step, const fc_file_op_t 
     fc_transcript_t *const transcript = board->transcript;
     if (transcript != NULL && !transcript->is_paused) {
         transcript->file_ops[transcript->file_op_count % FC_TRANSCRIPT_FILE_OPS] = *op;
-        fc_transcribe(board, (fc_transcript_entry_t){FC_ENTRY_CALL, .name = fc_file_op_names[op->kind], .step = step,
-                                                     .place = transcript->file_op_count++, .is_file_op = true}, NULL);
+        fc_transcribe(board,
+                      (fc_transcript_entry_t){FC_ENTRY_CALL, .name = fc_file_op_names[op->kind], .step = step,
+                                              .place = transcript->file_op_count++, .is_file_op = true},
+                      NULL);
     }
 }
 

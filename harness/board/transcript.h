@@ -24,7 +24,7 @@ typedef struct {
     uint32_t call_path; /* of a read or an operation */
     const char *name;   /* of a call */
     uint64_t step;      /* of a call */
-    uint64_t place;     /* an address, a key, an app's step, the number of a file op, or an offset in the text */
+    uint64_t place; /* an address, a key, an app's step, the number of a file op, or an offset in the text */
     uint64_t len;
     bool is_file_op; /* a call that stands for all those of the op */
     uint8_t head[8]; /* of the data that was read or programmed */
@@ -64,9 +64,11 @@ static inline const fc_transcript_entry_t *fc_transcript_at(const fc_transcript_
 }
 
 /* NULL for another entry, or if the ring has come round since. */
-static inline const fc_file_op_t *fc_transcript_file_op(const fc_transcript_t *transcript, const fc_transcript_entry_t *entry)
+static inline const fc_file_op_t *fc_transcript_file_op(const fc_transcript_t *transcript,
+                                                        const fc_transcript_entry_t *entry)
 {
-    const bool is_kept = entry->is_file_op && transcript->file_op_count - entry->place <= FC_TRANSCRIPT_FILE_OPS;
+    const bool is_kept =
+        entry->is_file_op && transcript->file_op_count - entry->place <= FC_TRANSCRIPT_FILE_OPS;
     return is_kept ? &transcript->file_ops[entry->place % FC_TRANSCRIPT_FILE_OPS] : NULL;
 }
 

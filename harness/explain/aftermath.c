@@ -173,7 +173,8 @@ static void tell_all(teller_t *teller, uint64_t number)
             tell_access(teller, entry, true);
         } else if (entry->kind != FC_ENTRY_OP && takes_line(teller, false)) {
             add_line(teller, entry->kind == FC_ENTRY_BOOT ? "BOOT" : "op",
-                     entry->kind == FC_ENTRY_BOOT ? "power on, mount and check" : fc_call_words(teller->transcript, entry).text);
+                     entry->kind == FC_ENTRY_BOOT ? "power on, mount and check"
+                                                  : fc_call_words(teller->transcript, entry).text);
         }
     }
 }

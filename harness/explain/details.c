@@ -58,8 +58,8 @@ static void add_hint(writer_t *writer, const fc_failure_t *failure, const fc_sto
         ADD(writer, "hint   if the code programs over programmed cells on purpose, as SPIFFS does, give the "
                     "chip reprogram: any");
     }
-    if (scenario->subject == FC_SUBJECT_FS && failure->kind == FC_FINDING_OP_FAILED && failure->needs_no_cut &&
-        failure->status == ESP_FAIL) {
+    if (scenario->subject == FC_SUBJECT_FS && failure->kind == FC_FINDING_OP_FAILED &&
+        failure->needs_no_cut && failure->status == ESP_FAIL) {
         ADD(writer, "hint   a file system that is full must say ESP_ERR_NO_MEM");
     }
     if (scenario->subject == FC_SUBJECT_FS && failure->status == ESP_ERR_NO_MEM && failure->is_refusal) {
@@ -69,8 +69,9 @@ static void add_hint(writer_t *writer, const fc_failure_t *failure, const fc_sto
         ADD(writer, "hint   if calls may take effect before a sync, give fs promise: ordered");
     }
     if (strcmp(failure->cause, "data_lost: state") == 0 && failure->is_late) {
-        ADD(writer, "hint   if a cut may rightly change how much the app holds later, let flashcut_app_state print "
-                    "only what is promised, such as the newest records");
+        ADD(writer,
+            "hint   if a cut may rightly change how much the app holds later, let flashcut_app_state print "
+            "only what is promised, such as the newest records");
     }
     const bool nothing_was_torn =
         failure->needs_no_cut || story == NULL || story->cut_count == 0 || !story->any_tear;

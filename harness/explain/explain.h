@@ -44,6 +44,7 @@ typedef struct {
     fc_failure_t
         failures[FC_MOST_IN_RERUN]; /* located; the one that ended the state, and then the known ones */
     size_t failure_count;
+    uint64_t accesses;  /* to the chip */
     uint64_t steps_run; /* before the cut, its own included */
     fc_story_t story;
 } fc_rerun_t;

@@ -67,9 +67,9 @@ void fc_tell_ops(fc_story_t *story, const fc_board_t *board, const fc_failure_t 
     story->step_count = is_whole && board->scenario->subject == FC_SUBJECT_FS ? (size_t)list.count : 0;
     story->steps_follow_setup = list.has_setup;
     fc_format(story->ops, sizeof story->ops, "%s",
-              !is_whole ? "..."
-              : list.has_setup                       ? "the setup"
-                                                     : "the first mount");
+              !is_whole        ? "..."
+              : list.has_setup ? "the setup"
+                               : "the first mount");
     for (uint64_t i = earlier; i < list.count; i++) {
         fc_append(story->ops, sizeof story->ops, ", %s", list.words[i % FC_OPS_SHOWN].text);
     }

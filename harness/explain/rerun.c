@@ -48,6 +48,8 @@ bool fc_rerun(fc_job_t *job, const fc_path_t *path, unsigned follow_ups, fc_reru
                                &(work_t){explorer, path, follow_ups, job->options.save_image, story}, NULL,
                                NULL);
         const fc_failure_t *const breach = fc_outcome_breach(&board->outcome);
+        const fc_work_t work = fc_board_work(board);
+        rerun->accesses = work.ops + work.reads;
         rerun->reach = explorer->reach;
         rerun->steps_run = explorer->levels[0].has_trace || path->count == 0 ? explorer->run.steps_run : 0;
         rerun->failure_count = 0;

@@ -1,7 +1,8 @@
 /*
  * Shrinking a finding. The sweep has already chosen the state with the fewest and mildest cuts, so what is
  * left is to leave out steps: first all, then halves, quarters and so on, while the state fails for the same
- * cause. The budget is in reruns and steps, never in time, so that the token is the same on any machine.
+ * cause. The budget is in reruns, steps and accesses, never in time, so that the token is the same on any
+ * machine.
  */
 #include "explain.h"
 
@@ -13,6 +14,7 @@
 /* The ops of a file system depend on one another, and are printed as the steps of a scenario. */
 #define MOST_FS_RERUNS 256U
 #define MOST_STEPS_RERUN 400000U
+#define MOST_ACCESSES 2000000U /* reads, programs and erases */
 /* In fc_failure_t.cost: one hang, or a few dozen sanitizer reports. */
 #define MOST_COST 24U
 
@@ -22,6 +24,7 @@ typedef struct {
     fc_token_t token;
     uint64_t reruns_left;
     uint64_t cost;
+    uint64_t accesses;
     fc_rerun_t best;
     fc_rerun_t trial;
 } shrinker_t;
@@ -56,8 +59,8 @@ static bool add_skip(fc_skips_t *skips, fc_step_range_t range)
 
 static bool may_rerun(const shrinker_t *shrinker)
 {
-    return shrinker->reruns_left > 0 && shrinker->cost < MOST_COST && !fc_job_is_interrupted(shrinker->job) &&
-           shrinker->job->problem->kind == FC_NO_PROBLEM;
+    return shrinker->reruns_left > 0 && shrinker->cost < MOST_COST && shrinker->accesses < MOST_ACCESSES &&
+           !fc_job_is_interrupted(shrinker->job) && shrinker->job->problem->kind == FC_NO_PROBLEM;
 }
 
 /* The rerun's failure of the same symptom and site, or NULL. */
@@ -82,6 +85,7 @@ static void try_without(shrinker_t *shrinker, fc_step_range_t range)
     }
     const fc_failure_t *const alike = alike_in(shrinker, &shrinker->trial);
     shrinker->reruns_left--;
+    shrinker->accesses += shrinker->trial.accesses;
     shrinker->cost += shrinker->trial.failure_count != 0 ? shrinker->trial.failures[0].cost : 0;
     if (alike != NULL && shrinker->trial.steps_run < shrinker->best.steps_run) {
         shrinker->token = token;
@@ -97,7 +101,8 @@ static void leave_out_steps(shrinker_t *shrinker)
     }
     const uint64_t before_cut = shrinker->token.path.step - 1;
     const bool is_fs = shrinker->job->scenario->subject == FC_SUBJECT_FS;
-    shrinker->reruns_left = fc_min_u64(is_fs ? MOST_FS_RERUNS : MOST_RERUNS, 1 + MOST_STEPS_RERUN / shrinker->token.path.step);
+    shrinker->reruns_left =
+        fc_min_u64(is_fs ? MOST_FS_RERUNS : MOST_RERUNS, 1 + MOST_STEPS_RERUN / shrinker->token.path.step);
     uint64_t steps = 0;
     do {
         steps = shrinker->best.steps_run;
@@ -186,7 +191,8 @@ void fc_explain_uncut(fc_job_t *job, fc_finding_t *finding, const fc_failure_t *
     if (shrinker != NULL && shrink(shrinker, job, failure, &(fc_path_t){.is_marked = true, .step = step})) {
         fc_add_details(job, finding, failure, &shrinker->best.story);
         if (shrinker->token.path.skips.count != 0 && job->scenario->subject == FC_SUBJECT_FS) {
-            fc_result_add_line(job->result, &finding->details, "with those alone, %s", shrinker->failure.message);
+            fc_result_add_line(job->result, &finding->details, "with those alone, %s",
+                               shrinker->failure.message);
         }
         if (shrinker->token.path.skips.count != 0) {
             fc_result_add_line(job->result, &finding->details,

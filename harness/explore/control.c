@@ -119,7 +119,8 @@ static void call_cuts_power_cycles(char *message, size_t size)
             char rest[sizeof(fc_failure_t){0}.message];
             const char *const after = found + strlen(words[i]);
             /* "after the cut in the rename of /a" loses its op too. */
-            fc_format(rest, sizeof rest, "%s", strncmp(after, " in the ", strlen(" in the ")) != 0 ? after : "");
+            fc_format(rest, sizeof rest, "%s",
+                      strncmp(after, " in the ", strlen(" in the ")) != 0 ? after : "");
             fc_format(found, size - (size_t)(found - message), "after a power cycle%s", rest);
         }
     }

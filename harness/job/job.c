@@ -70,7 +70,8 @@ fc_result_t *fc_job_end(fc_job_t *job)
     if (job->space_lost != 0) {
         fc_result_add_line(result, &result->notes,
                            "with everything removed, up to %s bytes fewer were free than at the first mount; "
-                           "torture shows whether that adds up", fc_count_label(job->space_lost).text);
+                           "torture shows whether that adds up",
+                           fc_count_label(job->space_lost).text);
     }
     if (job->problem->kind == FC_NO_PROBLEM && fc_arena_exhausted(result->arena)) {
         (void)fc_out_of_memory(job->problem);

@@ -21,7 +21,8 @@ static void read_subject(const fc_value_t *root, fc_scenario_t *scenario)
             continue;
         }
         if (scenario->subject != FC_SUBJECT_DEVICE) {
-            fc_refuse(&value, "expected %s or %s, not both", fc_subject_names[scenario->subject], fc_subject_names[kind]);
+            fc_refuse(&value, "expected %s or %s, not both", fc_subject_names[scenario->subject],
+                      fc_subject_names[kind]);
         }
         scenario->subject = kind;
     }
@@ -33,7 +34,8 @@ static void read_subject(const fc_value_t *root, fc_scenario_t *scenario)
         fc_allow_keys(&value, scenario->subject == FC_SUBJECT_FS ? "path params promise" : "path params");
     }
     scenario->plugin = fc_read_plugin(&value, kinds[scenario->subject], linked[scenario->subject]);
-    scenario->promise = (fc_promise_t)fc_choice_or(&value, "promise", "atomic ordered untouched", FC_PROMISE_ATOMIC);
+    scenario->promise =
+        (fc_promise_t)fc_choice_or(&value, "promise", "atomic ordered untouched", FC_PROMISE_ATOMIC);
 }
 
 static void read_stack(const fc_value_t *root, fc_scenario_t *scenario)

@@ -4,8 +4,9 @@
 
 #include <math.h>
 
-const char *const fc_timed_op_names[FC_TIMED_OPS] = {"read", "write", "erase",  "sync", "ioctl",
-                                                     "put",  "get",   "remove", "step", "open", "truncate", "close", "rename", "mkdir", "mount"};
+const char *const fc_timed_op_names[FC_TIMED_OPS] = {"read",     "write", "erase",  "sync",  "ioctl",
+                                                     "put",      "get",   "remove", "step",  "open",
+                                                     "truncate", "close", "rename", "mkdir", "mount"};
 
 fc_meter_t *fc_meter_create(fc_arena_t *arena, const fc_chip_t *chip)
 {

@@ -15,8 +15,8 @@ fc_file_op_text_t fc_file_op_words(const fc_file_op_t *op)
     if (op->kind == FC_FILE_RENAME) {
         fc_append(words.text, sizeof words.text, " to %s", op->to);
     } else if (fc_file_op_opens(op)) {
-        fc_append(words.text, sizeof words.text, " (%s%u byte%s%s)", op->kind == FC_FILE_TRUNCATE ? "to " : "",
-                  op->len, fc_plural(op->len),
+        fc_append(words.text, sizeof words.text, " (%s%u byte%s%s)",
+                  op->kind == FC_FILE_TRUNCATE ? "to " : "", op->len, fc_plural(op->len),
                   op->kind == FC_FILE_WRITE ? fc_label(" at %u", op->at).text : "");
     }
     return words;

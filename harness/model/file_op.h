@@ -74,7 +74,8 @@ unsigned fc_path_depth(const char *path);
 
 static inline bool fc_file_op_touches(const fc_file_op_t *op, const char *path)
 {
-    return fc_path_is_within(path, op->path) || (op->kind == FC_FILE_RENAME && fc_path_is_within(path, op->to));
+    return fc_path_is_within(path, op->path) ||
+           (op->kind == FC_FILE_RENAME && fc_path_is_within(path, op->to));
 }
 
 #endif

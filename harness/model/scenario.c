@@ -18,4 +18,5 @@ const char *fc_scenario_library(const fc_scenario_t *scenario, size_t index)
 }
 
 const char *const fc_subject_keys[FC_SUBJECT_FS + 1] = {"", "store", "app", "fs"};
-const char *const fc_subject_names[FC_SUBJECT_FS + 1] = {"a raw device", "a store", "an app", "a file system"};
+const char *const fc_subject_names[FC_SUBJECT_FS + 1] = {"a raw device", "a store", "an app",
+                                                         "a file system"};

@@ -25,7 +25,13 @@ extern const char *const fc_subject_names[FC_SUBJECT_FS + 1]; /* "a store" */
 
 typedef enum { FC_PROMISE_ATOMIC, FC_PROMISE_ORDERED, FC_PROMISE_UNTOUCHED } fc_promise_t;
 
-typedef enum { FC_PLUGIN_LAYER, FC_PLUGIN_STORE, FC_PLUGIN_APP, FC_PLUGIN_FS, FC_PLUGIN_DRIVER } fc_plugin_kind_t;
+typedef enum {
+    FC_PLUGIN_LAYER,
+    FC_PLUGIN_STORE,
+    FC_PLUGIN_APP,
+    FC_PLUGIN_FS,
+    FC_PLUGIN_DRIVER
+} fc_plugin_kind_t;
 
 typedef struct {
     fc_plugin_kind_t kind;
@@ -184,7 +190,7 @@ struct fc_scenario {
     const uint32_t *keys;                /* that a store may come to hold, ascending */
     size_t key_count;
     size_t largest_value; /* or file */
-    uint32_t most_paths; /* that a file system may come to hold */
+    uint32_t most_paths;  /* that a file system may come to hold */
     bool steps_lose_power;
     bool runs_until_worn;
     bool runs_until_settled;

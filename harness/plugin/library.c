@@ -6,7 +6,8 @@
 #include <dlfcn.h>
 #include <stdlib.h>
 
-static const char *const exported_names[] = {"flashcut_layer", "flashcut_store", "flashcut_app", "flashcut_fs"};
+static const char *const exported_names[] = {"flashcut_layer", "flashcut_store", "flashcut_app",
+                                             "flashcut_fs"};
 
 static bool refuse_missing(const fc_library_t *library, const fc_plugin_ref_t *plugin, const char *symbol,
                            fc_problem_t *problem)
@@ -48,7 +49,9 @@ static const char *missing_function(const fc_library_t *library)
         return "mount";
     }
     if (library->app != NULL) {
-        return library->app->step == NULL ? "step" : library->app->check == NULL && library->app_state == NULL ? "check" : NULL;
+        return library->app->step == NULL                                  ? "step"
+               : library->app->check == NULL && library->app_state == NULL ? "check"
+                                                                           : NULL;
     }
     if (library->fs != NULL) {
         return missing_of_fs(library->fs);
@@ -90,7 +93,9 @@ static bool bind_struct(fc_library_t *library, const fc_plugin_ref_t *plugin, co
     const char *const missing = missing_function(library);
     return missing == NULL ||
            fc_bad_input(problem, "%s in %s has no %s function%s", exported_names[plugin->kind], file, missing,
- strcmp(missing, "check") == 0 ? ", and there is no flashcut_app_state to stand in for it" : "");
+                        strcmp(missing, "check") == 0
+                            ? ", and there is no flashcut_app_state to stand in for it"
+                            : "");
 }
 
 static bool bind(fc_library_t *library, const fc_plugin_ref_t *plugin, fc_problem_t *problem)

@@ -77,7 +77,8 @@ void fc_report_untried_faults(const fc_job_t *job, const fc_counts_t *counts)
     }
     const fc_fs_plugin_t *const fs = job->code.libraries[scenario->layer_count].fs;
     if (fs != NULL && fs->free_space == NULL) {
-        fc_result_add_untried(job->result, "space", "whether space leaks; give flashcut_fs a free_space function");
+        fc_result_add_untried(job->result, "space",
+                              "whether space leaks; give flashcut_fs a free_space function");
     }
     if ((scenario->cuts.tears >> FC_TEAR_UNSTABLE & 1U) == 0) {
         fc_result_add_untried(job->result, "unstable",

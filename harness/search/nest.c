@@ -37,13 +37,26 @@ static bool check_state(fc_sweeper_t *sweeper, unsigned follow_ups)
     return fc_count_state(sweeper);
 }
 
+/* The first op after each of a representative's states is much the same op, so one variant of each tear is
+ * enough for it, unless the scenario asks for more. Which one differs from step to step. */
+static bool takes_one_variant(const fc_cuts_t *cuts, fc_follow_up_kind_t follow_up)
+{
+    return follow_up == FC_FOLLOW_ONE_OP && cuts->effort != FC_EFFORT_THOROUGH && !cuts->limits_variants &&
+           cuts->depth == 1;
+}
+
 static void cut_point(fc_sweeper_t *sweeper, const fc_point_t *point, fc_follow_up_kind_t follow_up,
                       fc_scope_t scope)
 {
+    const fc_board_t *const board = sweeper->explorer->board;
     fc_path_t *const path = &sweeper->path;
     for (fc_fault_kind_t kind = 0; kind < FC_FAULTS; kind++) {
-        const uint32_t variants = fc_fault_variants(sweeper->explorer->board, point, kind, false);
-        for (uint32_t variant = 0; variant < variants && !fc_sweeper_must_stop(sweeper); variant++) {
+        const uint32_t variants = fc_fault_variants(board, point, kind, false);
+        const bool takes_one = variants != 0 && kind != FC_FAULT_FIRST_READING &&
+                               takes_one_variant(&board->scenario->cuts, follow_up);
+        const uint32_t first = takes_one ? (uint32_t)((path->step + point->index) % variants) : 0;
+        for (uint32_t variant = first;
+             variant < (takes_one ? first + 1 : variants) && !fc_sweeper_must_stop(sweeper); variant++) {
             path->faults[path->count++] = (fc_fault_t){point->index, kind, variant, 1, follow_up};
             fc_check_tree(sweeper, (fc_scope_t){scope.follow_ups & FC_FOLLOW_CHEAP, true, false});
             path->count--;

@@ -108,9 +108,11 @@ static void report(fc_job_t *job, fc_run_t *run)
                               "the data after a bit was flipped or stuck: only steps with expect check it; "
                               "add a read or a get with expect");
     }
-    if (is_first && run->subject->ops_refused > run->steps / 4) {
-        fc_result_add_untried(result, "full", "%s of the ops: the file system was full; give it a larger chip, "
-                              "or the workload fewer files or a smaller file_size", fc_count_label(run->subject->ops_refused).text);
+    if (is_first && run->subject->ops_refused > run->steps / 10) {
+        fc_result_add_untried(result, "full",
+                              "%s of the ops: the file system was full; give it a larger chip, "
+                              "or the workload fewer files or a smaller file_size",
+                              fc_count_label(run->subject->ops_refused).text);
     }
     const fc_outcome_t *const outcome = &run->board->outcome;
     for (size_t i = 0; i < outcome->noted_count; i++) {

@@ -62,7 +62,8 @@ static bool check_apart(fc_run_t *run, fc_boot_t boot, fc_check_t check, fc_body
 
 static fc_boot_t next_boot(const fc_run_t *run)
 {
-    return (fc_boot_t){.number = fc_mix(run->board->scenario->seed, STREAM_BOOTS) / 2 + run->steps + run->setup_steps,
+    return (fc_boot_t){.number = fc_mix(run->board->scenario->seed, STREAM_BOOTS) / 2 + run->steps +
+                                 run->setup_steps,
                        .is_quiet = run->is_made_up,
                        .collects_notes = !run->is_made_up};
 }
@@ -78,7 +79,8 @@ static void empty(void *ctx)
 
 bool fc_run_last_boot(fc_run_t *run)
 {
-    fc_outcome_at(&run->board->outcome, (fc_moment_t){.words = "at a boot after the last step", .step = run->steps});
+    fc_outcome_at(&run->board->outcome,
+                  (fc_moment_t){.words = "at a boot after the last step", .step = run->steps});
     return check_apart(run, next_boot(run), (fc_check_t){FC_CHECK_ALL, true}, empty);
 }
 

@@ -4,7 +4,12 @@
 
 #include "run.h"
 
-enum { FC_ON_DEVICE = 1 << FC_SUBJECT_DEVICE, FC_ON_STORE = 1 << FC_SUBJECT_STORE, FC_ON_FS = 1 << FC_SUBJECT_FS, FC_ON_ALL = 15 };
+enum {
+    FC_ON_DEVICE = 1 << FC_SUBJECT_DEVICE,
+    FC_ON_STORE = 1 << FC_SUBJECT_STORE,
+    FC_ON_FS = 1 << FC_SUBJECT_FS,
+    FC_ON_ALL = 15
+};
 
 struct fc_step_type {
     const char *name;

@@ -16,7 +16,8 @@ void fc_read_size_range(const fc_value_t *map, const char *key, fc_workload_t *w
         return;
     }
     if (!fc_is_kind(&value, FC_NODE_LIST)) {
-        workload->least_value = workload->most_value = (uint32_t)fc_as_number(&value, FC_UNIT_BYTES, 0, FC_MAX_STEP_BYTES);
+        workload->least_value = workload->most_value =
+            (uint32_t)fc_as_number(&value, FC_UNIT_BYTES, 0, FC_MAX_STEP_BYTES);
         return;
     }
     if (value.node->count != 2) {
@@ -72,7 +73,8 @@ static void read_length(const fc_value_t *value, fc_workload_t *workload)
     const unsigned until = fc_choice_or(value, "until", "worn settled", 2);
     workload->until_worn = until == 0;
     workload->until_settled = until == 1;
-    if (!workload->until_settled && !fc_has(value, "exhaustive") && fc_has(value, "ops") == workload->until_worn) {
+    if (!workload->until_settled && !fc_has(value, "exhaustive") &&
+        fc_has(value, "ops") == workload->until_worn) {
         fc_refuse(value, "expected either ops: N or until: worn, or else until: settled");
     }
     workload->ops = fc_number_or(value, "ops", FC_UNIT_COUNT, 1, (uint64_t)1 << 50,
@@ -135,7 +137,8 @@ void fc_workload_op(fc_run_t *run, const fc_workload_t *workload)
     if (workload->script != NULL) {
         fc_run_script(run, workload);
     } else {
-        run->subject->type->generate(run->subject, &run->terms, workload, run->progress - 1, fc_run_draw(run));
+        run->subject->type->generate(run->subject, &run->terms, workload, run->progress - 1,
+                                     fc_run_draw(run));
     }
     fc_run_acknowledge(run);
     if (workload->sync_every != 0 && run->progress % workload->sync_every == 0) {
@@ -168,7 +171,10 @@ static void run_workload(fc_run_t *run, const fc_step_t *step)
 }
 
 const fc_step_type_t fc_step_workload = {
-    "workload",   "pattern ops until units keys value_size removes sync_every reboot_every reboot every " FILE_KEYS,
-    FC_ON_ALL,    read_workload,
-    run_workload, true,
+    "workload",
+    "pattern ops until units keys value_size removes sync_every reboot_every reboot every " FILE_KEYS,
+    FC_ON_ALL,
+    read_workload,
+    run_workload,
+    true,
     NULL};

@@ -1,4 +1,5 @@
-/* An app as the subject. The oracle counts its steps. Its data is judged by its own check, or by its state. */
+/* An app as the subject. The oracle counts its steps. Its data is judged by its own check, or by its state.
+ */
 #include "app.h"
 
 #define REASON_SIZE 256U
@@ -81,10 +82,14 @@ static void check(fc_subject_t *subject, fc_check_t how)
 static void look_ahead(fc_subject_t *subject)
 {
     if (subject->uncut != NULL) {
-        fc_uncut_reach(subject->uncut, subject->oracle != NULL ? fc_app_row(subject).done + 1 : 0, &subject->board->outcome.problem);
+        fc_uncut_reach(subject->uncut, subject->oracle != NULL ? fc_app_row(subject).done + 1 : 0,
+                       &subject->board->outcome.problem);
     }
 }
 
 const fc_subject_type_t fc_subject_app = {.prepare = prepare, .generate = generate, .check = check};
-const fc_subject_type_t fc_subject_unchecked_app = {
-    .prepare = prepare, .generate = generate, .check = check, .before_boot = look_ahead, .needs_last_boot = true};
+const fc_subject_type_t fc_subject_unchecked_app = {.prepare = prepare,
+                                                    .generate = generate,
+                                                    .check = check,
+                                                    .before_boot = look_ahead,
+                                                    .needs_last_boot = true};

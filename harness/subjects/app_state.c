@@ -21,7 +21,9 @@ fc_app_text_t fc_app_text(fc_subject_t *subject)
     }
     const size_t len = strnlen(text, TEXT_SIZE);
     if (len >= TEXT_SIZE - 1) {
-        FC_REFUSE(board, "%s: flashcut_app_state fills all %s, so some of it may be missing; print a checksum of long data",
+        FC_REFUSE(board,
+                  "%s: flashcut_app_state fills all %s, so some of it may be missing; print a checksum of "
+                  "long data",
                   board->scenario->plugin->place, fc_size_label(TEXT_SIZE).text);
     }
     return (fc_app_text_t){fc_hash(0, text, len) | 1U, text};
@@ -33,13 +35,15 @@ static fc_label_t excerpt(const char *text, size_t start)
     if (text[start] == '\0') {
         return fc_label("nothing");
     }
-    fc_label_t label = fc_label("\"%s%.*s\"", start != 0 && text[start - 1] != '\n' ? "..." : "", len, text + start);
+    fc_label_t label =
+        fc_label("\"%s%.*s\"", start != 0 && text[start - 1] != '\n' ? "..." : "", len, text + start);
     fc_make_printable(label.text);
     return label;
 }
 
 /* Adds the first line in which the two differ. */
-static void append_difference(char *detail, size_t size, const char *whose, const char *expected, const char *read)
+static void append_difference(char *detail, size_t size, const char *whose, const char *expected,
+                              const char *read)
 {
     size_t at = 0;
     size_t start = 0;
@@ -70,16 +74,18 @@ static bool compare_with_uncut(fc_subject_t *subject, fc_app_row_t row, fc_app_t
     if (before == NULL) {
         fc_format(detail, sizeof detail, "the uncut run failed before that, at a step or a clean reboot");
     } else {
-        append_difference(detail, sizeof detail, row.is_in_step ? "before it," : "there,", before->text, read.text);
+        append_difference(detail, sizeof detail, row.is_in_step ? "before it," : "there,", before->text,
+                          read.text);
     }
     if (after != NULL) {
         append_difference(detail, sizeof detail, "after it,", after->text, read.text);
     }
     /* Even if the loss is known, nothing says which step comes next. */
     fc_lose_all(subject->board, (fc_loss_t){"state", row.is_in_step, detail},
-            "the app's state is %s step(%s), {when}",
-            row.is_in_step ? "that of the uncut run neither before nor after" : "not that of the uncut run before",
-            fc_count_label(row.done).text);
+                "the app's state is %s step(%s), {when}",
+                row.is_in_step ? "that of the uncut run neither before nor after"
+                               : "not that of the uncut run before",
+                fc_count_label(row.done).text);
 }
 
 void fc_app_check_state(fc_subject_t *subject)
@@ -93,7 +99,8 @@ void fc_app_check_state(fc_subject_t *subject)
     const fc_app_text_t read = fc_app_text(subject);
     if (row.shown != 0 && row.shown != read.digest) {
         char detail[sizeof subject->board->outcome.failure.detail] = "";
-        append_difference(detail, sizeof detail, "its", (const char *)fc_sparse_peek(oracle->shown_head, 0), read.text);
+        append_difference(detail, sizeof detail, "its", (const char *)fc_sparse_peek(oracle->shown_head, 0),
+                          read.text);
         fc_lose(subject->board, (fc_loss_t){"changed", false, detail},
                 "the app's state is not as it was last shown, though no step has run since, {when}");
     }

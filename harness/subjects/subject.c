@@ -18,7 +18,8 @@ fc_subject_t fc_subject_of_type(fc_board_t *board, const fc_subject_type_t *type
 
 fc_subject_t fc_subject_on(fc_board_t *board)
 {
-    static const fc_subject_type_t *const types[] = {&fc_subject_device, &fc_subject_store, &fc_subject_app, &fc_subject_fs};
+    static const fc_subject_type_t *const types[] = {&fc_subject_device, &fc_subject_store, &fc_subject_app,
+                                                     &fc_subject_fs};
     fc_subject_t subject = fc_subject_of_type(board, types[board->scenario->subject]);
     if (subject.type == &fc_subject_app && fc_subject_code(&subject)->app->check == NULL) {
         subject.type = &fc_subject_unchecked_app;

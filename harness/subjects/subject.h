@@ -1,6 +1,7 @@
 /*
- * The subject is what the steps are given to: a raw device, a store, an app or a file system. Each type has its own oracle,
- * which knows what the subject owes. To add a type, write a file like app.c and a row in subject.c.
+ * The subject is what the steps are given to: a raw device, a store, an app or a file system. Each type has
+ * its own oracle, which knows what the subject owes. To add a type, write a file like app.c and a row in
+ * subject.c.
  *
  * These functions run in a boot, unless they say that they make one. Where they find a failure, they end it.
  */
@@ -49,7 +50,8 @@ typedef struct {
     bool needs_last_boot; /* at the end of a run, since a check in the same boot cannot see everything */
 } fc_subject_type_t;
 
-extern const fc_subject_type_t fc_subject_device, fc_subject_store, fc_subject_app, fc_subject_unchecked_app, fc_subject_fs;
+extern const fc_subject_type_t fc_subject_device, fc_subject_store, fc_subject_app, fc_subject_unchecked_app,
+    fc_subject_fs;
 
 /* Must be in the board's memory. */
 struct fc_subject {
@@ -126,13 +128,14 @@ static inline void fc_transcribe_call(fc_board_t *board, const char *name, uint6
 }
 
 /* FC_CALL() with its latency. */
-#define FC_TIMED_CALL(subject, terms, op, call) \
-    (fc_call_begin((subject)->board, __builtin_frame_address(0), fc_timed_op_names[op], (terms)->expects_error), \
+#define FC_TIMED_CALL(subject, terms, op, call)                                                              \
+    (fc_call_begin((subject)->board, __builtin_frame_address(0), fc_timed_op_names[op],                      \
+                   (terms)->expects_error),                                                                  \
      fc_op_end((subject)->board, (terms)->meter, op, call))
 
 /* The same for an op of one call, with its key or address and its length. */
-#define FC_OP(subject, terms, op, place, len, call) \
-    (fc_transcribe_call((subject)->board, fc_timed_op_names[op], (terms)->step, place, len), \
+#define FC_OP(subject, terms, op, place, len, call)                                                          \
+    (fc_transcribe_call((subject)->board, fc_timed_op_names[op], (terms)->step, place, len),                 \
      FC_TIMED_CALL(subject, terms, op, call))
 
 /* Single ops, each entered in the oracle. */

@@ -70,7 +70,8 @@ static void run_to_goal(void *ctx)
     fc_board_t *const board = goal->uncut->subject.board;
     bool sound = goal->uncut->count != 0 || fc_board_preload(board);
     while (sound && goal->uncut->count <= goal->steps) {
-        sound = fc_boot(board, (fc_boot_t){.is_quiet = true, .collects_notes = true}, run_stretch, goal->uncut);
+        sound =
+            fc_boot(board, (fc_boot_t){.is_quiet = true, .collects_notes = true}, run_stretch, goal->uncut);
     }
 }
 

@@ -161,6 +161,7 @@ static esp_err_t planted_read(void *file, uint64_t at, uint8_t *dst, size_t cap,
     return tinyfs_read(file, has("reads_from_start") ? 0 : at, dst, cap, len);
 }
 
-const fc_fs_plugin_t flashcut_fs = {FC_PLUGIN_ABI, "planted", tinyfs_format, planted_mount, planted_unmount,
-    planted_open, planted_read, planted_write, planted_truncate, planted_sync, tinyfs_close, planted_remove,
-    planted_rename, planted_mkdir, planted_list, tinyfs_free_space};
+const fc_fs_plugin_t flashcut_fs = {FC_PLUGIN_ABI,    "planted",     tinyfs_format, planted_mount,
+                                    planted_unmount,  planted_open,  planted_read,  planted_write,
+                                    planted_truncate, planted_sync,  tinyfs_close,  planted_remove,
+                                    planted_rename,   planted_mkdir, planted_list,  tinyfs_free_space};

@@ -68,7 +68,8 @@ typedef struct {
 } fc_follow_up_t;
 
 extern const fc_follow_up_t fc_follow_up_recover, fc_follow_up_go_on, fc_follow_up_idle_boots,
-    fc_follow_up_write_first, fc_follow_up_one_op, fc_follow_up_reuse, fc_follow_up_a_while, fc_follow_up_empty;
+    fc_follow_up_write_first, fc_follow_up_one_op, fc_follow_up_reuse, fc_follow_up_a_while,
+    fc_follow_up_empty;
 extern const fc_follow_up_t *const fc_follow_ups[FC_FOLLOW_UPS];
 
 /* table.c. Runs the state's follow-ups in the table's order, until one fails. Returns as fc_boot(). */

@@ -2,7 +2,7 @@
 
 const fc_follow_up_t *const fc_follow_ups[FC_FOLLOW_UPS] = {
     &fc_follow_up_recover, &fc_follow_up_go_on, &fc_follow_up_idle_boots, &fc_follow_up_write_first,
-    &fc_follow_up_one_op,  &fc_follow_up_reuse, &fc_follow_up_a_while, &fc_follow_up_empty};
+    &fc_follow_up_one_op,  &fc_follow_up_reuse, &fc_follow_up_a_while,    &fc_follow_up_empty};
 
 /* An excused refusal ends its follow-up, but what was acknowledged until then is still owed. */
 static bool is_excused(fc_state_t *state)

@@ -1,7 +1,7 @@
 /*
  * Plug-in ABI 1: how your code gets under test. Build a shared library against this header and export one of
- * the structs below as flashcut_layer, flashcut_store, flashcut_app or flashcut_fs (from C++, as extern "C"), or a bare
- * factory function. Nothing of flashcut needs to be linked in.
+ * the structs below as flashcut_layer, flashcut_store, flashcut_app or flashcut_fs (from C++, as extern "C"),
+ * or a bare factory function. Nothing of flashcut needs to be linked in.
  *
  * Every boot starts with the library's static data as it was after loading. A power cut stops the code where
  * it is: no call returns an error, and no unmount or destructor runs.
@@ -64,9 +64,9 @@ typedef struct {
 } fc_app_plugin_t;
 
 /*
- * Optional, beside flashcut_app: all that the app holds, as text, but for what a boot alone changes. What a boot
- * has shown must stay so. With it, `check` may be NULL. The text must then be that of the uncut run before or
- * after the step in flight, and work goes on from there.
+ * Optional, beside flashcut_app: all that the app holds, as text, but for what a boot alone changes. What a
+ * boot has shown must stay so. With it, `check` may be NULL. The text must then be that of the uncut run
+ * before or after the step in flight, and work goes on from there.
  */
 esp_err_t flashcut_app_state(void *app, char *text, size_t cap);
 
@@ -75,10 +75,10 @@ esp_err_t flashcut_app_state(void *app, char *text, size_t cap);
 #define FC_O_TRUNCATE 4U
 
 /*
- * A file system. Paths look like "/a/b", and the root is "/". A missing path is ESP_ERR_NOT_FOUND, and any call
- * that changes something may say ESP_ERR_NO_MEM. After an error a file is only closed.
- * At most two files are open at once, never the same one, and nothing open, nor a folder above it, is renamed or
- * removed. format, unmount, truncate, sync, rename, mkdir and free_space may be NULL, and are then not used.
+ * A file system. Paths look like "/a/b", and the root is "/". A missing path is ESP_ERR_NOT_FOUND, and any
+ * call that changes something may say ESP_ERR_NO_MEM. After an error a file is only closed. At most two files
+ * are open at once, never the same one, and nothing open, nor a folder above it, is renamed or removed.
+ * format, unmount, truncate, sync, rename, mkdir and free_space may be NULL, and are then not used.
  */
 typedef struct {
     uint32_t abi;
@@ -87,15 +87,17 @@ typedef struct {
     esp_err_t (*mount)(esp_blockdev_handle_t dev, const char *const *params, void **fs);
     esp_err_t (*unmount)(void *fs);
     esp_err_t (*open)(void *fs, const char *path, unsigned flags, void **file);
-    esp_err_t (*read)(void *file, uint64_t at, uint8_t *dst, size_t cap, size_t *len); /* short only at the end */
+    esp_err_t (*read)(void *file, uint64_t at, uint8_t *dst, size_t cap,
+                      size_t *len); /* short only at the end */
     esp_err_t (*write)(void *file, uint64_t at, const uint8_t *src, size_t len);
     esp_err_t (*truncate)(void *file, uint64_t size); /* growing adds zeros */
     esp_err_t (*sync)(void *file);
     esp_err_t (*close)(void *file);
-    esp_err_t (*remove)(void *fs, const char *path); /* a file, or an empty folder */
+    esp_err_t (*remove)(void *fs, const char *path);                 /* a file, or an empty folder */
     esp_err_t (*rename)(void *fs, const char *from, const char *to); /* may replace a file */
     esp_err_t (*mkdir)(void *fs, const char *path);
-    esp_err_t (*list)(void *fs, const char *path, void (*each)(void *ctx, const char *name, bool is_folder), void *ctx);
+    esp_err_t (*list)(void *fs, const char *path, void (*each)(void *ctx, const char *name, bool is_folder),
+                      void *ctx);
     esp_err_t (*free_space)(void *fs, uint64_t *bytes);
 } fc_fs_plugin_t;
 

@@ -1,7 +1,7 @@
 /*
- * Every sequence of a few ops over a tiny tree, as one script. Each begins with a reset to that tree, which is
- * not cut. A shorter sequence is the start of a longer one. A new file or folder always takes the next unused
- * name, so no two sequences differ only in names.
+ * Every sequence of a few ops over a tiny tree, as one script. Each begins with a reset to that tree, which
+ * is not cut. A shorter sequence is the start of a longer one. A new file or folder always takes the next
+ * unused name, so no two sequences differ only in names.
  */
 #include "files.h"
 
@@ -24,7 +24,10 @@ typedef struct {
     char next_name;
 } tree_t;
 
-static const tree_t tiny_tree = {{{"", true, false, 0}, {"/a", true, false, 0}, {"/a/b", false, false, 0}, {"/c", false, false, 0}}, 4, 'd'};
+static const tree_t tiny_tree = {
+    {{"", true, false, 0}, {"/a", true, false, 0}, {"/a/b", false, false, 0}, {"/c", false, false, 0}},
+    4,
+    'd'};
 
 typedef struct {
     const fc_workload_t *workload;
@@ -47,7 +50,8 @@ static tree_t tree_after(const tree_t *before, const fc_file_op_t *op)
     node_t *own = NULL;
     for (const node_t *old = before->nodes; old != before->nodes + before->count; old++) {
         const bool is_own = strcmp(old->path, op->path) == 0;
-        if (op->kind == FC_FILE_RENAME ? strcmp(old->path, op->to) == 0 : op->kind == FC_FILE_REMOVE && is_own) {
+        if (op->kind == FC_FILE_RENAME ? strcmp(old->path, op->to) == 0
+                                       : op->kind == FC_FILE_REMOVE && is_own) {
             continue;
         }
         node_t *const node = memcpy(&tree.nodes[tree.count++], old, sizeof *old);
@@ -159,7 +163,8 @@ static void try_additions(lister_t *lister, const tree_t *tree, unsigned done, c
     char path[FC_FS_PATH] = "";
     (void)fc_path_join(path, folder->path, (const char[]){tree->next_name, '\0'});
     if (open_within(tree, "") < FC_FS_OPEN_FILES) {
-        try_op(lister, tree, done, path, (fc_file_op_t){.kind = FC_FILE_CREATE, .len = first_size(lister->workload)});
+        try_op(lister, tree, done, path,
+               (fc_file_op_t){.kind = FC_FILE_CREATE, .len = first_size(lister->workload)});
     }
     if (fc_path_depth(path) < FC_FS_MOST_DEPTH) {
         try_op(lister, tree, done, path, (fc_file_op_t){.kind = FC_FILE_MKDIR});
@@ -196,8 +201,9 @@ static bool belongs(const fc_fs_entry_t *entry, const void *workload)
 {
     for (size_t i = 1; i < tiny_tree.count; i++) {
         const node_t *const node = &tiny_tree.nodes[i];
-        if (strcmp(entry->path, node->path) == 0 && entry->is_folder == node->is_folder && !entry->is_spoilt &&
-            !entry->has_failed && (entry->is_folder || entry->size == first_size(workload))) {
+        if (strcmp(entry->path, node->path) == 0 && entry->is_folder == node->is_folder &&
+            !entry->is_spoilt && !entry->has_failed &&
+            (entry->is_folder || entry->size == first_size(workload))) {
             return true;
         }
     }

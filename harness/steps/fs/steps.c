@@ -18,7 +18,8 @@ static void read_path(const fc_value_t *map, const char *key, char path[FC_FS_PA
         is_plain = strcspn(name, "/") > (size_t)fc_min_u64(strspn(name, "."), 2);
     }
     if (!is_plain || strlen(text) >= FC_FS_PATH) {
-        fc_refuse(&value, "expected a path such as /a/b, of at most %u bytes, with no . or .. and no / at its end",
+        fc_refuse(&value,
+                  "expected a path such as /a/b, of at most %u bytes, with no . or .. and no / at its end",
                   FC_FS_PATH - 1);
     }
     memcpy(path, text, strlen(text) + 1);
@@ -34,14 +35,16 @@ static void read_change(const fc_value_t *value, fc_file_op_t *op)
         op->len = (uint32_t)data.len;
         op->data = (fc_file_data_t){data.bytes, 0, fc_has(value, "fill"), data.len != 0 ? data.bytes[0] : 0};
     } else if (op->kind != FC_FILE_CREATE || fc_has(value, "len")) {
-        op->len = (uint32_t)fc_need_number(value, op->kind == FC_FILE_TRUNCATE ? "size" : "len", FC_UNIT_BYTES, 0,
-                                           FC_MAX_STEP_BYTES);
+        op->len = (uint32_t)fc_need_number(value, op->kind == FC_FILE_TRUNCATE ? "size" : "len",
+                                           FC_UNIT_BYTES, 0, FC_MAX_STEP_BYTES);
     }
     if (op->kind == FC_FILE_WRITE) {
         op->at = (uint32_t)fc_need_number(value, "at", FC_UNIT_BYTES, 0, FC_MAX_STEP_BYTES - op->len);
     }
-    op->limit = (uint32_t)fc_number_or(value, "limit", FC_UNIT_BYTES, fc_max_u64(op->len, 1), FC_MAX_STEP_BYTES, 0);
-    scenario->largest_value = (size_t)fc_max_u64(scenario->largest_value, fc_max_u64(op->at + op->len, op->limit));
+    op->limit =
+        (uint32_t)fc_number_or(value, "limit", FC_UNIT_BYTES, fc_max_u64(op->len, 1), FC_MAX_STEP_BYTES, 0);
+    scenario->largest_value =
+        (size_t)fc_max_u64(scenario->largest_value, fc_max_u64(op->at + op->len, op->limit));
 }
 
 static void read_op(const fc_value_t *value, fc_step_t *step)
@@ -93,7 +96,8 @@ static bool is_for_refusal(const fc_subject_t *subject, const fc_file_op_t *op)
         const fc_fs_entry_t *const entry = fc_fs_find(subject, op->path);
         return (entry == NULL || entry->is_folder) && fc_fs_handle(subject, NULL) != NULL;
     }
-    return op->kind == FC_FILE_REMOVE || (op->kind == FC_FILE_RENAME ? code->rename != NULL : code->mkdir != NULL);
+    return op->kind == FC_FILE_REMOVE ||
+           (op->kind == FC_FILE_RENAME ? code->rename != NULL : code->mkdir != NULL);
 }
 
 static void run_op(fc_run_t *run, const fc_step_t *step)
@@ -110,13 +114,24 @@ static void run_op(fc_run_t *run, const fc_step_t *step)
     }
 }
 
-#define CHANGE(name, keys) {name, "path then returns " keys, FC_ON_FS, read_op, run_op, true, NULL}
-#define PLAIN(name, keys) {name, keys " returns", FC_ON_FS, read_op, run_op, true, NULL}
+#define CHANGE(name, keys)                                                                                   \
+    {                                                                                                        \
+        name, "path then returns " keys, FC_ON_FS, read_op, run_op, true, NULL                               \
+    }
+#define PLAIN(name, keys)                                                                                    \
+    {                                                                                                        \
+        name, keys " returns", FC_ON_FS, read_op, run_op, true, NULL                                         \
+    }
 
-const fc_step_type_t fc_file_steps[FC_FILE_RESET] = {
-    CHANGE("create", FC_DATA_KEYS), CHANGE("append", FC_DATA_KEYS " limit"), CHANGE("write", FC_DATA_KEYS " at"),
-    CHANGE("truncate", "size"), PLAIN("sync", "path"), PLAIN("close", "path"), PLAIN("remove", "path"),
-    PLAIN("rename", "from to"), PLAIN("mkdir", "path")};
+const fc_step_type_t fc_file_steps[FC_FILE_RESET] = {CHANGE("create", FC_DATA_KEYS),
+                                                     CHANGE("append", FC_DATA_KEYS " limit"),
+                                                     CHANGE("write", FC_DATA_KEYS " at"),
+                                                     CHANGE("truncate", "size"),
+                                                     PLAIN("sync", "path"),
+                                                     PLAIN("close", "path"),
+                                                     PLAIN("remove", "path"),
+                                                     PLAIN("rename", "from to"),
+                                                     PLAIN("mkdir", "path")};
 
 static void read_script(const fc_value_t *list, fc_workload_t *workload)
 {
@@ -141,18 +156,21 @@ void fc_read_file_workload(const fc_value_t *value, fc_workload_t *workload)
     fc_scenario_t *const scenario = value->loader->scenario;
     const fc_value_t list = fc_get(value, "do");
     workload->targets = fc_number_or(value, "files", FC_UNIT_COUNT, 1, MOST_FILES, FC_USUAL_FILES);
-    workload->folders = (uint32_t)fc_number_or(value, "folders", FC_UNIT_COUNT, 0, MOST_FOLDERS, FC_USUAL_FOLDERS);
+    workload->folders =
+        (uint32_t)fc_number_or(value, "folders", FC_UNIT_COUNT, 0, MOST_FOLDERS, FC_USUAL_FOLDERS);
     workload->most_value = USUAL_FILE_SIZE;
     fc_read_size_range(value, "file_size", workload);
     scenario->largest_value = (size_t)fc_max_u64(scenario->largest_value, workload->most_value);
     /* Workloads share what they generate, so the largest counts. Their sum is never less. */
     scenario->most_paths += (uint32_t)workload->targets + workload->folders;
     if (list.node != NULL) {
-        fc_refuse_keys(value, "pattern files folders file_size exhaustive", "do lists the ops, so this key has no use");
+        fc_refuse_keys(value, "pattern files folders file_size exhaustive",
+                       "do lists the ops, so this key has no use");
         read_script(&list, workload);
     } else if (fc_has(value, "exhaustive")) {
         fc_refuse_keys(value, "ops until pattern files folders", "exhaustive decides the ops and the tree");
-        fc_list_sequences(value, (unsigned)fc_need_number(value, "exhaustive", FC_UNIT_COUNT, 1, LONGEST_SEQUENCE),
+        fc_list_sequences(value,
+                          (unsigned)fc_need_number(value, "exhaustive", FC_UNIT_COUNT, 1, LONGEST_SEQUENCE),
                           workload);
     }
 }
@@ -164,12 +182,14 @@ void fc_run_script(fc_run_t *run, const fc_workload_t *workload)
         fc_reset_tiny_tree(run, workload);
     } else if (workload->is_exhaustive) {
         /* The file system may lack a function, or be full. */
-        (void)(fc_fs_objection(run->subject, &op) == NULL && fc_fs_apply(run->subject, &run->terms, &op, true));
+        (void)(fc_fs_objection(run->subject, &op) == NULL &&
+               fc_fs_apply(run->subject, &run->terms, &op, true));
     } else if (may_run(run, &op, workload->place)) {
         const esp_err_t status = fc_fs_apply(run->subject, &run->terms, &op, false);
         if (status != ESP_OK) {
             run->board->calls.last_status = status;
-            fc_require(run->board, status, "write", fc_label(", or another call of the %s,", fc_file_op_words(&op).text).text);
+            fc_require(run->board, status, "write",
+                       fc_label(", or another call of the %s,", fc_file_op_words(&op).text).text);
         }
     }
 }

@@ -54,7 +54,9 @@ static void read_workload(const fc_value_t *value, fc_task_t *task)
     if (every.node != NULL) {
         fc_refuse(&every, "in a task, every goes beside workload and not in it");
     }
-    fc_allow_keys(value, "pattern ops units keys value_size removes files folders file_size sync_every reads read_size");
+    fc_allow_keys(
+        value,
+        "pattern ops units keys value_size removes files folders file_size sync_every reads read_size");
     (void)fc_need_number(value, "ops", FC_UNIT_COUNT, 1, UINT64_MAX);
     fc_step_workload.read(value, &task->step);
     task->reads = fc_real_or(value, "reads", 0, 1, 0);

@@ -33,9 +33,9 @@ static void report(const checker_t *checker, harm_t *harm, bool was_in_flight)
     const bool names_op = head->is_in_op && checker->how.power_was_lost && !moment->is_late;
     fc_make_printable(harm->text);
     fc_lose(board, (fc_loss_t){harm->cause, was_in_flight, harm->detail}, "%s {when}%s%s", harm->text,
-            !names_op                ? ""
+            !names_op               ? ""
             : moment->words != NULL ? " in the "
-                                     : ", after a cut in the ",
+                                    : ", after a cut in the ",
             names_op ? fc_file_op_words(&head->op).text : "");
 }
 
@@ -81,7 +81,8 @@ static void take_wrong_bytes(checker_t *checker, const fc_fs_entry_t *entry, fc_
 {
     const fc_bytes_t synced = fc_fs_synced_bytes(checker->subject, entry);
     const bool is_cut_off = read.len == fc_fs_largest_size(checker->subject, entry) + FC_FS_SLACK;
-    const fc_label_t size = fc_label("%s%zu byte%s", is_cut_off ? "at least " : "", read.len, fc_plural(read.len));
+    const fc_label_t size =
+        fc_label("%s%zu byte%s", is_cut_off ? "at least " : "", read.len, fc_plural(read.len));
     harm_t harm = {.cause = read.len != synced.len && !fc_fs_is_changing(entry) ? "size" : "corrupt"};
     size_t at = 0;
     while (at < read.len && at < synced.len && read.bytes[at] == synced.bytes[at]) {
@@ -89,7 +90,8 @@ static void take_wrong_bytes(checker_t *checker, const fc_fs_entry_t *entry, fc_
     }
     if (fc_fs_is_changing(entry) && fc_fs_may_hold(checker->subject, entry, read, FC_PROMISE_ORDERED)) {
         harm.cause = "unsynced";
-        fc_format(harm.text, sizeof harm.text, "%s holds %s, as after a call that had not been synced,", entry->path, size.text);
+        fc_format(harm.text, sizeof harm.text, "%s holds %s, as after a call that had not been synced,",
+                  entry->path, size.text);
     } else if (fc_fs_is_changing(entry)) {
         fc_format(harm.text, sizeof harm.text, "%s holds %s, and is neither as at its last sync nor as %s",
                   entry->path, size.text,
@@ -124,7 +126,8 @@ static void check_file(checker_t *checker, const fc_fs_entry_t *entry)
         (checker->how.scope == FC_CHECK_OPEN && !is_in_flight(checker, entry->path, entry))) {
         return;
     }
-    const fc_fs_reading_t read = fc_fs_read(subject, entry->path, fc_fs_largest_size(subject, entry) + FC_FS_SLACK);
+    const fc_fs_reading_t read =
+        fc_fs_read(subject, entry->path, fc_fs_largest_size(subject, entry) + FC_FS_SLACK);
     if (read.status != ESP_OK) {
         harm_t harm = {.cause = read.was_opened ? "unreadable" : "unopenable"};
         fc_format(harm.text, sizeof harm.text, "%s is listed and cannot be %s", entry->path,
@@ -179,9 +182,10 @@ static void check_unlisted(checker_t *checker, const fc_fs_entry_t *entry)
     if (entry->is_new && !checker->how.power_was_lost) {
         return;
     }
-    if (!entry->is_folder && may_open(subject, entry) && fc_fs_read(subject, entry->path, FC_FS_SLACK).was_opened) {
-        HARM(checker, entry->path, false, "unlisted", "%s %s and can be opened, but is not listed", entry->path,
-             origin_of(entry).text);
+    if (!entry->is_folder && may_open(subject, entry) &&
+        fc_fs_read(subject, entry->path, FC_FS_SLACK).was_opened) {
+        HARM(checker, entry->path, false, "unlisted", "%s %s and can be opened, but is not listed",
+             entry->path, origin_of(entry).text);
     } else if (!entry->is_new) {
         HARM(checker, entry->path, entry->is_folder, "missing", "%s %s and is missing", entry->path,
              origin_of(entry).text);
@@ -192,7 +196,8 @@ static void check_unlisted(checker_t *checker, const fc_fs_entry_t *entry)
 
 static bool is_child(const fc_fs_entry_t *entry, const char *folder)
 {
-    return fc_path_is_within(entry->path, folder) && strrchr(entry->path, '/') == entry->path + strlen(folder);
+    return fc_path_is_within(entry->path, folder) &&
+           strrchr(entry->path, '/') == entry->path + strlen(folder);
 }
 
 static void check_folder(checker_t *checker, const char *folder)
@@ -210,7 +215,8 @@ static void check_folder(checker_t *checker, const char *folder)
     }
     for (uint32_t i = 0; i < fc_fs_head(subject)->rows; i++) {
         const fc_fs_entry_t entry = *fc_fs_entry(subject, i);
-        if (entry.path[0] != '\0' && !entry.is_spoilt && is_child(&entry, folder) && listed(fs, entry.path) == NULL) {
+        if (entry.path[0] != '\0' && !entry.is_spoilt && is_child(&entry, folder) &&
+            listed(fs, entry.path) == NULL) {
             check_unlisted(checker, &entry);
         }
     }
@@ -257,7 +263,8 @@ static void check_gone(checker_t *checker)
         }
     }
     if (path[0] != '\0' && may_open(subject, NULL) && fc_fs_read(subject, path, FC_FS_SLACK).was_opened) {
-        HARM(checker, path, false, "unlisted", "%s should not exist and is not listed, but can be opened", path);
+        HARM(checker, path, false, "unlisted", "%s should not exist and is not listed, but can be opened",
+             path);
     }
 }
 
@@ -274,7 +281,8 @@ void fc_fs_check(fc_subject_t *subject, fc_check_t how)
     checker_t checker = {subject, how, fc_fs_head(subject)->has_pending, fc_fs_head(subject)->pending,
                          .put_off.cause = NULL};
     if (how.scope != FC_CHECK_OPEN || has_unsettled(subject)) {
-        const fc_fs_entry_t *const moved = checker.has_pending ? fc_fs_find(subject, checker.pending.path) : NULL;
+        const fc_fs_entry_t *const moved =
+            checker.has_pending ? fc_fs_find(subject, checker.pending.path) : NULL;
         const bool moves_folder = moved != NULL && moved->is_folder;
         if (checker.has_pending) {
             settle_pending(subject);

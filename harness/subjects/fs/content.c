@@ -132,7 +132,8 @@ static bool holds_parts(const fc_subject_t *subject, const fc_fs_entry_t *entry,
     return read.len >= least && fc_all_bytes_are(marks, read.len, 1);
 }
 
-bool fc_fs_may_hold(const fc_subject_t *subject, const fc_fs_entry_t *entry, fc_bytes_t read, fc_promise_t promise)
+bool fc_fs_may_hold(const fc_subject_t *subject, const fc_fs_entry_t *entry, fc_bytes_t read,
+                    fc_promise_t promise)
 {
     const fc_fs_oracle_t *const fs = fc_fs_of(subject);
     const bool is_atomic = promise == FC_PROMISE_ATOMIC;

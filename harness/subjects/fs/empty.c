@@ -69,7 +69,8 @@ static void judge_space(fc_subject_t *subject)
     const uint64_t lost = first - fc_min_u64(first, space);
     if (lost > fc_max_u64(ALWAYS_SMALL * unit, fc_min_u64(first / SMALL_SHARE, NEVER_SMALL * unit))) {
         fc_lose(board, (fc_loss_t){"space", false, ""},
-                "space has leaked: with everything removed %s bytes are free, and %s were at the first mount, {when}",
+                "space has leaked: with everything removed %s bytes are free, and %s were at the first "
+                "mount, {when}",
                 fc_count_label(space).text, fc_count_label(first).text);
     } else {
         subject->space_lost = fc_max_u64(subject->space_lost, lost);

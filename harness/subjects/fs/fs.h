@@ -1,14 +1,15 @@
 /*
  * A file system as the subject. The oracle is a model of the tree.
  *
- * An entry is a file or a folder. A file has the bytes that it had at its last sync or close, and a log of the
- * changes since. Its version k is those bytes after the first k changes, and the promise says which versions
- * a cut may leave.
+ * An entry is a file or a folder. A file has the bytes that it had at its last sync or close, and a log of
+ * the changes since. Its version k is those bytes after the first k changes, and the promise says which
+ * versions a cut may leave.
  * 1. A change is logged before its call is made. So is a mkdir, remove or rename, as the pending op.
  * 2. An entry is in flight while it is new, has changes, or lies within a path of the pending op.
  * 3. The check after a loss of power settles all that was in flight, which from then on must stay as seen.
- * 4. An entry is spoilt if it was found harmed, and either the promise or `known` allows that. It and all below
- *    it are not checked. A spoilt file can still be removed or created anew, and any error is then excused.
+ * 4. An entry is spoilt if it was found harmed, and either the promise or `known` allows that. It and all
+ * below it are not checked. A spoilt file can still be removed or created anew, and any error is then
+ * excused.
  */
 #ifndef FLASHCUT_SUBJECTS_FS_H
 #define FLASHCUT_SUBJECTS_FS_H
@@ -51,11 +52,11 @@ typedef struct {
     bool has_pending;
     bool pending_is_generated;
     uint64_t pending_step;
-    uint64_t space; /* free bytes at the first mount */
+    uint64_t space;  /* free bytes at the first mount */
     fc_file_op_t op; /* the latest */
     fc_file_op_t pending;
     char gone[FC_FS_PATH]; /* what was last removed or renamed */
-    uint64_t gone_step; /* FC_STEP_BEFORE if that was never acknowledged */
+    uint64_t gone_step;    /* FC_STEP_BEFORE if that was never acknowledged */
 } fc_fs_head_t;
 
 typedef struct {
@@ -124,7 +125,8 @@ void fc_fs_commit(fc_subject_t *subject, uint32_t index, uint64_t step);
 /* The file's bytes at its last sync, in the oracle's `version`. */
 fc_bytes_t fc_fs_synced_bytes(const fc_subject_t *subject, const fc_fs_entry_t *entry);
 uint32_t fc_fs_largest_size(const fc_subject_t *subject, const fc_fs_entry_t *entry); /* of any version */
-bool fc_fs_may_hold(const fc_subject_t *subject, const fc_fs_entry_t *entry, fc_bytes_t read, fc_promise_t promise);
+bool fc_fs_may_hold(const fc_subject_t *subject, const fc_fs_entry_t *entry, fc_bytes_t read,
+                    fc_promise_t promise);
 /* From now on the file must stay as it was read. */
 void fc_fs_adopt(fc_subject_t *subject, uint32_t index, fc_bytes_t read);
 
@@ -147,14 +149,16 @@ void fc_fs_check(fc_subject_t *subject, fc_check_t how);
 const char *fc_fs_objection(const fc_subject_t *subject, const fc_file_op_t *op);
 
 /* ops.c. Makes a valid op. Any error but NO_MEM is a failure, unless the terms expect one. */
-esp_err_t fc_fs_apply(fc_subject_t *subject, const fc_terms_t *terms, const fc_file_op_t *op, bool is_generated);
+esp_err_t fc_fs_apply(fc_subject_t *subject, const fc_terms_t *terms, const fc_file_op_t *op,
+                      bool is_generated);
 /* Makes the first call of an op that is not valid, and so must be refused. */
 esp_err_t fc_fs_attempt(fc_subject_t *subject, const fc_terms_t *terms, const fc_file_op_t *op);
 void fc_fs_close_all(fc_subject_t *subject);
 
-/* generate.c. The second makes a scenario's own op fit to be made up: with fresh data, and not without end. */
-void fc_fs_generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload, uint64_t index,
-                    uint64_t draw);
+/* generate.c. The second makes a scenario's own op fit to be made up: with fresh data, and not without end.
+ */
+void fc_fs_generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload,
+                    uint64_t index, uint64_t draw);
 fc_file_op_t fc_fs_made_up(const fc_file_op_t *op, uint64_t draw);
 
 /* empty.c. The first removes the entries that it can and that `keeps`, if given, does not want. It returns

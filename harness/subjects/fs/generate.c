@@ -1,6 +1,7 @@
 /*
- * The generated ops of a file system. An op is drawn, and drawn again while it is not valid. Entries are chosen
- * by a hash of their paths, so that an op mostly stays the same when shrinking leaves out earlier ones.
+ * The generated ops of a file system. An op is drawn, and drawn again while it is not valid. Entries are
+ * chosen by a hash of their paths, so that an op mostly stays the same when shrinking leaves out earlier
+ * ones.
  */
 #include "fs.h"
 
@@ -30,7 +31,8 @@ static uint32_t below(drawer_t *drawer, uint64_t bound)
 static bool is_of_class(const fc_subject_t *subject, const fc_fs_entry_t *entry, class_t class)
 {
     const bool is_broken = entry->is_spoilt || entry->has_failed;
-    if (!entry->is_generated || entry->is_folder != (class == FOLDER) || is_broken != (class == BROKEN_FILE)) {
+    if (!entry->is_generated || entry->is_folder != (class == FOLDER) ||
+        is_broken != (class == BROKEN_FILE)) {
         return false;
     }
     return (class != CLOSED_FILE && class != OPEN_FILE) ||
@@ -39,7 +41,8 @@ static bool is_of_class(const fc_subject_t *subject, const fc_fs_entry_t *entry,
 
 static const fc_fs_entry_t *pick_by_pattern(drawer_t *drawer)
 {
-    uint64_t skipped = fc_pick_target(drawer->workload, drawer->files, drawer->index, fc_random_next(&drawer->random));
+    uint64_t skipped =
+        fc_pick_target(drawer->workload, drawer->files, drawer->index, fc_random_next(&drawer->random));
     const fc_fs_entry_t *entry = NULL;
     while ((entry = fc_fs_next(drawer->subject, entry)) != NULL &&
            !(is_of_class(drawer->subject, entry, ANY_FILE) && skipped-- == 0)) {
@@ -107,7 +110,8 @@ static uint32_t draw_size(drawer_t *drawer, uint32_t least, uint32_t most)
     } else if (kind < 21) {
         size = (write << below(drawer, 6)) + near - 1;
     }
-    return size >= least && size <= most ? (uint32_t)size : least + below(drawer, fc_min_u64(most - least + 1U, page));
+    return size >= least && size <= most ? (uint32_t)size
+                                         : least + below(drawer, fc_min_u64(most - least + 1U, page));
 }
 
 static bool draw_new_file(drawer_t *drawer)
@@ -145,7 +149,8 @@ static bool draw_data(drawer_t *drawer)
         return false;
     }
     drawer->op.at = at;
-    drawer->op.len = below(drawer, 2) == 0 ? draw_size(drawer, 1, most - at) : draw_size(drawer, at + 1, most) - at;
+    drawer->op.len =
+        below(drawer, 2) == 0 ? draw_size(drawer, 1, most - at) : draw_size(drawer, at + 1, most) - at;
     return true;
 }
 
@@ -158,7 +163,8 @@ static bool draw_truncation(drawer_t *drawer)
     if (entry == NULL || (grows ? entry->next_size >= most : entry->next_size <= least)) {
         return false;
     }
-    drawer->op.len = grows ? draw_size(drawer, entry->next_size + 1, most) : draw_size(drawer, least, entry->next_size - 1);
+    drawer->op.len = grows ? draw_size(drawer, entry->next_size + 1, most)
+                           : draw_size(drawer, least, entry->next_size - 1);
     return true;
 }
 
@@ -184,7 +190,8 @@ static bool draw_file_rename(drawer_t *drawer)
 
 static bool draw_replacement(drawer_t *drawer)
 {
-    return take(drawer, CLOSED_FILE, drawer->op.path) != NULL && take(drawer, CLOSED_FILE, drawer->op.to) != NULL;
+    return take(drawer, CLOSED_FILE, drawer->op.path) != NULL &&
+           take(drawer, CLOSED_FILE, drawer->op.to) != NULL;
 }
 
 static bool draw_folder_rename(drawer_t *drawer)
@@ -214,12 +221,12 @@ static const struct {
     fc_file_op_kind_t kind;
     bool (*draw)(drawer_t *drawer);
 } choices[] = {
-    {12, FC_FILE_CREATE, draw_new_file},     {4, FC_FILE_CREATE, draw_overwrite},
-    {5, FC_FILE_APPEND, draw_data},          {4, FC_FILE_WRITE, draw_data},
-    {6, FC_FILE_TRUNCATE, draw_truncation},  {2, FC_FILE_SYNC, draw_open_file},
-    {5, FC_FILE_CLOSE, draw_open_file},      {3, FC_FILE_REMOVE, draw_file_removal},
+    {12, FC_FILE_CREATE, draw_new_file},      {4, FC_FILE_CREATE, draw_overwrite},
+    {5, FC_FILE_APPEND, draw_data},           {4, FC_FILE_WRITE, draw_data},
+    {6, FC_FILE_TRUNCATE, draw_truncation},   {2, FC_FILE_SYNC, draw_open_file},
+    {5, FC_FILE_CLOSE, draw_open_file},       {3, FC_FILE_REMOVE, draw_file_removal},
     {4, FC_FILE_REMOVE, draw_folder_removal}, {6, FC_FILE_RENAME, draw_file_rename},
-    {3, FC_FILE_RENAME, draw_replacement},   {4, FC_FILE_RENAME, draw_folder_rename},
+    {3, FC_FILE_RENAME, draw_replacement},    {4, FC_FILE_RENAME, draw_folder_rename},
     {6, FC_FILE_MKDIR, draw_mkdir},
 };
 
@@ -255,10 +262,12 @@ fc_file_op_t fc_fs_made_up(const fc_file_op_t *op, uint64_t draw)
     return made;
 }
 
-static void repeat_listed(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload, uint64_t draw)
+static void repeat_listed(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload,
+                          uint64_t draw)
 {
     for (size_t i = 0; i < workload->script_count; i++) {
-        const fc_file_op_t op = fc_fs_made_up(&workload->script[(draw / 2 + i) % workload->script_count], draw);
+        const fc_file_op_t op =
+            fc_fs_made_up(&workload->script[(draw / 2 + i) % workload->script_count], draw);
         if (fc_fs_objection(subject, &op) == NULL) {
             (void)fc_fs_apply(subject, terms, &op, false);
             return;
@@ -266,8 +275,8 @@ static void repeat_listed(fc_subject_t *subject, const fc_terms_t *terms, const 
     }
 }
 
-void fc_fs_generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload, uint64_t index,
-                    uint64_t draw)
+void fc_fs_generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload,
+                    uint64_t index, uint64_t draw)
 {
     drawer_t drawer = {subject, workload, index, .files = 0};
     if (workload->script != NULL && !workload->is_exhaustive) {

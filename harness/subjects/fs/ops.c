@@ -42,8 +42,9 @@ static esp_err_t finish(doer_t *doer, fc_fs_handle_t *handle, fc_then_t then)
     }
     fc_fs_edit(doer->subject, handle->index)->is_syncing = true;
     handle->boot = then == FC_THEN_CLOSE ? 0 : handle->boot;
-    const esp_err_t status = then == FC_THEN_CLOSE ? CALL(doer, FC_TIMED_CLOSE, doer->code->close(handle->file))
-                                                   : CALL(doer, FC_TIMED_SYNC, doer->code->sync(handle->file));
+    const esp_err_t status = then == FC_THEN_CLOSE
+                                 ? CALL(doer, FC_TIMED_CLOSE, doer->code->close(handle->file))
+                                 : CALL(doer, FC_TIMED_SYNC, doer->code->sync(handle->file));
     if (status != ESP_OK) {
         return give_up(doer, handle, status);
     }
@@ -70,8 +71,9 @@ static esp_err_t open_file(doer_t *doer, const fc_fs_entry_t *entry, fc_fs_handl
     if (doer->op->kind == FC_FILE_CREATE) {
         fc_fs_log_change(subject, handle->index, &(fc_fs_change_t){.truncates = true});
     }
-    const esp_err_t status = CALL(
-        doer, FC_TIMED_OPEN, doer->code->open(subject->instance, doer->op->path, flags_of(doer->op), &handle->file));
+    const esp_err_t status =
+        CALL(doer, FC_TIMED_OPEN,
+             doer->code->open(subject->instance, doer->op->path, flags_of(doer->op), &handle->file));
     handle->boot = status == ESP_OK ? subject->board->boots.count : 0;
     return status;
 }
@@ -113,8 +115,9 @@ static esp_err_t call_on_names(const doer_t *doer)
     if (op->kind == FC_FILE_MKDIR) {
         return CALL(doer, FC_TIMED_MKDIR, doer->code->mkdir(instance, op->path));
     }
-    return op->kind == FC_FILE_REMOVE ? CALL(doer, FC_TIMED_REMOVE, doer->code->remove(instance, op->path))
-                                      : CALL(doer, FC_TIMED_RENAME, doer->code->rename(instance, op->path, op->to));
+    return op->kind == FC_FILE_REMOVE
+               ? CALL(doer, FC_TIMED_REMOVE, doer->code->remove(instance, op->path))
+               : CALL(doer, FC_TIMED_RENAME, doer->code->rename(instance, op->path, op->to));
 }
 
 static esp_err_t change_names(const doer_t *doer)
@@ -140,7 +143,8 @@ static void settle_failed(fc_subject_t *subject, const fc_fs_entry_t *entry)
 {
     const fc_fs_entry_t failed = *entry;
     fc_subject_check_aside(subject, (fc_check_t){.scope = FC_CHECK_OPEN});
-    const fc_fs_reading_t reading = fc_fs_read(subject, failed.path, fc_fs_largest_size(subject, &failed) + FC_FS_SLACK);
+    const fc_fs_reading_t reading =
+        fc_fs_read(subject, failed.path, fc_fs_largest_size(subject, &failed) + FC_FS_SLACK);
     if (reading.status == ESP_OK && fc_fs_may_hold(subject, &failed, reading.bytes, FC_PROMISE_ORDERED)) {
         fc_fs_adopt(subject, failed.index, reading.bytes);
     } else {
@@ -166,12 +170,14 @@ static esp_err_t restart_file(fc_subject_t *subject, const fc_terms_t *terms, co
 {
     fc_file_op_t anew = *op;
     anew.kind = FC_FILE_CLOSE;
-    const esp_err_t status = fc_fs_handle(subject, entry) != NULL ? fc_fs_apply(subject, terms, &anew, false) : ESP_OK;
+    const esp_err_t status =
+        fc_fs_handle(subject, entry) != NULL ? fc_fs_apply(subject, terms, &anew, false) : ESP_OK;
     anew.kind = FC_FILE_CREATE;
     return status == ESP_OK ? fc_fs_apply(subject, terms, &anew, false) : status;
 }
 
-esp_err_t fc_fs_apply(fc_subject_t *subject, const fc_terms_t *terms, const fc_file_op_t *op, bool is_generated)
+esp_err_t fc_fs_apply(fc_subject_t *subject, const fc_terms_t *terms, const fc_file_op_t *op,
+                      bool is_generated)
 {
     const fc_fs_entry_t *entry = fc_fs_find(subject, op->path);
     if (entry != NULL && entry->has_failed && !entry->is_spoilt && fc_file_op_opens(op)) {
@@ -179,11 +185,13 @@ esp_err_t fc_fs_apply(fc_subject_t *subject, const fc_terms_t *terms, const fc_f
         return fc_fs_objection(subject, op) == NULL ? fc_fs_apply(subject, terms, op, is_generated)
                                                     : ESP_ERR_NO_MEM;
     }
-    if (op->kind == FC_FILE_APPEND && op->limit != 0 && entry != NULL && entry->next_size + op->len > op->limit) {
+    if (op->kind == FC_FILE_APPEND && op->limit != 0 && entry != NULL &&
+        entry->next_size + op->len > op->limit) {
         return restart_file(subject, terms, op, entry);
     }
-    doer_t doer = {subject, terms, op, fc_fs_of(subject)->code, is_generated,
-                   entry != NULL && (entry->is_spoilt || (entry->has_failed && entry->is_new))};
+    doer_t doer = {subject,      terms,
+                   op,           fc_fs_of(subject)->code,
+                   is_generated, entry != NULL && (entry->is_spoilt || (entry->has_failed && entry->is_new))};
     fc_fs_head_t *const head = fc_fs_edit_head(subject);
     head->op = *op;
     head->is_in_op = true;
@@ -218,7 +226,8 @@ void fc_fs_close_all(fc_subject_t *subject)
             const uint64_t step = subject->board->outcome.moment.step;
             fc_file_op_t op = {.kind = FC_FILE_CLOSE};
             memcpy(op.path, fc_fs_entry(subject, handle->index)->path, sizeof op.path);
-            (void)fc_fs_apply(subject, &(fc_terms_t){.step = step != 0 ? step : FC_STEP_AFTER_CUT}, &op, false);
+            (void)fc_fs_apply(subject, &(fc_terms_t){.step = step != 0 ? step : FC_STEP_AFTER_CUT}, &op,
+                              false);
         }
     }
 }

@@ -44,8 +44,8 @@ fc_fs_reading_t fc_fs_read(fc_subject_t *subject, const char *path, size_t cap)
     void *file = NULL;
     /* A read that copies nothing must not pass on what an earlier call left. */
     uint8_t *const dst = memset(fc_board_buffer(board, cap), 0xA5, cap);
-    fc_fs_reading_t reading = {FC_CALL(board, "open", code->open(subject->instance, path, 0, &file)), false,
-                               {dst, 0}};
+    fc_fs_reading_t reading = {
+        FC_CALL(board, "open", code->open(subject->instance, path, 0, &file)), false, {dst, 0}};
     if (reading.status != ESP_OK) {
         return reading;
     }

@@ -115,5 +115,6 @@ const char *fc_fs_objection(const fc_subject_t *subject, const fc_file_op_t *op)
     if (op->kind == FC_FILE_SYNC || op->kind == FC_FILE_CLOSE) {
         return fc_fs_handle(subject, entry) == NULL ? "it is not open" : NULL;
     }
-    return op->kind == FC_FILE_RENAME ? objection_to_rename(subject, op, entry) : objection_to_move(subject, op);
+    return op->kind == FC_FILE_RENAME ? objection_to_rename(subject, op, entry)
+                                      : objection_to_move(subject, op);
 }

@@ -28,6 +28,10 @@ const fc_starter_file_t fc_common_files[] = {
 
 EMBED(starter_store, "examples/kvlog/kvlog.c");
 EMBED(starter_scenario, "examples/starter/scenario.yaml");
+EMBED(esp_idf_store, "examples/starter/esp-idf/store.c");
+EMBED(esp_idf_scenario, "examples/starter/esp-idf/scenario.yaml");
+EMBED(zephyr_store, "examples/starter/zephyr/store.c");
+EMBED(zephyr_scenario, "examples/starter/zephyr/scenario.yaml");
 
 EMBED(starter_app, "examples/ring_log/ring_log.c");
 EMBED(starter_app_scenario, "examples/starter/app.yaml");
@@ -46,5 +50,9 @@ const fc_starter_t fc_starters[] = {
     {"layer", "", "stack.0.path", starter_layer, starter_layer_scenario, "a layer that reads its writes back",
      "Then put your own code into the operations of layer.c. `flashcut check --plugin layer.so` tests its "
      "contract."},
+    {"store", "esp-idf", "store.path", esp_idf_store, esp_idf_scenario, "a store on ESP-IDF's partition API",
+     "Then put your own code behind the five functions at the end of store.c."},
+    {"store", "zephyr", "store.path", zephyr_store, zephyr_scenario, "a store on Zephyr's flash map API",
+     "Then put your own code behind the five functions at the end of store.c."},
     {NULL},
 };

@@ -82,15 +82,32 @@ static bool look_up_binary(const uint8_t *bytes, size_t len, const char *path, c
            (fc_partitions_find(&table, name, entry, problem) || fc_problem_at(problem, "%s", path));
 }
 
+static uint8_t *read_table_file(const char *path, uint64_t table_offset, size_t *len, fc_problem_t *problem)
+{
+    return table_offset == FC_PARTITIONS_OFFSET_UNKNOWN || fc_partitions_check_offset(table_offset, problem)
+               ? fc_file_read(path, LARGEST_FILE, len, problem)
+               : NULL;
+}
+
+bool fc_partitions_read(const char *path, uint64_t table_offset, fc_partition_table_t *table,
+                        fc_problem_t *problem)
+{
+    size_t len = 0;
+    uint8_t *const bytes = read_table_file(path, table_offset, &len, problem);
+    const bool parsed =
+        bytes != NULL && (fc_partitions_is_binary(bytes, len)
+                              ? fc_partitions_parse_binary(bytes, len, path, table, problem)
+                              : fc_partitions_parse_csv_at(bytes, len, path, table_offset, table, problem));
+    free(bytes);
+    return parsed;
+}
+
 bool fc_partitions_lookup_at(const char *path, const char *name, uint64_t table_offset,
                              fc_partition_entry_t *entry, bool *assumed, fc_problem_t *problem)
 {
     *assumed = false;
-    if (table_offset != FC_PARTITIONS_OFFSET_UNKNOWN && !fc_partitions_check_offset(table_offset, problem)) {
-        return false;
-    }
     size_t len = 0;
-    uint8_t *const bytes = fc_file_read(path, LARGEST_FILE, &len, problem);
+    uint8_t *const bytes = read_table_file(path, table_offset, &len, problem);
     if (bytes == NULL) {
         return false;
     }

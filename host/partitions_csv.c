@@ -237,14 +237,20 @@ bool fc_layout_read_csv(fc_partition_layout_t *layout, const uint8_t *bytes, siz
     return parsed && (layout->count != 0 || fc_bad_input(problem, "%s: it lists no partitions", source));
 }
 
-bool fc_partitions_parse_csv(const uint8_t *bytes, size_t len, const char *source,
-                             fc_partition_table_t *table, fc_problem_t *problem)
+bool fc_partitions_parse_csv_at(const uint8_t *bytes, size_t len, const char *source, uint64_t table_offset,
+                                fc_partition_table_t *table, fc_problem_t *problem)
 {
     fc_partition_layout_t layout;
-    fc_layout_init(&layout, FC_PARTITIONS_OFFSET_UNKNOWN);
+    fc_layout_init(&layout, table_offset);
     const bool parsed = fc_layout_read_csv(&layout, bytes, len, source, problem);
     table->count = layout.table.count;
     memcpy(table->entries, layout.table.entries, table->count * sizeof *table->entries);
     return parsed && (table->count != 0 ||
                       fc_bad_input(problem, "%s: the place of every row depends on the build", source));
+}
+
+bool fc_partitions_parse_csv(const uint8_t *bytes, size_t len, const char *source,
+                             fc_partition_table_t *table, fc_problem_t *problem)
+{
+    return fc_partitions_parse_csv_at(bytes, len, source, FC_PARTITIONS_OFFSET_UNKNOWN, table, problem);
 }

@@ -58,5 +58,7 @@ bool fc_layout_find(const fc_partition_layout_t *layout, const char *name, fc_pa
 /* partitions_csv.c. Adds every row to the layout. */
 bool fc_layout_read_csv(fc_partition_layout_t *layout, const uint8_t *bytes, size_t len, const char *source,
                         fc_problem_t *problem);
+bool fc_partitions_parse_csv_at(const uint8_t *bytes, size_t len, const char *source, uint64_t table_offset,
+                                fc_partition_table_t *table, fc_problem_t *problem);
 
 #endif

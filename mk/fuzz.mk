@@ -43,6 +43,6 @@ $(BUILD)/fuzzed.a: $(FUZZ_OBJECTS)
 	$(RM) $@
 	$(AR) qcs $@ $^
 
-$(BUILD)/fuzz-scenario: LIBS += -Wl,--wrap=fc_partitions_lookup_at
+$(BUILD)/fuzz-scenario: LIBS += -Wl,--wrap=fc_partitions_lookup_at,--wrap=fc_partitions_read
 $(HARNESSES:%=$(BUILD)/fuzz-%): $(BUILD)/fuzz-%: $(BUILD)/obj/fuzz/harness/%.o $(BUILD)/fuzzed.a
 	$(LINK) -fsanitize=fuzzer $^ $(LIBS) -o $@

@@ -1,5 +1,5 @@
 # `make lint` runs the linters on all code, and `make typecheck` both compilers on the source. FILES picks some.
-SOURCE_DIRS := $(COMPONENTS) server cli examples fuzz bench
+SOURCE_DIRS := $(COMPONENTS) server cli platform examples fuzz bench
 FILES ?= $(call files,$(SOURCE_DIRS) tests,*.[ch]) $(call files,tests,*.cpp)
 SCRIPTS = $(shell grep -rlE '^\#!.*[/ ](ba)?sh$$' .ci $(wildcard scripts tests examples fuzz bench))
 TIDIED := $(addprefix tidy/,$(filter %.c %.cpp,$(FILES)))
@@ -19,10 +19,10 @@ shellcheck:
 	shellcheck -x $(SCRIPTS)
 
 $(TIDIED): tidy/%:
-	@clang-tidy --quiet $* -- -fno-caret-diagnostics $(TEST_FLAGS) \
+	@clang-tidy --quiet $* -- -fno-caret-diagnostics $(TEST_FLAGS) $(call kit_flags,$*) \
 	    $(if $(filter %.cpp,$*),-std=c++17 $(INCLUDES),$(LANGUAGE))
 
 # gcc finds some faults only when it optimises.
 $(TYPECHECKED): typecheck/%:
-	@gcc $(LANGUAGE) $(WARNINGS) -Werror -O3 -S $* -o /dev/null
-	@clang $(LANGUAGE) $(WARNINGS) -Werror -fsyntax-only $*
+	@gcc $(LANGUAGE) $(call kit_flags,$*) $(WARNINGS) -Werror -O3 -S $* -o /dev/null
+	@clang $(LANGUAGE) $(call kit_flags,$*) $(WARNINGS) -Werror -fsyntax-only $*

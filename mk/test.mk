@@ -21,7 +21,14 @@ $(TEST_OBJECTS): WARNINGS := -Wall -Wextra -Wno-missing-field-initializers
 $(TEST_OBJECTS): LANGUAGE += $(TEST_FLAGS)
 $(TEST_OBJECTS): CFLAGS := -O0 -g
 
-$(BUILD)/tests/run: $(TEST_OBJECTS) $(filter-out %/cli/main.o,$(CLI_OBJECTS)) $(BUILD)/libflashcut.a
+# Both kits are in the one runner, so each has its own name for attaching. The calendar must not be the runner's.
+KIT_TESTS := $(filter $(BUILD)/obj/tests/platform/%,$(TEST_OBJECTS))
+$(KIT_TESTS): LANGUAGE += $(call kit_flags,$@)
+$(KIT_TESTS) $(KIT_OBJECTS): LANGUAGE += -Dfc_platform_attach=fc_attach_$(subst -,_,$(call kit_of,$@)) \
+    $(if $(findstring /esp-idf/,$@),$(foreach name,time gettimeofday settimeofday gmtime gmtime_r localtime \
+        localtime_r,-D$(name)=fc_kit_$(name)))
+
+$(BUILD)/tests/run: $(TEST_OBJECTS) $(KIT_OBJECTS) $(filter-out %/cli/main.o,$(CLI_OBJECTS)) $(BUILD)/libflashcut.a
 	@mkdir -p $(@D)
 	$(LINK) $^ $(EXPORTS) $(LIBS) -lcriterion -lpthread -o $@
 
@@ -35,7 +42,7 @@ $(BUILD)/tests/plugins/%.so: tests/plugins/%.cpp Makefile
 	    -MF $(BUILD)/obj/tests/plugins/$*.d $< -o $@
 
 # `make coverage` runs the tests on a build that counts lines, and fails if a folder has under 90%.
-COVERED := core sim middleware harness contract server
+COVERED := platform core sim middleware harness contract server
 COVERAGE := $(BUILD)/coverage
 
 .PHONY: coverage

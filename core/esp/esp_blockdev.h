@@ -2,11 +2,12 @@
  * The block device interface, laid out as ESP-IDF's Block Device Layer is, so that one component builds
  * against either. An ESP-IDF build leaves this folder out. docs/contract.md says what a device owes.
  */
+#include "esp_err.h" /* outside the guard, since a second inclusion may add to the first */
+
 #ifndef FLASHCUT_ESP_BLOCKDEV_H
 #define FLASHCUT_ESP_BLOCKDEV_H
 
-#include "esp_err.h"
-
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -22,12 +23,16 @@ extern "C" {
 /* The range must read as erased afterwards. Takes an esp_blockdev_cmd_arg_erase_t. */
 #define ESP_BLOCKDEV_CMD_ERASE_CONTENTS (ESP_BLOCKDEV_CMD_SYSTEM_BASE + 1)
 
+/* Claims ioctl commands for a component. Only ESP-IDF's build looks for two claims that overlap. */
+#define ESP_BLOCKDEV_RESERVE_CMD_RANGE(component, first, last)
+#define ESP_BLOCKDEV_RESERVE_CMD(component, cmd) ESP_BLOCKDEV_RESERVE_CMD_RANGE(component, cmd, cmd)
+
 typedef struct esp_blockdev_cmd_arg_erase_t {
     uint64_t start_addr;
     size_t erase_len;
 } esp_blockdev_cmd_arg_erase_t;
 
-typedef union {
+typedef union esp_blockdev_flags {
     struct {
         uint32_t read_only : 1;
         uint32_t encrypted : 1;

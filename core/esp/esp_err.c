@@ -1,5 +1,3 @@
-#include "esp_err.h"
-
 #include "flashcut/errors.h"
 
 #include <stddef.h>

@@ -31,7 +31,10 @@ KITS := $(shell folder=$$(dirname "$$(readlink -f "$$(command -v "$(FLASHCUT)")"
         test -f "$$root/lib/libflashcut-$(PLATFORM).a" && echo "$$root" && break; done)
 KIT = $(or $(KITS),$(error $(FLASHCUT) has no kit for PLATFORM '$(PLATFORM)'; expected esp-idf or zephyr, and \
     FLASHCUT set to a flashcut that is built or installed))
-KIT_FLAGS = -I"$(KIT)/include/flashcut/$(PLATFORM)" -idirafter "$(KIT)/include/flashcut/$(PLATFORM)/default"
+KIT_FLAGS = -I"$(KIT)/include/flashcut/$(PLATFORM)" -I"$(KIT)/include" \
+    -idirafter "$(KIT)/include/flashcut/$(PLATFORM)/default" $(KIT_FLAGS_$(PLATFORM))
+KIT_FLAGS_esp-idf := -DESP_PLATFORM -DLINUX_TARGET
+KIT_FLAGS_zephyr := -imacros autoconf.h
 KIT_LIBRARY = "$(KIT)/lib/libflashcut-$(PLATFORM).a"
 endif
 

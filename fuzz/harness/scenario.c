@@ -9,17 +9,26 @@
 #define MOST_SETTINGS 4U
 #define SETTING "\n#set "
 
-/* The linker sends a layer's `table:` here, so that no input can have a file opened. */
-/* NOLINTNEXTLINE(bugprone-reserved-identifier) */
+/* The linker sends a plug-in's `partitions:` and a layer's `table:` here, so that no input has a file opened.
+ */
+/* NOLINTBEGIN(bugprone-reserved-identifier) */
+bool __wrap_fc_partitions_read(const char *path, uint64_t table_offset, fc_partition_table_t *table,
+                               fc_problem_t *problem)
+{
+    static const char csv[] = "nvs, data, nvs, 0x9000, 0x6000\nffat, data, fat, , 1M, readonly\n";
+    (void)table_offset;
+    return fc_partitions_parse_csv((const uint8_t *)csv, sizeof csv - 1, path, table, problem);
+}
+
 bool __wrap_fc_partitions_lookup_at(const char *path, const char *name, uint64_t table_offset,
                                     fc_partition_entry_t *entry, bool *assumed, fc_problem_t *problem)
 {
-    static const char csv[] = "nvs, data, nvs, 0x9000, 0x6000\nffat, data, fat, , 1M, readonly\n";
     fc_partition_table_t table;
     *assumed = table_offset == FC_PARTITIONS_OFFSET_UNKNOWN;
-    return fc_partitions_parse_csv((const uint8_t *)csv, sizeof csv - 1, path, &table, problem) &&
+    return __wrap_fc_partitions_read(path, table_offset, &table, problem) &&
            fc_partitions_find(&table, name, entry, problem);
 }
+/* NOLINTEND(bugprone-reserved-identifier) */
 
 static void check_scenario(const fc_scenario_t *scenario)
 {

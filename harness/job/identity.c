@@ -2,6 +2,7 @@
 #include "job.h"
 
 #include "flashcut/file.h"
+#include "flashcut/partitions.h"
 #include "flashcut/random.h"
 
 #include <inttypes.h>
@@ -41,6 +42,12 @@ static uint64_t fingerprint_of(const fc_scenario_t *scenario, const char *settin
         const fc_window_t window =
             layer->type->window != NULL ? layer->type->window(layer) : (fc_window_t){0};
         hash = fc_mix(fc_mix(hash, window.offset), window.size);
+    }
+    /* The rows of a partition table are among the params, and not in the text. */
+    for (size_t i = 0; scenario->plugin != NULL && scenario->plugin->params[i] != NULL; i++) {
+        const char *const param = scenario->plugin->params[i];
+        hash = strncmp(param, FC_PARTITIONS_PARAM, strlen(FC_PARTITIONS_PARAM)) == 0 ? hash_text(hash, param)
+                                                                                     : hash;
     }
     for (size_t i = 0; fc_scenario_library(scenario, i) != NULL; i++) {
         hash = hash_file(hash, fc_scenario_library(scenario, i));

@@ -43,6 +43,9 @@ const fc_layer_type_t *fc_layer_type_at(size_t index);
 /* Returns the slot's memory, with leftovers of the previous boot in it, or NULL if `size` cannot be had. */
 void *fc_layer_memory(fc_layer_slot_t *slot, size_t size);
 
+/* partition.c. The mapping's `table_offset`, or FC_PARTITIONS_OFFSET_UNKNOWN. */
+uint64_t fc_read_table_offset(const fc_value_t *value);
+
 static inline const char *fc_layer_name(const fc_layer_spec_t *spec, const fc_library_t *library)
 {
     return spec->plugin != NULL && library != NULL ? library->name : spec->name;

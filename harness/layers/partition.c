@@ -5,7 +5,7 @@
 
 #include <inttypes.h>
 
-static uint64_t read_table_offset(const fc_value_t *value)
+uint64_t fc_read_table_offset(const fc_value_t *value)
 {
     const fc_value_t given = fc_get(value, "table_offset");
     if (!fc_is_given(&given)) {
@@ -28,7 +28,7 @@ static fc_partition_config_t read_from_table(const fc_value_t *value, fc_layer_s
     const char *const path = fc_as_path(&table);
     fc_partition_entry_t entry;
     bool assumed = false;
-    if (!fc_partitions_lookup_at(path, fc_as_text(&name), read_table_offset(value), &entry, &assumed,
+    if (!fc_partitions_lookup_at(path, fc_as_text(&name), fc_read_table_offset(value), &entry, &assumed,
                                  value->loader->problem)) {
         fc_give_up(value->loader, &table);
     }

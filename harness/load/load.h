@@ -6,6 +6,9 @@
 
 void fc_read_chip(const fc_value_t *value, fc_chip_config_t *config);
 void fc_read_known(const fc_value_t *list);
+/* The plug-in, with the rows of the table that `value` names among its params. Call it after the chip is
+ * read. */
+const fc_plugin_ref_t *fc_with_partitions(const fc_value_t *value, const fc_plugin_ref_t *plugin);
 /* Fills in the loader's scenario. */
 void fc_read_scenario(const fc_value_t *root);
 

@@ -104,7 +104,7 @@ esp_err_t fc_as_status(const fc_value_t *value)
     if (fc_parse_quantity(word + (word[0] == '-'), FC_UNIT_COUNT, &number) == NULL && number <= INT32_MAX) {
         return word[0] == '-' ? -(esp_err_t)number : (esp_err_t)number;
     }
-    char names[256] = "";
+    char names[1024] = "";
     for (size_t i = 0; fc_error_name_at(i) != NULL; i++) {
         fc_append(names, sizeof names, "%s ", fc_error_name_at(i));
     }

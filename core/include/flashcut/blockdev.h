@@ -3,6 +3,7 @@
 #define FLASHCUT_BLOCKDEV_H
 
 /* ESP-IDF's own header wins where it is on the include path. */
+#define FC_ESP_WITHOUT_STDIO
 #if defined(__has_include)
 #if !__has_include("esp_blockdev.h")
 #include "esp/esp_blockdev.h"
@@ -11,6 +12,7 @@
 #ifndef FLASHCUT_ESP_BLOCKDEV_H
 #include "esp_blockdev.h"
 #endif
+#undef FC_ESP_WITHOUT_STDIO
 
 #include <stdbool.h>
 #include <stddef.h>

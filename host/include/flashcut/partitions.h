@@ -17,6 +17,10 @@ FC_BEGIN_DECLS
 #define FC_PARTITION_FAT 0x81U    /* a subtype of data */
 #define FC_PARTITION_CUSTOM 0xFFU /* stands for a subtype whose name only the project's build defines */
 
+/* A plug-in gets each row of its scenario's table as a param "partition.NAME=TYPE SUBTYPE OFFSET SIZE
+ * READONLY". */
+#define FC_PARTITIONS_PARAM "partition."
+
 typedef struct {
     char name[64];
     uint8_t type;
@@ -57,6 +61,10 @@ bool fc_partitions_lookup(const char *csv_path, const char *name, fc_partition_e
  */
 bool fc_partitions_lookup_at(const char *path, const char *name, uint64_t table_offset,
                              fc_partition_entry_t *entry, bool *assumed, fc_problem_t *problem);
+
+/* All of such a file's rows that have a place. `table_offset` is as above. */
+bool fc_partitions_read(const char *path, uint64_t table_offset, fc_partition_table_t *table,
+                        fc_problem_t *problem);
 
 /* Whether a table can be at that offset. */
 bool fc_partitions_check_offset(uint64_t table_offset, fc_problem_t *problem);

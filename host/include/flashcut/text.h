@@ -31,7 +31,7 @@ fc_label_t fc_label(const char *format, ...) FC_PRINTF(1, 2);
 fc_label_t fc_count_label(uint64_t count);  /* 15,057 */
 fc_label_t fc_size_label(uint64_t bytes);   /* 4 KiB, 1,507,329 B: always exact */
 fc_label_t fc_time_label(double ns);        /* 45.3 ms */
-fc_label_t fc_status_label(esp_err_t code); /* INVALID_ARG, 0x6001 */
+fc_label_t fc_status_label(esp_err_t code); /* INVALID_ARG, 0x7001 */
 
 static inline const char *fc_plural(uint64_t count)
 {

@@ -15,7 +15,7 @@ PATH_KEY := store.path
 
 # Without tail calls, a finding can name every function on the way to the chip.
 CFLAGS ?= -O2 -g -fno-optimize-sibling-calls -Wall -Wextra
-CXXFLAGS ?= $(filter-out -std=%,$(CFLAGS)) -std=gnu++20
+CXXFLAGS ?= $(filter-out -std=%,$(CFLAGS))
 
 # The flashcut that wrote this folder, while it is there, or else the one on the PATH.
 FLASHCUT ?= $(shell program=$$(cat .flashcut 2>/dev/null); test -x "$$program" && echo "$$program" || echo flashcut)

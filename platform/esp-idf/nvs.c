@@ -1,6 +1,7 @@
 /*
- * Built for the host, nvs_flash leaves out its encryption but keeps one call into it, which no public function
- * reaches. ESP-IDF's linker drops that call. A shared library keeps it, and would not load without a target.
+ * Built for the host, nvs_flash leaves out its encryption but keeps one call into it, which no public
+ * function reaches. ESP-IDF's linker drops that call. A shared library keeps it, and would not load without a
+ * target.
  */
 #include "flashcut/kit.h"
 

@@ -6,7 +6,8 @@
 #include <zephyr/drivers/flash.h>
 #include <zephyr/storage/flash_map.h>
 
-struct flash_area fc_flash_whole = {.fa_dev = &fc_flash_device, .fa_label = "storage"};
+struct flash_area fc_flash_whole = {
+    .fa_dev = &fc_flash_device, .fa_label = "storage", .fa_dev_name = DEVICE_DT_NAME(flash0)};
 
 static const struct flash_area *map = &fc_flash_whole;
 static size_t area_count = 1;

@@ -20,11 +20,29 @@ static void assert_a_new_user_gets_going(const char *prefix)
     assert_status(run_program(program, "run", "my store/scenario.yaml", QUICK), 0);
     assert_status(
         run_program(program, "run", text_of("%s/share/flashcut/scenarios/ab-update.yaml", prefix), QUICK), 0);
+    assert_status(run_program(program, "init", "on a kit", "--platform", "zephyr"), 0);
+    assert_status(run_program("make", "-C", "on a kit", "CFLAGS=-O0"), 0);
     if (has_libfuzzer()) {
         const ran_t fuzzed = run_program("make", "-C", "my store", "fuzz", "FUZZ_ARGS=-runs=20");
         assert_status(fuzzed, 0);
         assert_contains(fuzzed.out, "Nothing found in 20 inputs");
     }
+}
+
+/* The flags come first, which is the harder order. Then every header of the kit is compiled, in both
+ * languages. */
+static void assert_the_kits_need_only_pkg_config(const char *prefix)
+{
+    const char *const script =
+        "set -e; for kit in esp-idf zephyr; do starter=$0/share/flashcut/examples/starter/$kit\n"
+        "cc -shared -fPIC $(pkg-config --cflags --libs flashcut-$kit) $starter/store.c -Wl,-z,defs -o "
+        "store.so\n"
+        "$0/bin/flashcut run $starter/scenario.yaml --no-db --set store=$PWD/store.so --set power_cuts=null\n"
+        "find $0/include/flashcut/$kit -name '*.h' -printf '#include <%P>\\n' >all.h\n"
+        "for language in c c++; do cc -fsyntax-only -Wall -Wextra -Werror $(pkg-config --cflags "
+        "flashcut-$kit) "
+        "-x $language all.h; done; done";
+    assert_status(run_program("sh", "-c", script, prefix), 0);
 }
 
 Test(install, from_a_prefix_with_the_library_static_and_shared)
@@ -45,6 +63,7 @@ Test(install, from_a_prefix_with_the_library_static_and_shared)
         "for name in run chip plugin; do c++ -fsyntax-only -I$0/include -x c++ $0/include/flashcut/$name.h; "
         "done";
     assert_status(run_program("sh", "-c", script, prefix), 0);
+    assert_the_kits_need_only_pkg_config(prefix);
 }
 
 Test(install, from_the_debian_package)

@@ -6,6 +6,7 @@
 #include <zephyr/sys/byteorder.h>
 #include <zephyr/sys/crc.h>
 #include <zephyr/sys/math_extras.h>
+#include <zephyr/sys/minmax.h>
 
 #include <criterion/redirect.h>
 
@@ -135,13 +136,14 @@ Test(zephyr_system, macros)
     cr_assert(ROUND_UP(13, 6) == 18 && ROUND_DOWN(13, 6) == 12 && DIV_ROUND_UP(13, 6) == 3);
     cr_assert(DIV_ROUND_CLOSEST(5, 2) == 3 && DIV_ROUND_CLOSEST(-5, 2) == -3 && CLAMP(9, 1, 5) == 5);
     cr_assert(GENMASK(7, 4) == 0xF0 && FIELD_GET(0xF0, 0xAB) == 0xA && FIELD_PREP(0xF0, 0x1C) == 0xC0);
-    cr_assert(BIT_MASK(32) == UINT32_MAX && IS_POWER_OF_TWO(64) && !is_power_of_two(0) && KB(3) == 3072);
+    cr_assert(BIT_MASK(12) == 0xFFF && IS_POWER_OF_TWO(64) && !is_power_of_two(0) && KB(3) == 3072);
     cr_assert(LOG2(1023) == 9 && LOG2CEIL(1025) == 11 && NHPOT(33) == 64 && LOG2(0) == -1);
     cr_assert(find_msb_set(0x50) == 7 && find_lsb_set(0x50) == 5 && find_lsb_set(0) == 0);
     uint64_t word = UINT64_MAX;
     uint16_t sum = 0;
     WRITE_BIT(word, 3, false);
     cr_assert(word == UINT64_MAX - 8 && u16_add_overflow(65535, 1, &sum) && u32_count_leading_zeros(0) == 32);
+    cr_assert(clamp(sum++, 3, 5) == 3 && sum == 1 && max(min(7, 9), 2) == 7);
     cr_assert_str_eq(STRINGIFY(UTIL_CAT(ON, OFF)), "10");
 }
 

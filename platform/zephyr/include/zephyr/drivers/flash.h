@@ -2,7 +2,7 @@
 #ifndef FLASHCUT_KIT_ZEPHYR_DRIVERS_FLASH_H
 #define FLASHCUT_KIT_ZEPHYR_DRIVERS_FLASH_H
 
-#include <zephyr/device.h>
+#include <zephyr/kernel.h>
 
 FC_BEGIN_DECLS
 

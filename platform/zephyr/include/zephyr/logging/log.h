@@ -2,8 +2,7 @@
 #ifndef FLASHCUT_KIT_ZEPHYR_LOGGING_LOG_H
 #define FLASHCUT_KIT_ZEPHYR_LOGGING_LOG_H
 
-#include <zephyr/sys/printk.h>
-#include <zephyr/sys/util.h>
+#include <zephyr/kernel.h>
 
 FC_BEGIN_DECLS
 

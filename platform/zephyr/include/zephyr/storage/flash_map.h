@@ -2,7 +2,7 @@
 #ifndef FLASHCUT_KIT_ZEPHYR_STORAGE_FLASH_MAP_H
 #define FLASHCUT_KIT_ZEPHYR_STORAGE_FLASH_MAP_H
 
-#include <zephyr/device.h>
+#include <zephyr/kernel.h>
 
 FC_BEGIN_DECLS
 
@@ -12,6 +12,7 @@ struct flash_area {
     size_t fa_size;
     const struct device *fa_dev;
     const char *fa_label;
+    const char *fa_dev_name; /* what older releases have in place of fa_dev */
 };
 
 struct flash_sector {
@@ -59,7 +60,8 @@ const struct flash_area *fc_flash_map_whole(void);
 #ifdef FC_FLASH_AREAS
 #define FC_AREA_ID(label, offset, size) fc_area_id_##label,
 #define FC_AREA_PLACE(label, offset, size) fc_area_offset_##label = (offset), fc_area_size_##label = (size),
-#define FC_AREA_ROW(label, offset, size) {fc_area_id_##label, offset, size, &fc_flash_device, #label},
+#define FC_AREA_ROW(label, offset, size)                                                                     \
+    {fc_area_id_##label, offset, size, &fc_flash_device, #label, DEVICE_DT_NAME(flash0)},
 enum { FC_FLASH_AREAS(FC_AREA_ID) };
 enum { FC_FLASH_AREAS(FC_AREA_PLACE) };
 static const struct flash_area fc_flash_areas[] = {FC_FLASH_AREAS(FC_AREA_ROW)};

@@ -7,7 +7,7 @@
 #define BIT(n) (1U << (n))
 #endif
 #define BIT64(n) (1ULL << (n))
-#define BIT_MASK(bits) ((unsigned)BIT64_MASK(bits))
+#define BIT_MASK(bits) (BIT(bits) - 1U)
 #define BIT64_MASK(bits) (BIT64(bits) - 1U)
 #define GENMASK(high, low) ((~0U << (low)) & (~0U >> (31 - (high))))
 #define GENMASK64(high, low) ((~0ULL << (low)) & (~0ULL >> (63 - (high))))

@@ -28,9 +28,9 @@ static void assert_sound_until_it_overwrites(const char *platform, const char *o
 {
     start(platform);
     assert_status(make("all"), 0);
-    const ran_t sound = sweep("--set", "stack=[cache]");
+    const ran_t sound = sweep("--set", "stack=[cache]", "--json");
     assert_status(sound, 0);
-    assert_lacks(text_of("%s%s", sound.out, sound.err), "new process");
+    cr_assert_str_eq(string_at(parse_json(sound.out), "scenarios.0.cuts.isolation"), "restore");
     assert_status(sweep("--set", "chip={part: stm32l4, size: 16KiB}"), 0);
     replace_in_store(old, new);
     assert_status(make("clean", "all"), 0);
@@ -65,9 +65,11 @@ Test(kit_starter, a_table_places_the_partition_and_a_bad_one_is_refused)
     assert_status(beyond, 2);
     assert_contains(beyond.err, "store.partitions: partition 'storage' ends at 0x11000");
 
+    const char *const yaml = "chip: {size: 64KiB}\nstore: {path: store.so, partitions: partitions.csv}\n"
+                             "steps: [get: {key: 0, returns: NOT_FOUND}]";
+    const char *const fingerprint = run_yaml(yaml)->fingerprint;
     write_text("partitions.csv", "nvs, data, nvs, , 12K\nstorage, data, 0x40, , 8K\n");
-    cr_assert_str_neq(string_at(parse_json(sweep_table("--json").out), "scenarios.0.fingerprint"),
-                      string_at(parse_json(placed.out), "scenarios.0.fingerprint"));
+    cr_assert_str_neq(run_yaml(yaml)->fingerprint, fingerprint, "shards of different tables must not merge");
     write_text("partitions.csv", "# mine\nstorage, data\n");
     assert_contains(sweep_table("--json").err, "partitions.csv:2: expected name, type");
 }
@@ -85,7 +87,7 @@ Test(kit_starter, the_users_sources_folders_and_configuration_are_taken)
     assert_status(make("SOURCES=store.c mine/store.cpp", "INCLUDES=mine/config"), 0);
     const ran_t ran = sweep("--json");
     assert_status(ran, 1);
-    assert_contains(ran.out, "ESP_ERROR_CHECK failed: ESP_ERR_NVS_INVALID_HANDLE");
+    assert_contains(ran.err, "ESP_ERROR_CHECK failed: ESP_ERR_NVS_INVALID_HANDLE");
 }
 
 Test(kit_starter, calls_that_a_kit_lacks_fail_the_build_together_and_say_why)
@@ -122,7 +124,7 @@ Test(kit_starter, random_numbers_follow_from_the_seed_and_the_flash_alone)
                      "if (store) printk(\"version %u: %u\\n\", version, sys_rand32_get()); return 0;");
     assert_status(make("all"), 0);
     write_text("boots.yaml", "chip: {part: nrf52840, size: 8KiB}\nstore: {path: store.so}\n"
-                             "steps: [put: {key: 0, text: a}, reboot: {}]\n");
+                             "steps: [put: {key: 0, text: a}, power_cycle]\n");
     const char *const first = fast_flashcut("run", "boots.yaml", "--no-db").err;
     cr_assert_str_neq(number_after(first, "version 0: "), number_after(first, "version 1: "));
     cr_assert_str_eq(fast_flashcut("run", "boots.yaml", "--no-db").err, first);

@@ -4,6 +4,8 @@
 
 #include "flashcut/blockdev.h"
 
+#include <string.h> /* the platforms' headers bring it in, and components rely on that */
+
 FC_BEGIN_DECLS
 
 /* On a function that the kit lacks: a call gets the reason, and links only if the plug-in defines it. */

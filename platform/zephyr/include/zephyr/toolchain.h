@@ -5,10 +5,6 @@
 #include <autoconf.h>
 #include <flashcut/kit.h>
 
-/* The C library has its own of some of these, and uses others as names of members. So it comes first. */
-#include <signal.h>
-#include <sys/cdefs.h>
-
 #ifndef __packed
 #define __packed __attribute__((packed))
 #endif

@@ -18,8 +18,10 @@ check-format:
 shellcheck:
 	shellcheck -x $(SCRIPTS)
 
+# The names in the kits' headers, and the shapes of their macros, are those of the platforms.
+KIT_CHECKS := --checks=-bugprone-reserved-identifier,-bugprone-macro-parentheses
 $(TIDIED): tidy/%:
-	@clang-tidy --quiet $* -- -fno-caret-diagnostics $(TEST_FLAGS) $(call kit_flags,$*) \
+	@clang-tidy --quiet $(if $(call kit_of,$*),$(KIT_CHECKS)) $* -- -fno-caret-diagnostics $(TEST_FLAGS) $(call kit_flags,$*) \
 	    $(if $(filter %.cpp,$*),-std=c++17 $(INCLUDES),$(LANGUAGE))
 
 # gcc finds some faults only when it optimises.

@@ -3,7 +3,8 @@ KITS := esp-idf zephyr
 KIT_ROOT := $(BUILD)/kits
 # What each platform's own build for the host passes. The starter's Makefile has the same.
 KIT_CFLAGS_esp-idf := -DESP_PLATFORM -DLINUX_TARGET
-KIT_CFLAGS_zephyr := -imacrosautoconf.h
+# Before Zephyr 3.1, includes had no "zephyr/".
+KIT_CFLAGS_zephyr := -imacrosautoconf.h -idirafter$${kitdir}/zephyr
 OBJCOPY ?= objcopy
 NM ?= nm
 

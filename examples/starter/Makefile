@@ -34,7 +34,7 @@ KIT = $(or $(KITS),$(error $(FLASHCUT) has no kit for PLATFORM '$(PLATFORM)'; ex
 KIT_FLAGS = -I"$(KIT)/include/flashcut/$(PLATFORM)" -I"$(KIT)/include" \
     -idirafter "$(KIT)/include/flashcut/$(PLATFORM)/default" $(KIT_FLAGS_$(PLATFORM))
 KIT_FLAGS_esp-idf := -DESP_PLATFORM -DLINUX_TARGET
-KIT_FLAGS_zephyr := -imacros autoconf.h
+KIT_FLAGS_zephyr = -imacros autoconf.h -idirafter "$(KIT)/include/flashcut/zephyr/zephyr"
 KIT_LIBRARY = "$(KIT)/lib/libflashcut-$(PLATFORM).a"
 endif
 

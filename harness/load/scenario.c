@@ -31,12 +31,14 @@ static void read_subject(const fc_value_t *root, fc_scenario_t *scenario)
     }
     const fc_value_t value = fc_get(root, fc_subject_keys[scenario->subject]);
     if (!fc_is_kind(&value, FC_NODE_SCALAR)) {
-        fc_allow_keys(&value, scenario->subject == FC_SUBJECT_FS ? "path params partitions table_offset promise"
-                                                                 : "path params partitions table_offset");
+        fc_allow_keys(&value, scenario->subject == FC_SUBJECT_FS
+                                  ? "path params partitions table_offset promise"
+                                  : "path params partitions table_offset");
     }
     scenario->plugin = fc_read_plugin(&value, kinds[scenario->subject], linked[scenario->subject]);
     scenario->plugin = fc_with_partitions(&value, scenario->plugin);
-    scenario->promise = (fc_promise_t)fc_choice_or(&value, "promise", "atomic ordered untouched", FC_PROMISE_ATOMIC);
+    scenario->promise =
+        (fc_promise_t)fc_choice_or(&value, "promise", "atomic ordered untouched", FC_PROMISE_ATOMIC);
 }
 
 static void read_stack(const fc_value_t *root, fc_scenario_t *scenario)

@@ -19,8 +19,9 @@ Test(firmware, the_heap_stdio_and_globals_each_fail_the_build)
         skip_test("arm-none-eabi-gcc has no C library: install libnewlib-dev");
     }
     unsetenv("MAKEFLAGS");
-    const ran_t clean =
-        build_with("#include <string.h>\nvoid wipe(char *p, size_t n) { memset(p, 0, n); }\n");
+    const ran_t clean = build_with("#include <string.h>\nvoid wipe(char *p, size_t n) { memset(p, 0, n); }\n"
+                                   "#include \"esp_err.h\"\nvoid check(esp_err_t e) { ESP_ERROR_CHECK(e); }\n"
+                                   "#ifdef EOF\n#error stdio.h came in\n#endif\n");
     assert_status(clean, 0);
     assert_contains(clean.out, "fc_wl_t");
     assert_contains(clean.out, "fc_ftl_t");

@@ -210,7 +210,7 @@ Test(esp_partition, the_errors_of_the_device_come_through_and_reads_need_no_alig
 
 Test(esp_partition, attach_refuses_what_it_cannot_honour)
 {
-    const esp_blockdev_handle_t dev = small_chip("w25q128jv", 4).dev;
+    esp_blockdev_t *const dev = small_chip("w25q128jv", 4).dev;
 #define attach_with(param) fc_platform_attach(dev, (const char *const[]){param, NULL})
     assert_returns(fc_platform_attach(NULL, NULL), ESP_ERR_INVALID_ARG);
     assert_returns(attach_with("partition.a=1 2 0x3000 0x2000 0"), ESP_ERR_INVALID_SIZE);

@@ -138,27 +138,27 @@ Test(esp_system, the_heap_refuses_what_the_targets_does)
 Test(esp_system, semaphores_count_and_a_wait_in_vain_takes_its_time)
 {
     StaticSemaphore_t place;
-    const SemaphoreHandle_t mutex = xSemaphoreCreateMutex();
+    SemaphoreHandle_t mutex = xSemaphoreCreateMutex();
     cr_assert(!xSemaphoreGive(mutex) && xSemaphoreGetMutexHolder(mutex) == NULL);
     cr_assert(xSemaphoreTake(mutex, portMAX_DELAY) && !xSemaphoreTake(mutex, 7));
     cr_assert(xTaskGetTickCount() == 7 && esp_timer_get_time() / 1000 == 7 * portTICK_PERIOD_MS);
     cr_assert(xSemaphoreGetMutexHolder(mutex) == xTaskGetCurrentTaskHandle() && xSemaphoreGive(mutex));
     vSemaphoreDelete(mutex);
 
-    const SemaphoreHandle_t nested = xSemaphoreCreateRecursiveMutexStatic(&place);
+    SemaphoreHandle_t nested = xSemaphoreCreateRecursiveMutexStatic(&place);
     cr_assert(xSemaphoreTakeRecursive(nested, 0) && xSemaphoreTakeRecursive(nested, 0));
     cr_assert(xSemaphoreGiveRecursive(nested) && uxSemaphoreGetCount(nested) == 0);
     cr_assert(xSemaphoreGiveRecursive(nested) && !xSemaphoreGiveRecursive(nested));
     vSemaphoreDelete(nested);
 
     cr_assert_not(xSemaphoreTake(xSemaphoreCreateBinaryStatic(&place), 0));
-    const SemaphoreHandle_t counting = xSemaphoreCreateCountingStatic(2, 1, &place);
+    SemaphoreHandle_t counting = xSemaphoreCreateCountingStatic(2, 1, &place);
     cr_assert(xSemaphoreGive(counting) && !xSemaphoreGive(counting) && uxSemaphoreGetCount(counting) == 2);
 }
 
 Test(esp_system, waiting_for_ever_on_a_held_mutex_is_a_crash, .signal = SIGABRT)
 {
-    const SemaphoreHandle_t mutex = xSemaphoreCreateMutex();
+    SemaphoreHandle_t mutex = xSemaphoreCreateMutex();
     xSemaphoreTake(mutex, portMAX_DELAY);
     xSemaphoreTake(mutex, portMAX_DELAY);
 }

@@ -54,5 +54,5 @@ const fc_starter_t fc_starters[] = {
      "Then put your own code behind the five functions at the end of store.c."},
     {"store", "zephyr", "store.path", zephyr_store, zephyr_scenario, "a store on Zephyr's flash map API",
      "Then put your own code behind the five functions at the end of store.c."},
-    {NULL},
+    {0},
 };

@@ -1,7 +1,7 @@
 /* The kits as a user meets them: in a folder from `flashcut init --platform`. */
 #include "tests/support/toolchain.h"
 
-#include "flashcut/program.h"
+#include <criterion/redirect.h>
 
 #define make(...) run_program("make", "-s", "CFLAGS=-O1 -g -Wall -Wextra -Werror", __VA_ARGS__)
 #define sweep(...)                                                                                           \
@@ -67,6 +67,7 @@ Test(kit_starter, a_table_places_the_partition_and_a_bad_one_is_refused)
 
     const char *const yaml = "chip: {size: 64KiB}\nstore: {path: store.so, partitions: partitions.csv}\n"
                              "steps: [get: {key: 0, returns: NOT_FOUND}]";
+    cr_redirect_stderr();
     const char *const fingerprint = run_yaml(yaml)->fingerprint;
     write_text("partitions.csv", "nvs, data, nvs, , 12K\nstorage, data, 0x40, , 8K\n");
     cr_assert_str_neq(run_yaml(yaml)->fingerprint, fingerprint, "shards of different tables must not merge");

@@ -155,7 +155,7 @@ static int run(const fc_args_t *args)
 static const fc_option_t options[] = {
     {"kind", 0, "KIND", "what to start from: store (the default), app, fs or layer"},
     {"platform", 0, "NAME", "a store on the API of esp-idf or zephyr"},
-    {NULL},
+    {0},
 };
 
 const fc_command_t fc_command_init = {

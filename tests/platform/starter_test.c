@@ -121,7 +121,8 @@ Test(kit_starter, random_numbers_follow_from_the_seed_and_the_flash_alone)
     replace_in_store("#include <zephyr/sys/crc.h>",
                      "#include <zephyr/sys/crc.h>\n#include <zephyr/random/random.h>");
     replace_in_store("return open_area();",
-                     "FC_TRY(open_area()); const uint32_t version = newest_of(0).version;"
+                     "FC_TRY(open_area()); __ASSERT_NO_MSG(FIXED_PARTITION_SIZE(any) == 8192);"
+                     "const uint32_t version = newest_of(0).version;"
                      "if (store) printk(\"version %u: %u\\n\", version, sys_rand32_get()); return 0;");
     assert_status(make("all"), 0);
     write_text("boots.yaml", "chip: {part: nrf52840, size: 8KiB}\nstore: {path: store.so}\n"

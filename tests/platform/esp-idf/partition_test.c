@@ -197,6 +197,7 @@ Test(esp_partition, the_errors_of_the_device_come_through_and_reads_need_no_alig
     const test_chip_t flash = small_chip("w25n01gv", 4);
     const uint8_t *const bytes = seeded_bytes(2, 2 * flash.page);
     uint8_t some[5];
+    flash.dev->geometry.read_size = 16;
     assert_succeeds(fc_platform_attach(flash.dev, NULL));
     assert_succeeds(esp_partition_write(named(NULL), 0, bytes, 2 * flash.page));
     assert_succeeds(esp_partition_read(named(NULL), flash.page - 2, some, sizeof some));

@@ -114,10 +114,12 @@ static Dwarf_Word number_of(Dwarf_Die *die, unsigned name)
 static owner_t owner_of(reader_t *reader, Dwfl_Module *module, Dwarf_Die *unit, const char *symbol)
 {
     static const char *const folders[] = {"middleware/", "harness/", "sim/", "core/", "host/", "fuzz/"};
-    if (module != module_at(reader, folders)) {
-        return OF_USER;
-    }
     const char *const name = unit != NULL ? text_of(unit, DW_AT_name) : NULL;
+    if (module != module_at(reader, folders)) {
+        /* A platform kit is linked into the user's library. mk/platform.mk gives its sources this folder. */
+        return name != NULL && strncmp(name, "flashcut-kit/", strlen("flashcut-kit/")) == 0 ? OF_NEITHER
+                                                                                            : OF_USER;
+    }
     for (size_t i = 0; name != NULL && i < FC_COUNT(folders); i++) {
         if (strncmp(name, folders[i], strlen(folders[i])) == 0) {
             return i == 0 ? OF_LAYER : OF_NEITHER;

@@ -37,6 +37,8 @@ static void assert_sound_until_it_overwrites(const char *platform, const char *o
     const ran_t faulty = sweep("--json");
     assert_status(faulty, 1);
     assert_contains(faulty.out, "data_lost");
+    cr_assert_str_eq(string_at(parse_json(faulty.out), "scenarios.0.findings.0.sites.0.source.0.file"),
+                     "store.c", "the kit's frames are not the user's");
 }
 
 Test(kit_starter, the_esp_idf_store_passes_and_a_planted_fault_is_found)

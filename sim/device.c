@@ -87,6 +87,23 @@ esp_err_t fc_chip_perform(fc_chip_t *chip, const fc_op_t *op)
     return memory_status(chip, status);
 }
 
+/* The usual read of NOR flash: in one leaf, with no bit that can be wrong. False if it is not one. */
+static bool read_plainly(fc_chip_t *chip, uint8_t *dst, uint64_t addr, size_t len)
+{
+    const fc_span_t span = fc_first_span(chip, addr, len);
+    const fc_chip_life_t *const life = fc_life_peek(chip);
+    if (chip->is_nand || chip->has_error_model || chip->config.part.ecc_bits != 0 || span.len != len ||
+        chip->weak.live + chip->wrong.live + life->stuck_count != 0 ||
+        life->max_erases > chip->config.part.endurance) {
+        return false;
+    }
+    const uint8_t *const cells = fc_sparse_peek(&chip->cells, span.leaf);
+    fc_rely_on(chip, span);
+    fc_time_read(chip, len);
+    (void)(cells != NULL ? memcpy(dst, cells + span.start, len) : memset(dst, chip->cells.fill, len));
+    return true;
+}
+
 static esp_err_t chip_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_size, uint64_t addr,
                            size_t len)
 {
@@ -97,6 +114,9 @@ static esp_err_t chip_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_s
     }
     FC_TRY(fc_chip_admit(chip, FC_ON_READ, addr, len));
     chip->last_ecc = (fc_ecc_status_t){0};
+    if (read_plainly(chip, dst, addr, len)) {
+        return ESP_OK;
+    }
     for (size_t done = 0; done < len;) {
         fc_span_t span = fc_first_span(chip, fc_raw_offset(chip, addr + done), len - done);
         span.len = (uint32_t)fc_min_size(span.len, chip->leaf_data - span.start);

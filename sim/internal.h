@@ -44,6 +44,13 @@ typedef struct {
     uint32_t end;
 } fc_reliance_t;
 
+/* Reads are by far the most frequent call, so what one costs is worked out once. */
+typedef struct {
+    uint64_t busy_ns;
+    uint32_t cycles;
+    uint32_t cycles_per_byte;
+} fc_read_cost_t;
+
 struct fc_chip {
     esp_blockdev_t dev;
     fc_chip_config_t config;
@@ -92,6 +99,7 @@ struct fc_chip {
     uint8_t *flip_buffer;
     uint8_t *tear_buffers; /* four of the largest operation */
     size_t largest_op;
+    fc_read_cost_t read_cost;
     uint64_t cycle_ns;                           /* of the bus; 0 unless it is a whole number */
     double slow_factors[FC_SLOWEST_PERCENT + 1]; /* by the share of rated life; 0 until first needed */
 };
@@ -191,12 +199,42 @@ static inline bool fc_wear_fails(fc_chip_t *chip, uint32_t sector, fc_op_kind_t 
 
 /* timing.c */
 uint64_t fc_whole_cycle_ns(const fc_chip_config_t *config);
-void fc_time_read(fc_chip_t *chip, size_t len);
+fc_read_cost_t fc_read_cost(const fc_chip_t *chip);
 void fc_time_program(fc_chip_t *chip, size_t len, size_t pages);
 void fc_time_erase(fc_chip_t *chip, uint32_t sector, uint64_t data_len);
 
-/* reliance.c */
-void fc_reliance_note(fc_chip_t *chip, fc_span_t span);
+static inline void fc_time_read(fc_chip_t *chip, size_t len)
+{
+    chip->stats.reads++;
+    chip->stats.bytes_read += len;
+    chip->stats.bus_cycles += chip->read_cost.cycles + (uint64_t)len * chip->read_cost.cycles_per_byte;
+    chip->stats.busy_ns += chip->read_cost.busy_ns;
+}
+
+/* The leaf whose entry of reliance stands for this one. */
+static inline size_t fc_reliance_leaf(const fc_chip_t *chip, size_t leaf)
+{
+    return chip->is_nand ? leaf - leaf % chip->leaves_per_sector : leaf;
+}
+
+static inline void fc_reliance_note(fc_chip_t *chip, fc_span_t span)
+{
+    const fc_sector_t *const sector = fc_sector_peek(chip, fc_sector_of_leaf(chip, span.leaf));
+    if (sector->erased_in == chip->reliance_stamp) {
+        return;
+    }
+    /* Whole write units, since those are what is counted and what ECC covers. */
+    const uint32_t unit = chip->raw_unit;
+    const uint32_t start = unit == 1 ? span.start : span.start / unit * unit;
+    const uint32_t end = unit == 1 ? span.start + span.len : (span.start + span.len + unit - 1) / unit * unit;
+    fc_reliance_t *const relied = &chip->reliance[fc_reliance_leaf(chip, span.leaf)];
+    if (relied->stamp != chip->reliance_stamp) {
+        *relied = (fc_reliance_t){chip->reliance_stamp, start, end};
+        return;
+    }
+    relied->start = start < relied->start ? start : relied->start;
+    relied->end = end > relied->end ? end : relied->end;
+}
 
 static inline void fc_rely_on(fc_chip_t *chip, fc_span_t span)
 {

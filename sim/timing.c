@@ -30,12 +30,10 @@ static uint64_t busy(const fc_chip_t *chip, fc_duration_t duration)
     return chip->config.max_timing ? duration.max_ns : duration.typical_ns;
 }
 
-void fc_time_read(fc_chip_t *chip, size_t len)
+fc_read_cost_t fc_read_cost(const fc_chip_t *chip)
 {
-    chip->stats.reads++;
-    chip->stats.bytes_read += len;
-    chip->stats.bus_cycles += overhead[chip->config.part.kind].read + data_cycles(chip, len);
-    chip->stats.busy_ns += busy(chip, chip->config.part.read_time);
+    return (fc_read_cost_t){busy(chip, chip->config.part.read_time), overhead[chip->config.part.kind].read,
+                            (uint32_t)data_cycles(chip, 1)};
 }
 
 void fc_time_program(fc_chip_t *chip, size_t len, size_t pages)

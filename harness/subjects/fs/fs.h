@@ -96,15 +96,39 @@ static inline size_t fc_fs_leaves_per_file(const fc_fs_oracle_t *fs)
     return (fs->most_bytes + FC_FS_SLACK) / FC_FS_LEAF + 1;
 }
 
-/* tree.c. A pointer to a row is good until the next change to any entry. */
+static inline const fc_fs_head_t *fc_fs_head(const fc_subject_t *subject)
+{
+    static const fc_fs_head_t blank;
+    const void *const head = fc_sparse_peek(fc_fs_of(subject)->head, 0);
+    return head != NULL ? head : &blank;
+}
+
+/* A pointer to a row shows it as it was until the next change to any entry. */
+static inline const fc_fs_entry_t *fc_fs_entry(const fc_subject_t *subject, uint32_t index)
+{
+    static const fc_fs_entry_t free_row;
+    const void *const leaf = fc_sparse_peek(fc_fs_of(subject)->entries, index / FC_ROWS_PER_LEAF);
+    return leaf != NULL ? (const fc_fs_entry_t *)leaf + index % FC_ROWS_PER_LEAF : &free_row;
+}
+
+/* The entry after that one, or with NULL the first. NULL after the last. */
+static inline const fc_fs_entry_t *fc_fs_next(const fc_subject_t *subject, const fc_fs_entry_t *entry)
+{
+    const uint32_t rows = fc_fs_head(subject)->rows;
+    for (uint32_t i = entry != NULL ? entry->index + 1 : 0; i < rows; i++) {
+        const fc_fs_entry_t *const next = fc_fs_entry(subject, i);
+        if (next->path[0] != '\0') {
+            return next;
+        }
+    }
+    return NULL;
+}
+
+/* tree.c */
 void fc_fs_prepare(fc_subject_t *subject);
-const fc_fs_head_t *fc_fs_head(const fc_subject_t *subject);
 fc_fs_head_t *fc_fs_edit_head(fc_subject_t *subject);
-const fc_fs_entry_t *fc_fs_entry(const fc_subject_t *subject, uint32_t index);
 fc_fs_entry_t *fc_fs_edit(fc_subject_t *subject, uint32_t index);
 const fc_fs_entry_t *fc_fs_find(const fc_subject_t *subject, const char *path); /* or NULL */
-/* The entry after that one, or with NULL the first. NULL after the last. */
-const fc_fs_entry_t *fc_fs_next(const fc_subject_t *subject, const fc_fs_entry_t *entry);
 fc_fs_entry_t *fc_fs_add(fc_subject_t *subject, const char *path, bool is_folder);
 void fc_fs_drop(fc_subject_t *subject, const char *path); /* with all below it */
 void fc_fs_spoil(fc_subject_t *subject, const char *path, bool is_folder);

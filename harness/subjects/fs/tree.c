@@ -30,39 +30,14 @@ void fc_fs_prepare(fc_subject_t *subject)
     subject->oracle = fs;
 }
 
-const fc_fs_head_t *fc_fs_head(const fc_subject_t *subject)
-{
-    static const fc_fs_head_t blank;
-    const void *const head = fc_sparse_peek(fc_fs_of(subject)->head, 0);
-    return head != NULL ? head : &blank;
-}
-
 fc_fs_head_t *fc_fs_edit_head(fc_subject_t *subject)
 {
     return fc_sparse_edit(fc_fs_of(subject)->head, 0, 0, sizeof(fc_fs_head_t));
 }
 
-const fc_fs_entry_t *fc_fs_entry(const fc_subject_t *subject, uint32_t index)
-{
-    static const fc_fs_entry_t free_row;
-    return fc_rows_peek(fc_fs_of(subject)->entries, index, &free_row);
-}
-
 fc_fs_entry_t *fc_fs_edit(fc_subject_t *subject, uint32_t index)
 {
     return fc_rows_edit(fc_fs_of(subject)->entries, index);
-}
-
-const fc_fs_entry_t *fc_fs_next(const fc_subject_t *subject, const fc_fs_entry_t *entry)
-{
-    const uint32_t rows = fc_fs_head(subject)->rows;
-    for (uint32_t i = entry != NULL ? entry->index + 1 : 0; i < rows; i++) {
-        const fc_fs_entry_t *const next = fc_fs_entry(subject, i);
-        if (next->path[0] != '\0') {
-            return next;
-        }
-    }
-    return NULL;
 }
 
 const fc_fs_entry_t *fc_fs_find(const fc_subject_t *subject, const char *path)

@@ -5,7 +5,7 @@ static bool has_folder_for(const fc_subject_t *subject, const char *path)
 {
     char folder[FC_FS_PATH];
     fc_path_parent(folder, path);
-    const fc_fs_entry_t *const entry = fc_fs_find(subject, folder);
+    const fc_fs_entry_t *const entry = folder[0] != '\0' ? fc_fs_find(subject, folder) : NULL;
     return folder[0] == '\0' || (entry != NULL && entry->is_folder && !entry->is_spoilt);
 }
 

@@ -30,6 +30,8 @@ EXPORTS := -Wl,-u,esp_err_to_name -Wl,--export-dynamic-symbol=esp_err_to_name
 all: $(BUILD)/flashcut $(BUILD)/libflashcut.a $(BUILD)/libflashcut.so
 
 $(filter-out %/esp_err.o,$(LIB_OBJECTS)): LANGUAGE += -fvisibility=hidden -DFC_EXPORT_DECLS
+# AddressSanitizer follows frame pointers from malloc to the code under test.
+$(BUILD)/obj/harness/plugin/heap/functions.o: LANGUAGE += -fno-omit-frame-pointer
 $(BUILD)/obj/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(COMPILE) -c $< -o $@

@@ -63,9 +63,10 @@ bool fc_load_sanitizer_for(const fc_args_t *args, const char *library, fc_proble
         dlopen(runtime, RTLD_LAZY | RTLD_NOLOAD) != NULL) {
         return true;
     }
-    /* A cut runs no clean-up, so leaks mean nothing. */
+    /* A cut runs no clean-up, so leaks mean nothing. Each worker fills a quarantine, 256 MiB by default. */
     if (prepend(RESTARTED, runtime) && prepend("LD_PRELOAD", runtime) &&
-        prepend("ASAN_OPTIONS", "abort_on_error=1:detect_leaks=0:verify_asan_link_order=0") &&
+        prepend("ASAN_OPTIONS",
+                "abort_on_error=1:detect_leaks=0:verify_asan_link_order=0:quarantine_size_mb=32") &&
         prepend("UBSAN_OPTIONS", "halt_on_error=1:abort_on_error=1") &&
         dup2(fileno(args->out), STDOUT_FILENO) >= 0) {
         (void)execv("/proc/self/exe", args->argv);

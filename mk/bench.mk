@@ -2,7 +2,7 @@
 BENCHMARKS := $(patsubst %.c,$(BUILD)/%,$(wildcard bench/*.c))
 
 .PHONY: bench
-bench: all $(BENCHMARKS) $(BUILD)/bench/kvlog300.so
+bench: all $(BENCHMARKS) $(BUILD)/bench/kvlog300.so $(BUILD)/bench/banks_c.so $(BUILD)/bench/banks_cxx.so
 	@for program in $(filter %$(ONLY),$(BENCHMARKS)); do $$program $(abspath $(BUILD)) || exit; echo; done
 
 .SECONDARY: $(BENCHMARKS:$(BUILD)/%=$(BUILD)/obj/%.o)
@@ -14,3 +14,11 @@ $(BUILD)/bench/effort: LIBS += -Wl,--wrap=fc_call_path_here
 $(BUILD)/bench/kvlog300.so: examples/kvlog/kvlog.c
 	@mkdir -p $(@D)
 	$(CC) -std=c11 $(PLUGIN_FLAGS) -DMAX_KEYS=300U $< -o $@
+
+$(BUILD)/bench/banks_c.so: bench/stores/banks.c
+	@mkdir -p $(@D)
+	$(CC) -std=c11 $(PLUGIN_FLAGS) $< -o $@
+
+$(BUILD)/bench/banks_cxx.so: bench/stores/banks.c
+	@mkdir -p $(@D)
+	$(CXX) -std=c++17 $(filter-out -Wstrict-prototypes,$(PLUGIN_FLAGS)) -x c++ $< -o $@

@@ -9,15 +9,10 @@
 #include <dlfcn.h>
 #include <unistd.h>
 
-/* A cut runs no clean-up, so even sound code that allocates makes this process grow. */
-#define MOST_GROWTH ((uint64_t)512 << 20)
-#define EXIT_TO_RESTART 75
-
 enum { PLAIN, INSTRUMENTED, BUILDS };
 
 static fc_fuzz_target_t targets[BUILDS];
 static fc_code_t codes[BUILDS];
-static fc_footprint_t first_footprint;
 
 static bool is_afl(void)
 {
@@ -119,23 +114,11 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
         (fc_isolation_t){.in_process = true,
                          .forks_boots = forks != NULL && strcmp(forks, "1") == 0,
                          .boot_ended = fc_counters_collect};
-    first_footprint = fc_footprint_of(getpid());
     return 0;
-}
-
-static void mind_growth(void)
-{
-    if (fc_footprint_of(getpid()).private_bytes > first_footprint.private_bytes + MOST_GROWTH) {
-        fputs("flashcut: what the cuts leaked has added up; start the fuzzer again, and if that came soon, "
-              "with FLASHCUT_FORK=1\n",
-              stderr);
-        _exit(EXIT_TO_RESTART);
-    }
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t len)
 {
-    mind_growth();
     fc_attempt_fuzz(&targets[INSTRUMENTED], (fc_input_t){bytes, len});
     fc_counters_publish();
     return 0;

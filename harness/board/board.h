@@ -20,7 +20,7 @@
 typedef struct {
     bool in_process;      /* fc_board_execute() does not fork */
     bool captures_output; /* what the code prints is kept only to explain a crash */
-    bool forks_boots;     /* even if the code's static data can be restored */
+    bool forks_boots;     /* even if the code's RAM can be restored */
     uint64_t direct_boot; /* the boot, from 1, that runs in this process even if the others are forked */
     uint64_t saved_boot;  /* the boot, counted so too, whose view of the chip is saved; 0 for none */
     const char *saved_image;
@@ -39,10 +39,6 @@ typedef struct {
     fc_boot_t current;
     jmp_buf escape;
     uint64_t count;
-    uint64_t count_here;      /* in this process */
-    fc_footprint_t footprint; /* of this process before its first boot */
-    bool leaked;              /* this process has grown, and should be replaced when it can be */
-    bool bloated;             /* it has grown so much more that each boot is forked until then */
 } fc_boots_t;
 
 /* Bottom to top. Monitor i is what layer i sees, and the last is what the store, app or steps see. */
@@ -122,8 +118,6 @@ _Noreturn void fc_end_boot(fc_board_t *board);
 void fc_boot_make_quiet(fc_board_t *board);
 /* Output that is once captured stays so. */
 void fc_board_isolate(fc_board_t *board, fc_isolation_t isolation);
-/* For a process that is about to make its first boot. */
-void fc_board_enter_process(fc_board_t *board);
 
 /*
  * execute.c. Runs a body that makes boots in a worker, so that a crash or a hang becomes the board's failure.

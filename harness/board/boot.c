@@ -1,22 +1,20 @@
-/* One boot: fresh static data for the code under test, by restoring it or by forking. */
+/* One boot: fresh RAM for the code under test, by restoring it or by forking. */
 #include "board.h"
 
 #include <errno.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
-#define BOOTS_PER_LOOK 32U
-#define BLOAT_FACTOR 3U
-#define LEAK_LIMIT ((uint64_t)24 << 20)
-#define UNTOUCHED_LEAK_LIMIT ((uint64_t)512 << 20)
+#define BOOTS_PER_TRIM 32U
 
 static void boot_here(fc_board_t *board, fc_body_t body, void *ctx)
 {
-    fc_statics_restore(board->code);
+    fc_reset_begin_boot(board->code);
     if (_setjmp(board->boots.escape) == 0) {
         body(ctx);
     }
     board->calls.pulse.call = NULL;
+    fc_reset_end_boot();
     fc_gcov_collect(board->code);
     fc_transcribe_output(board);
     if (board->boots.isolation.boot_ended != NULL) {
@@ -68,32 +66,10 @@ void fc_board_isolate(fc_board_t *board, fc_isolation_t isolation)
     }
 }
 
-void fc_board_enter_process(fc_board_t *board)
-{
-    board->boots.leaked = board->boots.bloated = false;
-    board->boots.count_here = 0;
-    board->boots.footprint = fc_footprint_of(getpid());
-}
-
-/* A cut runs no clean-up, so even sound code that allocates leaks at each boot. */
-static void look_for_leaks(fc_boots_t *boots, const fc_pulse_t *pulse)
-{
-    const uint64_t count = ++boots->count_here;
-    if (count % BOOTS_PER_LOOK != 0 && (count & (count - 1)) != 0) {
-        return;
-    }
-    fc_capture_trim(pulse);
-    const fc_footprint_t now = fc_footprint_of(getpid());
-    boots->bloated |= now.private_bytes > boots->footprint.private_bytes + BLOAT_FACTOR * LEAK_LIMIT ||
-                      now.mapped_bytes > boots->footprint.mapped_bytes + UNTOUCHED_LEAK_LIMIT;
-    boots->leaked |= boots->bloated || now.private_bytes > boots->footprint.private_bytes + LEAK_LIMIT;
-}
-
 bool fc_boot(fc_board_t *board, fc_boot_t boot, fc_body_t body, void *ctx)
 {
     fc_boots_t *const boots = &board->boots;
-    const bool forks =
-        fc_code_forks_boots(board->code, board->scenario) || boots->isolation.forks_boots || boots->bloated;
+    const bool forks = fc_code_forks_boots(board->code, board->scenario) || boots->isolation.forks_boots;
     boots->current = boot;
     boots->count++;
     if (boots->count == boots->isolation.saved_boot &&
@@ -107,8 +83,8 @@ bool fc_boot(fc_board_t *board, fc_boot_t boot, fc_body_t body, void *ctx)
         fc_chip_mix_unstable_bits(board->chip);
     }
     (forks && boots->count != boots->isolation.direct_boot ? boot_forked : boot_here)(board, body, ctx);
-    if (board->code->any && !boots->isolation.in_process) {
-        look_for_leaks(boots, &board->calls.pulse);
+    if (board->code->any && !boots->isolation.in_process && boots->count % BOOTS_PER_TRIM == 0) {
+        fc_capture_trim(&board->calls.pulse);
     }
     return fc_board_is_sound(board);
 }

@@ -1,27 +1,13 @@
 /* One body on one board, watched to its end. */
 #include "board.h"
 
-typedef struct {
-    fc_board_t *board;
-    fc_body_t body;
-    void *ctx;
-} work_t;
-
-static void run_work(void *ctx)
-{
-    const work_t *const work = ctx;
-    fc_board_enter_process(work->board);
-    work->body(work->ctx);
-}
-
 bool fc_board_execute(fc_board_t *board, fc_body_t body, void *ctx, fc_tick_t tick, void *tick_ctx)
 {
-    work_t work = {board, body, ctx};
     fc_worker_t worker = {0};
     bool returned = false;
     if (board->boots.isolation.in_process) {
-        returned = fc_run_trapped(&board->calls.pulse, run_work, &work, &worker.status);
-    } else if (fc_worker_start(&worker, &board->calls.pulse, run_work, &work, &board->outcome.problem)) {
+        returned = fc_run_trapped(&board->calls.pulse, body, ctx, &worker.status);
+    } else if (fc_worker_start(&worker, &board->calls.pulse, body, ctx, &board->outcome.problem)) {
         do {
             fc_workers_wait(&worker, 1);
             if (tick != NULL && !tick(tick_ctx)) {

@@ -1,4 +1,5 @@
 /* Reading debug information and symbols, by libdw. Only what is in a library's own file is read. */
+#include "names.h"
 #include "source.h"
 
 #include "flashcut/bytes.h"
@@ -128,31 +129,6 @@ static owner_t owner_of(reader_t *reader, Dwfl_Module *module, Dwarf_Die *unit, 
     return reader->is_linked && symbol != NULL && strncmp(symbol, "fc_", 3) != 0 ? OF_USER : OF_NEITHER;
 }
 
-/* By the C++ library's own function, which is there wherever C++ code can run. */
-static void demangle(const char *name, char *text, size_t size)
-{
-    char *(*cxa_demangle)(const char *name, char *buffer, size_t *size, int *status) = NULL;
-    void *const library =
-        strncmp(name, "_Z", 2) == 0 ? dlopen("libstdc++.so.6", RTLD_LAZY | RTLD_NODELETE) : NULL;
-    *(void **)&cxa_demangle = library != NULL ? dlsym(library, "__cxa_demangle") : NULL;
-    char *const plain = cxa_demangle != NULL ? cxa_demangle(name, NULL, NULL, NULL) : NULL;
-    /* After a dot comes what the compiler made of the function, as in write.part.0. */
-    size_t len = plain != NULL ? strlen(plain) : strcspn(name + 1, ".") + 1;
-    const char *const close = plain != NULL ? strrchr(plain, ')') : NULL;
-    for (size_t at = close != NULL ? (size_t)(close - plain) : 0, depth = 0; at > 0; at--) {
-        depth += plain[at] == ')';
-        if (plain[at] == '(' && --depth == 0) {
-            len = at;
-            break;
-        }
-    }
-    fc_format(text, size, "%.*s", (int)len, plain != NULL ? plain : name);
-    free(plain);
-    if (library != NULL) {
-        (void)dlclose(library);
-    }
-}
-
 /* The helpers of blockdev.h are ours, wherever they were compiled. Recursion is one link. */
 static void add_link(fc_chain_t *chain, const char *name, const char *file, Dwarf_Word line)
 {
@@ -160,7 +136,7 @@ static void add_link(fc_chain_t *chain, const char *name, const char *file, Dwar
         return;
     }
     fc_link_t *const link = &chain->links[chain->count];
-    demangle(name, link->function, sizeof link->function);
+    fc_function_name(name, link->function, sizeof link->function);
     fc_format(link->file, sizeof link->file, "%s", file != NULL ? last_part(file) : "");
     link->line = (uint32_t)line;
     chain->count += strncmp(link->function, "fc_dev_", 7) != 0 &&

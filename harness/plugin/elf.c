@@ -86,8 +86,9 @@ static bool visit_sections(const file_t *file, void (*visit)(void *, fc_need_t, 
                            entry_at(file, section.sh_offset, k, &symbol, sizeof symbol);
              k++) {
             has_symbols = true;
-            if (symbol.st_shndx == SHN_UNDEF && symbol.st_name != 0) {
-                visit(ctx, FC_NEEDS_SYMBOL, name_at(file, &strings, symbol.st_name));
+            if (symbol.st_name != 0) {
+                visit(ctx, symbol.st_shndx == SHN_UNDEF ? FC_NEEDS_SYMBOL : FC_DEFINES_SYMBOL,
+                      name_at(file, &strings, symbol.st_name));
             }
         }
     }

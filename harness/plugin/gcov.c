@@ -4,13 +4,11 @@
  * memory. The sums go back into the library before it is closed, and its own runtime then writes them.
  */
 #include "code.h"
+#include "unchecked.h"
 
 #include <dlfcn.h>
 #include <link.h>
 #include <stdatomic.h>
-
-/* AddressSanitizer need not look at each counter. */
-#define UNCHECKED __attribute__((no_sanitize_address))
 
 struct fc_counters {
     fc_counters_t *next;
@@ -56,7 +54,7 @@ bool fc_gcov_find(fc_code_t *code, const fc_library_t *library, const char *path
     return code->counters != before;
 }
 
-UNCHECKED void fc_gcov_collect(const void *code)
+FC_UNCHECKED void fc_gcov_collect(const void *code)
 {
     for (fc_counters_t *counters = ((const fc_code_t *)code)->counters; counters != NULL;
          counters = counters->next) {
@@ -69,7 +67,7 @@ UNCHECKED void fc_gcov_collect(const void *code)
     }
 }
 
-UNCHECKED void fc_gcov_give_back(fc_code_t *code)
+FC_UNCHECKED void fc_gcov_give_back(fc_code_t *code)
 {
     for (const fc_counters_t *counters = code->counters; counters != NULL; counters = counters->next) {
         for (size_t i = 0; i < counters->count; i++) {

@@ -149,8 +149,9 @@ bool fc_code_load(fc_code_t *code, const fc_scenario_t *scenario, fc_problem_t *
     for (size_t i = 0; i < scenario->layer_count; i++) {
         is_linked |= scenario->layers[i].plugin != NULL && scenario->layers[i].plugin->path == NULL;
     }
-    *code = (fc_code_t){.sources = fc_sources_create(is_linked)};
-    if (code->sources == NULL) {
+    *code = (fc_code_t){.sources = fc_sources_create(is_linked), .heap = fc_heap_create()};
+    if (code->sources == NULL || code->heap == NULL) {
+        fc_code_unload(code);
         return fc_out_of_memory(problem);
     }
     for (size_t i = 0; i <= scenario->layer_count; i++) {
@@ -159,7 +160,7 @@ bool fc_code_load(fc_code_t *code, const fc_scenario_t *scenario, fc_problem_t *
         if (plugin == NULL) {
             continue;
         }
-        if (!fc_library_load(&code->libraries[i], plugin, problem)) {
+        if (!fc_reset_load(code, &code->libraries[i], plugin, problem)) {
             fc_code_unload(code);
             return false;
         }
@@ -167,27 +168,25 @@ bool fc_code_load(fc_code_t *code, const fc_scenario_t *scenario, fc_problem_t *
         if (code->ecc_fault == NULL && plugin->path != NULL) {
             *(void **)&code->ecc_fault = dlsym(code->libraries[i].handle, "flashcut_ecc_fault");
         }
-        if (plugin->path == NULL) {
-            fc_format(code->fork_reason, sizeof code->fork_reason, "it is linked into the caller");
-            continue;
-        }
-        const bool has_counters = fc_gcov_find(code, &code->libraries[i], plugin->path);
-        if (code->fork_reason[0] == '\0') {
-            fc_statics_save(&code->libraries[i], plugin->path, has_counters, code->fork_reason,
-                            sizeof code->fork_reason);
-        }
+    }
+    if (!fc_reset_end_loading(code, problem)) {
+        fc_code_unload(code);
+        return false;
     }
     return true;
 }
 
 void fc_code_unload(fc_code_t *code)
 {
-    fc_statics_restore(code);
+    fc_reset_ram(code);
+    fc_heap_destroy(code->heap);
+    code->heap = NULL;
     fc_gcov_give_back(code);
     fc_sources_destroy(code->sources);
     code->sources = NULL;
-    for (size_t i = 0; i < FC_COUNT(code->libraries); i++) {
-        fc_library_unload(&code->libraries[i]);
+    /* Of a library that is there twice, the first saw its constructors run, and so must close it. */
+    for (size_t i = FC_COUNT(code->libraries); i > 0; i--) {
+        fc_library_unload(&code->libraries[i - 1]);
     }
     code->any = false;
 }

@@ -55,22 +55,22 @@ int fc_reap(pid_t child)
     return status;
 }
 
-fc_footprint_t fc_footprint_of(pid_t pid)
+uint64_t fc_private_bytes_of(pid_t pid)
 {
     char text[128] = "";
     const int file = open(fc_label("/proc/%d/statm", (int)pid).text, O_RDONLY | O_CLOEXEC);
     if (file < 0) {
-        return (fc_footprint_t){0};
+        return 0;
     }
     const ssize_t len = read(file, text, sizeof text - 1);
     (void)close(file);
     text[len > 0 ? len : 0] = '\0';
     char *next = text;
     const uint64_t page = (uint64_t)sysconf(_SC_PAGESIZE);
-    const uint64_t mapped = strtoull(next, &next, 10);
+    (void)strtoull(next, &next, 10); /* all that is mapped */
     const uint64_t resident = strtoull(next, &next, 10);
     const uint64_t shared = strtoull(next, &next, 10);
-    return (fc_footprint_t){resident > shared ? (resident - shared) * page : 0, mapped * page};
+    return resident > shared ? (resident - shared) * page : 0;
 }
 
 uint64_t fc_now_ns(void)

@@ -41,12 +41,8 @@ int fc_reap(pid_t child);
 
 void fc_capture_trim(const fc_pulse_t *pulse);
 
-typedef struct {
-    uint64_t private_bytes; /* resident and not shared */
-    uint64_t mapped_bytes;
-} fc_footprint_t;
-
-fc_footprint_t fc_footprint_of(pid_t pid);
+/* What is resident and not shared, or 0 if that cannot be read. */
+uint64_t fc_private_bytes_of(pid_t pid);
 
 uint64_t fc_now_ns(void);
 

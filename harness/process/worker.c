@@ -118,7 +118,7 @@ static void watch(fc_worker_t *worker, uint64_t since_last_ns)
                      ? FC_KILLED_FOR_TIME
                      : FC_ALIVE;
     }
-    if (reason == FC_ALIVE && fc_footprint_of(pid).private_bytes > MEMORY_LIMIT) {
+    if (reason == FC_ALIVE && fc_private_bytes_of(pid) > MEMORY_LIMIT) {
         reason = FC_KILLED_FOR_MEMORY;
     }
     if (reason != FC_ALIVE && pulse->inner == inner) {

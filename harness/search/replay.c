@@ -2,7 +2,7 @@
  * Replay: one finding again.
  *
  * It is run twice. First in a worker, where all that it does and prints is taken down, and where a crash
- * leaves a backtrace. Then in the calling process, for a debugger. Code whose static data cannot be restored
+ * leaves a backtrace. Then in the calling process, for a debugger. Code whose RAM cannot be restored
  * gets only one boot in a process, so the second time all boots are forked but the one that failed.
  */
 #include "search.h"

@@ -104,8 +104,8 @@ bool fc_torture_has_rounds_left(const fc_torture_t *torture)
 static void run_rounds(void *ctx)
 {
     fc_torture_t *const torture = ctx;
-    while (fc_torture_has_rounds_left(torture) && !torture->explorer->board->boots.leaked &&
-           !is_worn_out(torture->explorer->board) && run_round(torture)) {
+    while (fc_torture_has_rounds_left(torture) && !is_worn_out(torture->explorer->board) &&
+           run_round(torture)) {
         torture->rounds_done++;
         torture->round += torture->series.stride;
     }
@@ -129,12 +129,6 @@ bool fc_torture_run(fc_torture_t *torture, fc_tick_t tick, void *ctx)
         (void)fc_bad_input(&board->outcome.problem,
                            "%s: the steps wear the chip out before torture can begin", board->scenario->path);
     }
-    /* A worker that has grown returns, and another goes on. */
-    while (fc_torture_has_rounds_left(torture) && !is_worn_out(board) && fc_board_is_sound(board) &&
-           fc_outcome_first(&board->outcome) == NULL) {
-        if (!fc_board_execute(board, run_rounds, torture, tick, ctx)) {
-            return false;
-        }
-    }
-    return true;
+    return !fc_board_is_sound(board) || fc_outcome_first(&board->outcome) != NULL ||
+           fc_board_execute(board, run_rounds, torture, tick, ctx);
 }

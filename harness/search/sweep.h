@@ -101,7 +101,7 @@ typedef struct {
     uint64_t states; /* itself and those nested in it */
 } fc_baseline_t;
 
-/* The next first cut of a batch, for a new worker to go on from. */
+/* The next first cut of a batch. */
 typedef struct {
     fc_point_t point;
     uint64_t picked; /* the batch's masks, from this point on */
@@ -139,7 +139,7 @@ typedef struct {
     fc_bin_counts_t bins[FC_MAX_BINS];
 } fc_sweeper_t;
 
-/* sweeper.c. The body of a worker. It returns early, to be started again, when its process has grown. */
+/* sweeper.c. The body of a worker. It returns early, to be started again, when it needs a new board. */
 void fc_sweeper_work(void *ctx);
 /* Adds the pending batch to what is done. */
 void fc_sweeper_commit(fc_sweeper_t *sweeper);

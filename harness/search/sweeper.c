@@ -81,7 +81,7 @@ static bool cut_point(fc_sweeper_t *sweeper, fc_cursor_t *at)
         const uint32_t end = at->is_extra ? fc_fault_variants(board, &at->point, at->kind, true) : usual;
         at->variant = at->is_extra && at->variant < usual ? usual : at->variant;
         for (; at->variant < end; at->variant++) {
-            if (fc_sweeper_must_stop(sweeper) || board->boots.leaked) {
+            if (fc_sweeper_must_stop(sweeper)) {
                 return false;
             }
             if (is_equivalent(sweeper, at)) {
@@ -152,7 +152,6 @@ void fc_sweeper_work(void *ctx)
 {
     fc_sweeper_t *const sweeper = ctx;
     fc_backlog_t *const backlog = sweeper->backlog;
-    fc_board_enter_process(sweeper->explorer->board);
     if (!sweeper->explorer->backtracks) {
         sweeper->cursor.picked = 0;
         if (!fc_explorer_adopt(sweeper->explorer, backlog->pass->recorder)) {

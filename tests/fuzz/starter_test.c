@@ -140,7 +140,7 @@ Test(fuzz_starter, the_same_where_boots_are_forked)
     start_with(PICKY, NULL);
     const ran_t ran = make_fuzz(60, "CPPFLAGS=-DUSES_RAND");
     assert_nothing_found(ran, "60 inputs");
-    assert_contains(ran.out, "because it uses rand");
+    assert_contains(ran.out, "store.fuzz.so uses rand");
     assert_coverage_outlives_boots();
 }
 

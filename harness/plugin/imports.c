@@ -11,6 +11,9 @@
 #include <fnmatch.h>
 #include <gnu/lib-names.h>
 
+#define STRING "_ZNSt7__cxx1112basic_stringI"
+#define OF_ANY_RUNTIME "__cxa_get_globals"
+
 /* Shell patterns, with spaces between them. */
 static const char of_c[] =
     "memcpy mempcpy memccpy memmove memset memcmp memchr memrchr rawmemchr memmem bcmp bcopy bzero "
@@ -27,7 +30,8 @@ static const char of_c[] =
     "pthread_mutex_destroy pthread_mutex_lock pthread_mutex_trylock pthread_mutex_unlock "
     "pthread_mutexattr_init pthread_mutexattr_destroy pthread_mutexattr_settype __pthread_key_create "
     "__libc_single_threaded setjmp _setjmp longjmp _longjmp esp_err_to_name __assert_fail __stack_chk_fail "
-    "__stack_chk_guard __errno_location __cxa_finalize __gmon_start__ __ctype_* __isoc* _ITM_* "
+    "__stack_chk_guard __errno_location __cxa_finalize __cxa_pure_virtual __gmon_start__ __ctype_* __isoc* "
+    "_ITM_* "
     "__asan_* __ubsan_* __sanitizer_* __sancov_* __afl_* "
     /* libgcc's arithmetic, as in __udivti3, and its unwinder */
     "__*[sdtx][ifc][234] _Unwind_Resume __gcc_personality_v0";
@@ -39,7 +43,7 @@ static const char of_cxx[] =
     "_ZNSt8__detail15_List_node_base* _ZNKSt8__detail20_Prime_rehash_policy* _ZSt11_Hash_bytesPKvmm "
     "_ZNSt19_Sp_make_shared_tag5_S_eq* _ZSt7nothrow "
     /* types at run time, and function-local statics */
-    "_ZT[IS]* _ZTVN10__cxxabiv1* __dynamic_cast __cxa_bad_cast __cxa_bad_typeid __cxa_pure_virtual "
+    "_ZT[IS]* _ZTVN10__cxxabiv1* __dynamic_cast __cxa_bad_cast __cxa_bad_typeid "
     "__cxa_deleted_virtual __cxa_guard_* "
     /* exceptions */
     "__gxx_personality_v0 __cxa_allocate_exception __cxa_free_exception __cxa_init_primary_exception "
@@ -90,6 +94,19 @@ static bool is_of_cxx(const char *name)
            matches(name, "_ZNKSt", exception_classes, "*") || matches(name, "_ZTVSt", exception_classes, "");
 }
 
+static bool is_in(const void *address, const char *library)
+{
+    Dl_info owner;
+    return dladdr(address, &owner) != 0 && strstr(owner.dli_fname, library) != NULL;
+}
+
+/* Whether the loader would take a C++ symbol from the calling program, or from one of its libraries. */
+static bool is_callers(const char *name)
+{
+    const void *const first = dlsym(RTLD_DEFAULT, name);
+    return first != NULL && !is_in(first, "/" FC_LIBSTDCXX_FILE);
+}
+
 static bool is_mathematics(const char *name)
 {
     void *const libm = dlopen(LIBM_SO, RTLD_LAZY);
@@ -97,9 +114,7 @@ static bool is_mathematics(const char *name)
         return false;
     }
     /* dlsym() also finds what libm itself needs. */
-    Dl_info owner;
-    const bool is_libms =
-        dladdr(dlsym(libm, name), &owner) != 0 && strstr(owner.dli_fname, "/" LIBM_SO) != NULL;
+    const bool is_libms = is_in(dlsym(libm, name), "/" LIBM_SO);
     (void)dlclose(libm);
     return is_libms && !matches(name, "", stateful_in_libm, "");
 }
@@ -110,22 +125,42 @@ static bool is_stateless(const scan_t *scan, const char *name)
     const bool fortified = len > 6 && strncmp(name, "__", 2) == 0 && strcmp(name + len - 4, "_chk") == 0;
     return fc_function_provider(name) == FC_LIBC ||
            matches(fortified ? fc_label("%.*s", (int)len - 6, name + 2).text : name, "", of_c, "") ||
-           (scan->has_runtime && is_of_cxx(name)) || (scan->has_counters && fc_is_one_of(name, for_gcov)) ||
-           is_mathematics(name);
+           (scan->has_counters && fc_is_one_of(name, for_gcov)) || is_mathematics(name);
 }
 
-static void scan_import(void *ctx, fc_need_t need, const char *name)
+/* The caller's copy of a template or an inline function has its own statics, and allocates unseen. */
+static void scan_symbol(void *ctx, fc_need_t need, const char *name)
 {
     const scan_t *const scan = ctx;
-    if (need == FC_NEEDS_SYMBOL && !is_stateless(scan, name)) {
+    if (need == FC_NEEDS_SYMBOL && is_of_cxx(name)) {
+        if (!scan->has_runtime) {
+            fc_names_add(scan->stateful, "C++ with an allocator or a library other than libstdc++'s");
+        }
+    } else if ((need == FC_NEEDS_SYMBOL && !is_stateless(scan, name)) ||
+               (need == FC_DEFINES_SYMBOL && matches(name, "", "_Z[!T]*", "") && is_callers(name))) {
         fc_names_add(scan->stateful, name);
+    }
+}
+
+static void scan_runtime_symbol(void *stateful, fc_need_t need, const char *name)
+{
+    if (need == FC_DEFINES_SYMBOL && strncmp(name, STRING, strlen(STRING)) == 0 && is_callers(name)) {
+        fc_names_add(stateful, name);
     }
 }
 
 bool fc_imports_find_stateful(const char *path, bool has_counters, fc_names_t *stateful)
 {
+    scan_t scan = {has_counters, fc_imports_share_runtime(path), stateful};
     *stateful = (fc_names_t){.is_brief = true};
-    return fc_elf_needs(path, scan_import, &(scan_t){has_counters, fc_imports_share_runtime(path), stateful});
+    /* The caller's copies of std::string's members are seen only if its operator new is libstdc++'s. */
+    Dl_info runtime;
+    if (scan.has_runtime && is_callers("_Znwm") &&
+        dladdr(dlsym(RTLD_DEFAULT, OF_ANY_RUNTIME), &runtime) != 0 &&
+        !fc_elf_needs(runtime.dli_fname, scan_runtime_symbol, stateful)) {
+        return false;
+    }
+    return fc_elf_needs(path, scan_symbol, &scan);
 }
 
 typedef struct {
@@ -144,5 +179,6 @@ static void note_runtime(void *ctx, fc_need_t need, const char *name)
 bool fc_imports_share_runtime(const char *path)
 {
     runtimes_t found = {0};
-    return fc_elf_needs(path, note_runtime, &found) && found.needs_libstdcxx && !found.has_another;
+    return fc_elf_needs(path, note_runtime, &found) && found.needs_libstdcxx && !found.has_another &&
+           !is_callers(OF_ANY_RUNTIME);
 }

@@ -52,6 +52,7 @@ void fc_function_name(const char *symbol, char *text, size_t size)
 /* The angle brackets of an operator's name stay. */
 static void drop_template_arguments(char *name)
 {
+    const char *const start = name;
     char *out = name;
     for (size_t depth = 0; *name != '\0'; name++) {
         const size_t len = depth == 0 && strncmp(name, "operator", 8) == 0 ? 8 + strspn(name + 8, "<>=-") : 0;
@@ -66,7 +67,7 @@ static void drop_template_arguments(char *name)
         out += depth == 0;
         depth -= depth != 0 && *name == '>';
     }
-    *out = '\0';
+    out[out != start && out[-1] == ' ' ? -1 : 0] = '\0';
 }
 
 static bool is_listed(const fc_names_t *names, const char *name)

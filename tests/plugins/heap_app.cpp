@@ -34,6 +34,7 @@ std::shared_ptr<Base> object = std::make_shared<Derived>();
 std::function<size_t()> counter = [seen = std::string(long_text)]() mutable { return (seen += '.').size(); };
 auto *volatile marked = static_cast<uint64_t *>(calloc(1, sizeof(uint64_t)));
 char *volatile constructed = strdup(long_text);
+const std::unique_ptr<void, void (*)(void *)> owners[] = {{marked, free}, {constructed, free}};
 // NOLINTEND(cert-err58-cpp)
 void (*volatile free_function)(void *) = free;
 esp_blockdev_handle_t flash;
@@ -164,5 +165,7 @@ extern "C" const fc_app_plugin_t flashcut_app = {FC_PLUGIN_ABI, "heap", nullptr,
 extern "C" esp_err_t heap_get_blockdev(esp_blockdev_handle_t lower, esp_blockdev_handle_t *out)
 {
     *out = lower;
-    return is_fresh() ? ESP_OK : ESP_ERR_INVALID_STATE;
+    const bool was_fresh = is_fresh();
+    errno = 0; // the app shares it
+    return was_fresh ? ESP_OK : ESP_ERR_INVALID_STATE;
 }

@@ -7,15 +7,14 @@
 
 #define TRIES 5
 
-static double states_a_second(const char *build, const char *library, const char *isolation, uint32_t shards)
+static double states_a_second(const char *build, const char *library)
 {
     char yaml[2 * FC_PATH_MAX];
     fc_format(yaml, sizeof yaml,
               "chip: {part: w25q128jv, size: 8KiB}\nstore: {path: \"%s/bench/%s\"}\n"
-              "steps: [workload: {ops: 2000}]\npower_cuts: {isolation: %s}\n",
-              build, library, isolation);
-    fc_result_t *const result =
-        run_passing(yaml, (fc_run_options_t){.jobs = 1, .shard = 1, .shards = shards, .no_prune = true});
+              "steps: [workload: {ops: 2000}]\npower_cuts: {}\n",
+              build, library);
+    fc_result_t *const result = run_passing(yaml, (fc_run_options_t){.jobs = 1, .no_prune = true});
     const double rate = (double)result->cuts.states / result->elapsed_s;
     fc_result_free(result);
     return rate;
@@ -29,13 +28,11 @@ int main(int argc, char **argv)
     puts("A sweep of one store in two languages, 2,000 ops, on one core, with --no-prune");
     /* In turns, and the best of each, since other work on the machine only ever slows one down. */
     for (int i = 0; i < TRIES; i++) {
-        in_c = fmax(in_c, states_a_second(build, "banks_c.so", "auto", 1));
-        in_cxx = fmax(in_cxx, states_a_second(build, "banks_cxx.so", "auto", 1));
+        in_c = fmax(in_c, states_a_second(build, "banks_c.so"));
+        in_cxx = fmax(in_cxx, states_a_second(build, "banks_cxx.so"));
     }
     print_rate("in C, with an array", in_c, "states");
     print_rate("in C++, with std::map and std::string", in_cxx, "states");
-    print_rate("the same, forking for each boot", states_a_second(build, "banks_cxx.so", "fork", 20),
-               "states");
     print_at_least("C++ against C", in_cxx / in_c, 0.5);
     return EXIT_SUCCESS;
 }

@@ -92,6 +92,8 @@ static uint32_t sum_of(const record_t *record)
 static esp_err_t write_record(uint64_t addr, uint32_t key, const void *value, size_t len)
 {
     record_t record = {0, key, (uint32_t)len, {0}};
+    /* Not zeros, which a torn erase could supply to a torn header. */
+    memset(record.value, 0xFF, sizeof record.value);
     memcpy(record.value, value, len);
     record.sum = sum_of(&record);
     return fc_dev_write(flash, (const uint8_t *)&record, addr, sizeof record);
@@ -120,7 +122,7 @@ static esp_err_t change_banks(void)
 
 static esp_err_t store_mount(esp_blockdev_handle_t dev, const char *const *params, void **store)
 {
-    record_t record;
+    record_t record = {0, 0, 0, {0}};
     (void)params;
     *store = flash = dev;
     for (uint32_t i = 0; i < 2; i++) {

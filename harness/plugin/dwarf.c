@@ -248,8 +248,8 @@ void fc_dwarf_each_object(const void *address,
         GElf_Addr start = 0;
         const char *const name = dwfl_module_getsym_info(module, i, &symbol, &start, NULL, NULL, NULL);
         if (name != NULL && GELF_ST_TYPE(symbol.st_info) == STT_OBJECT) {
-            visit(ctx, name, (void *)(uintptr_t)start,
-                  symbol.st_size); /* NOLINT(performance-no-int-to-ptr) */
+            /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+            visit(ctx, name, (void *)(uintptr_t)start, symbol.st_size);
         }
     }
     close_reader(&reader);

@@ -141,7 +141,9 @@ Test(heap, allocating_without_end_is_a_finding)
     const char *const yaml =
         CHIP "app: {path: '" APP "', params: {fault: endless}}\n"
              "steps: [cut: {tear: prefix}, workload: {ops: 1}]\npower_cuts: {timeout: 50ms}";
-    cr_assert_str_eq(string_at(sweep(PLAIN_DIR "/flashcut", yaml, "-j1"), "findings.0.kind"), "hang");
+    json_t *const result = sweep(PLAIN_DIR "/flashcut", yaml, "-j1");
+    cr_assert_str_eq(string_at(result, "findings.0.kind"), "hang");
+    assert_status(fast_flashcut("replay", "app.yaml", string_at(result, "findings.0.replay")), 1);
 }
 
 /* The library cannot be unloaded, so later runs get a copy of it. */

@@ -17,6 +17,7 @@
 namespace
 {
 constexpr size_t word_size = 8;
+constexpr uint64_t places = 128;
 constexpr const char *long_text = "too long to fit inside a string";
 
 struct Base {
@@ -86,7 +87,7 @@ bool survives_a_torn_word()
         block[20] = 0;
     }
     while (fault == "endless") {
-        block = static_cast<char *>(malloc(1 << 20));
+        block = static_cast<char *>(malloc(1 << 28));
     }
     free_function(block);
     if (fault == "double_free") {
@@ -124,7 +125,7 @@ void mark()
 }
 
 struct MarksAtItsEnd {
-    bool marks;
+    bool marks; // NOLINT(misc-non-private-member-variables-in-classes)
     ~MarksAtItsEnd()
     {
         if (marks) {
@@ -138,6 +139,9 @@ esp_err_t step(void * /*app*/, uint64_t n)
 {
     if (*marked > n) {
         return ESP_OK;
+    }
+    if (n >= places) {
+        return ESP_ERR_NO_MEM;
     }
     try {
         const MarksAtItsEnd unwound{n % 4 == 1};

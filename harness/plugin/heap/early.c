@@ -13,8 +13,8 @@
 #include <unistd.h>
 
 /* The linker's name for the header of the file that this code is in. */
-extern const ElfW(Ehdr) __ehdr_start
-    __attribute__((visibility("hidden"))); /* NOLINT(bugprone-reserved-identifier) */
+/* NOLINTNEXTLINE(bugprone-reserved-identifier) */
+extern const ElfW(Ehdr) __ehdr_start __attribute__((visibility("hidden")));
 
 typedef struct {
     ElfW(Ehdr) header;

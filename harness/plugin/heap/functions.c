@@ -4,6 +4,7 @@
 #include "flashcut/bytes.h"
 
 #include <dlfcn.h>
+#include <errno.h>
 #include <malloc.h>
 #include <stdlib.h>
 
@@ -21,15 +22,19 @@ static void *add_malloced(void *start, size_t size, uint8_t guard, bool fills)
     return fc_heap_add((fc_block_t){start, size, .release = release_malloced, .guard = guard}, fills);
 }
 
-static uint8_t guard_for(size_t size)
+static void *allocate(size_t size, bool is_zeroed)
 {
-    return size < PTRDIFF_MAX ? fc_heap_guard() : 0;
+    const uint8_t guard = size < PTRDIFF_MAX ? fc_heap_guard() : 0;
+    if (fc_heap_is_full()) {
+        errno = ENOMEM;
+        return NULL;
+    }
+    return add_malloced(is_zeroed ? calloc(1, size + guard) : malloc(size + guard), size, guard, !is_zeroed);
 }
 
 static void *new_malloc(size_t size)
 {
-    const uint8_t guard = guard_for(size);
-    return add_malloced(malloc(size + guard), size, guard, true);
+    return allocate(size, false);
 }
 
 static void new_free(void *start)
@@ -46,9 +51,7 @@ static size_t product(size_t count, size_t size)
 
 static void *new_calloc(size_t count, size_t size)
 {
-    const size_t total = product(count, size);
-    const uint8_t guard = guard_for(total);
-    return add_malloced(calloc(1, total + guard), total, guard, false);
+    return allocate(product(count, size), true);
 }
 
 /* A listed block always moves, so that the outcome does not depend on what lies after it. */
@@ -57,6 +60,7 @@ static void *new_realloc(void *old, size_t size)
     const fc_block_t *const block = fc_heap_find(old);
     if (block == NULL && old != NULL) {
         (void)fc_heap_take_back(old);
+        /* NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): a size of 0 is the caller's */
         return add_malloced(realloc(old, size), size, 0, false);
     }
     const size_t len = block != NULL && !block->is_freed ? fc_min_size(block->size, size) : 0;

@@ -17,6 +17,8 @@
 /* Beyond these, fresh memory is zeros that cost nothing: a torn length may ask for 4 GiB. */
 #define MOST_JUNK_A_BLOCK ((size_t)8 << 20)
 #define MOST_JUNK ((size_t)256 << 20)
+/* Room for one such length. A process with far more mapped can no longer fork. */
+#define FULL ((uint64_t)5 << 30)
 /* Freed blocks are not used again at once, so that a use after free acts the same in every process. */
 #define QUARANTINED 256U
 #define LARGEST_QUARANTINED ((size_t)64 << 10)
@@ -147,6 +149,11 @@ void fc_heap_reset(fc_heap_t *heap, bool has_crashed)
 bool fc_heap_is_in_boot(void)
 {
     return in_use != NULL && in_use->is_loaded;
+}
+
+bool fc_heap_is_full(void)
+{
+    return in_use != NULL && in_use->list.bytes >= FULL;
 }
 
 uint8_t fc_heap_guard(void)

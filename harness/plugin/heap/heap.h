@@ -36,7 +36,8 @@ void fc_heap_reset(fc_heap_t *heap, bool has_crashed);
 
 /* These are about the heap in use, for the replaced functions. */
 bool fc_heap_is_in_boot(void);
-uint8_t fc_heap_guard(void);
+bool fc_heap_is_full(void);
+uint8_t fc_heap_guard(void); /* for a new block from malloc */
 /* Returns the block's start, which may be NULL. */
 void *fc_heap_add(fc_block_t block, bool fills);
 /* The block, if the heap is exact and has it. */

@@ -63,7 +63,6 @@ Test(heap, results_are_the_same_with_forks_on_any_workers_and_in_a_replay)
 {
     static const planted_t faults[] = {
         {"none", NULL, NULL},
-        {"none", NULL, NULL},
         {"heap_only", "data_lost", "check"},
         {"fresh_malloc", "mount_failed", "FAIL"},
         {"fresh_new", "mount_failed", "FAIL"},
@@ -170,6 +169,18 @@ Test(heap, a_library_that_allocated_before_flashcut_loaded_it_is_forked)
     assert_passes(result);
     assert_contains(result->notes.lines[0],
                     "heap_app.so points to memory outside its static data and its heap");
+}
+
+Test(heap, a_program_keeps_its_own_allocator_and_its_exceptions)
+{
+    assert_status(run_program("g++", INCLUDES, "-I" SOURCE_DIR "/host/include",
+                              "-I" SOURCE_DIR "/sim/include", SOURCE_DIR "/tests/programs/own_allocator.cpp",
+                              "-L" PLAIN_DIR, "-lflashcut", "-Wl,-rpath," PLAIN_DIR, "-o", "program"),
+                  0);
+    const char *const yaml = write_text("app.yaml", app_yaml(APP, "none", "workload: {ops: 4}", ONE_TEAR));
+    const ran_t ran = run_program("./program", yaml, "2.0p0");
+    assert_status(ran, 0);
+    cr_assert_str_eq(ran.out, "restore restore its own\n");
 }
 
 /* The marker app, with more code linked in. */

@@ -62,7 +62,7 @@ const fc_result_t *torture_yaml(const char *yaml, fc_run_options_t options)
     return kept_result(fc_torture(fc_suite_scenario(load_yaml(yaml), 0), &options, &problem), &problem);
 }
 
-/* In another process, since a replayed boot leaks what it allocated. */
+/* In another process, since a replayed boot that crashes leaks what it allocated. */
 const fc_finding_t *assert_found(const char *yaml, fc_finding_kind_t kind)
 {
     const fc_result_t *const result = run_yaml(yaml);

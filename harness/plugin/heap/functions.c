@@ -19,7 +19,7 @@ static void release_malloced(const fc_block_t *block)
 
 static void *add_malloced(void *start, size_t size, uint8_t guard, bool fills)
 {
-    return fc_heap_add((fc_block_t){start, size, .release = release_malloced, .guard = guard}, fills);
+    return fc_heap_add(&(fc_block_t){start, size, .release = release_malloced, .guard = guard}, fills);
 }
 
 static void *allocate(size_t size, bool is_zeroed)
@@ -157,7 +157,7 @@ typedef void (*delete_t)(void *start, uintptr_t second, uintptr_t third);
     static void *new_##name(size_t size, uintptr_t second, uintptr_t third)                                  \
     {                                                                                                        \
         void *const start = ORIGINAL(new_t, name)(size, second, third);                                      \
-        return fc_heap_add((fc_block_t){start, size, (is_aligned) ? second : 0, .release = release##name},   \
+        return fc_heap_add(&(fc_block_t){start, size, (is_aligned) ? second : 0, .release = release##name},  \
                            true);                                                                            \
     }
 #define DEFINE_DELETE(name)                                                                                  \

@@ -181,18 +181,20 @@ static void fill(const fc_heap_t *heap, const fc_block_t *block)
     }
 }
 
-void *fc_heap_add(fc_block_t block, bool fills)
+void *fc_heap_add(const fc_block_t *block, bool fills)
 {
     fc_heap_t *const heap = in_use;
-    if (heap == NULL || block.start == NULL) {
-        return block.start;
+    if (heap == NULL || block->start == NULL) {
+        return block->start;
     }
     if (fills) {
-        fill(heap, &block);
+        fill(heap, block);
     }
-    memset(block.start + block.size, FRESH_JUNK, block.guard);
-    heap->lost_a_block |= !fc_blocks_add(&heap->list, &block);
-    return block.start;
+    if (block->guard != 0) {
+        memset(block->start + block->size, FRESH_JUNK, GUARD);
+    }
+    heap->lost_a_block |= !fc_blocks_add(&heap->list, block);
+    return block->start;
 }
 
 const fc_block_t *fc_heap_find(const void *start)
@@ -203,10 +205,9 @@ const fc_block_t *fc_heap_find(const void *start)
 /* The stars are glibc's mark for such a line, by which it gets into the finding. */
 static void check_before_free(const fc_block_t *block)
 {
-    bool is_overrun = false;
-    for (size_t i = 0; i < block->guard; i++) {
-        is_overrun |= block->start[block->size + i] != FRESH_JUNK;
-    }
+    uint8_t junk[GUARD];
+    memset(junk, FRESH_JUNK, sizeof junk);
+    const bool is_overrun = block->guard != 0 && memcmp(block->start + block->size, junk, sizeof junk) != 0;
     if (block->is_freed || is_overrun) {
         (void)dprintf(STDERR_FILENO, "*** a heap block was %s ***\n",
                       block->is_freed ? "freed twice" : "written past its end");

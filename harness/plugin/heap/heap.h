@@ -39,7 +39,7 @@ bool fc_heap_is_in_boot(void);
 bool fc_heap_is_full(void);
 uint8_t fc_heap_guard(void); /* for a new block from malloc */
 /* Returns the block's start, which may be NULL. */
-void *fc_heap_add(fc_block_t block, bool fills);
+void *fc_heap_add(const fc_block_t *block, bool fills);
 /* The block, if the heap is exact and has it. */
 const fc_block_t *fc_heap_find(const void *start);
 /* False if the caller must free the block. Aborts on a double free, or if the block was overrun. */

@@ -4,7 +4,6 @@
 #   run    fuzzes, and turns a finding into a scenario
 set -eu
 driver=libflashcut-fuzz.so
-restart=75 # the driver's exit status once what the cuts leaked has added up
 
 give_up() {
     printf 'make fuzz: %s\n' "$2" >&2
@@ -50,24 +49,13 @@ On Debian or Ubuntu: apt-get install libclang-rt-dev g++"
 # Each sets `input` to one that failed, or leaves it empty, and adds to `runs`.
 # shellcheck disable=SC2086 # the argument is a list of the fuzzer's options
 run_libfuzzer() {
-    end=$(($(date +%s) + FUZZ_TIME))
-    status=$restart
-    while [ $status = $restart ]; do
-        left=$((end - $(date +%s))) status=0
-        ASAN_OPTIONS=quarantine_size_mb=16:${ASAN_OPTIONS-} \
-            fuzz/bin/libfuzzer -max_total_time=$((left > 0 ? left : 1)) -max_len=512 -len_control=20 -timeout=10 \
-            -rss_limit_mb=4096 -detect_leaks=0 -artifact_prefix=fuzz/findings/ $1 fuzz/corpus \
-            >fuzz/log 2>&1 || status=$?
-        count=$(sed -n 's/^#\([0-9][0-9]*\)\t.*/\1/p' fuzz/log | tail -n 1)
-        runs=$((runs + ${count:-0}))
-        # Code that leaks this quickly would spend its time on the corpus, so its boots get a process each.
-        if [ $status = $restart ] && [ "${count:-0}" -lt 1000 ]; then
-            [ "${FLASHCUT_FORK-}" != 1 ] || break
-            export FLASHCUT_FORK=1
-        elif [ $status = $restart ] && [ $left -le 0 ]; then
-            status=0
-        fi
-    done
+    status=0
+    ASAN_OPTIONS=quarantine_size_mb=16:${ASAN_OPTIONS-} \
+        fuzz/bin/libfuzzer -max_total_time=$((FUZZ_TIME > 0 ? FUZZ_TIME : 1)) -max_len=512 -len_control=20 -timeout=10 \
+        -rss_limit_mb=4096 -detect_leaks=0 -artifact_prefix=fuzz/findings/ $1 fuzz/corpus \
+        >fuzz/log 2>&1 || status=$?
+    count=$(sed -n 's/^#\([0-9][0-9]*\)\t.*/\1/p' fuzz/log | tail -n 1)
+    runs=$((runs + ${count:-0}))
     input=$(sed -n 's/^artifact_prefix=.*Test unit written to //p' fuzz/log | tail -n 1)
 }
 

@@ -80,6 +80,18 @@ Test(install, from_the_debian_package)
     assert_a_new_user_gets_going(scratch("root/usr"));
 }
 
+Test(install, each_kind_of_starter_works_at_once)
+{
+    static const char *const kinds[] = {"app", "fs", "layer"};
+    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
+        assert_status(fast_flashcut("init", kinds[i], "--kind", kinds[i]), 0);
+        const ran_t made = run_program("make", "-C", kinds[i]);
+        cr_assert(made.status == 0 && made.err[0] == '\0', "%s", made.err);
+        assert_status(fast_flashcut("run", text_of("%s/scenario.yaml", kinds[i]), QUICK), 0);
+    }
+    assert_status(fast_flashcut("check", "--plugin", "layer/layer.so"), 0);
+}
+
 Test(install, init_overwrites_nothing)
 {
     write_text("Makefile", "mine");

@@ -184,3 +184,12 @@ Test(fuzz_starter, what_is_missing_is_named)
     assert_contains(make("fuzz", "ENGINE=honggfuzz").err, "expected libfuzzer or afl");
     cr_assert_not(exists(scratch("store.fuzz.so")));
 }
+
+Test(fuzz_starter, a_file_system_is_fuzzed_too)
+{
+    start_with("tests/plugins/planted_fs.c",
+               "chip: {part: w25q128jv, size: 64KiB}\nsteps: [workload: {ops: 9, file_size: [0, 99]}]\n"
+               "fs: {path: store.so, params: {fault: renames_in_two}}");
+    const char *const finding = assert_reproduced(make_fuzz(5000, "-j2"), "data_lost");
+    assert_contains(read_whole(finding, NULL), "file_size: [0, 99]");
+}

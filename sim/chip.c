@@ -79,10 +79,10 @@ esp_err_t fc_chip_create_in(fc_journal_t *journal, const fc_chip_config_t *confi
                         .allowance = UINT64_MAX,
                         .powered = true,
                         .cycle_ns = fc_whole_cycle_ns(config)};
-    chip->read_cost = fc_read_cost(chip);
     chip->config.bad_blocks = NULL;
     chip->config.bad_block_count = 0;
     derive_shape(chip);
+    chip->read_cost = fc_read_cost(chip);
     if (!allocate_state(chip)) {
         return ESP_ERR_NO_MEM;
     }

@@ -27,12 +27,14 @@ typedef struct {
     record_t recent[KEPT]; /* by number, modulo KEPT */
 } ring_t;
 
-/* FNV-1a. */
+/* FNV-1a, a word at a time, with a shift that brings the high bits down. */
 static uint32_t checksum_of(const record_t *record)
 {
+    const uint32_t words[] = {record->number, record->time, record->value};
     uint32_t hash = 0x811C9DC5U;
-    for (size_t i = 0; i < offsetof(record_t, checksum); i++) {
-        hash = (hash ^ ((const uint8_t *)record)[i]) * 0x01000193U;
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
+        hash = (hash ^ words[i]) * 0x01000193U;
+        hash ^= hash >> 15;
     }
     return hash;
 }

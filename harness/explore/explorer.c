@@ -138,9 +138,9 @@ static bool has_control(const fc_path_t *path)
 static const fc_workload_t *workload_for(const fc_explorer_t *explorer, const fc_path_t *path)
 {
     const fc_scenario_t *const scenario = explorer->board->scenario;
-    const fc_workload_t *const own = explorer->levels[0].walk.point.step->workload;
-    if (own != NULL) {
-        return own;
+    const fc_step_t *const step = explorer->levels[0].walk.point.step;
+    if (step != NULL && step->workload != NULL) {
+        return step->workload;
     }
     return path->is_marked || path->pass > FC_PASS_ROUND ? scenario->usual_workload
                                                          : scenario->plain_workload;

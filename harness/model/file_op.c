@@ -77,8 +77,9 @@ bool fc_path_move(char path[FC_FS_PATH], const char *from, const char *to)
     if (len + strlen(rest) >= FC_FS_PATH) {
         return false;
     }
-    memmove(path + len, rest, strlen(rest) + 1);
-    memmove(path, to, len);
+    char moved[FC_FS_PATH];
+    memcpy(mempcpy(moved, to, len), rest, strlen(rest) + 1);
+    memcpy(path, moved, strlen(moved) + 1);
     return true;
 }
 

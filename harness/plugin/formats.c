@@ -81,8 +81,8 @@ static int search_object(struct dl_phdr_info *info, size_t size, void *ctx)
     for (const ElfW(Phdr) *segment = info->dlpi_phdr; is_it && segment < info->dlpi_phdr + info->dlpi_phnum;
          segment++) {
         if (segment->p_type == PT_LOAD && (segment->p_flags & (has_own_rodata ? PF_W | PF_X : PF_W)) == 0) {
-            search_segment(search, (const char *)(info->dlpi_addr + segment->p_vaddr),
-                           segment->p_memsz); /* NOLINT(performance-no-int-to-ptr) */
+            /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+            search_segment(search, (const char *)(info->dlpi_addr + segment->p_vaddr), segment->p_memsz);
         }
     }
     return is_it;

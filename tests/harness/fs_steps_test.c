@@ -106,6 +106,11 @@ Test(fs_steps, exhaustive_has_every_op_once_with_a_reset_before_it)
     cr_assert_eq(result->steps, 2 * (2 * 11 + 2 * 2 + 1));
 }
 
+static bool are_alike(const fc_file_op_t *a, const fc_file_op_t *b)
+{
+    return a->kind == b->kind && strcmp(fc_file_op_step(a).text, fc_file_op_step(b).text) == 0;
+}
+
 Test(fs_steps, exhaustive_sequences_are_valid_and_differ_in_more_than_names)
 {
     const fc_workload_t *const workload =
@@ -117,7 +122,8 @@ Test(fs_steps, exhaustive_sequences_are_valid_and_differ_in_more_than_names)
         /* New names are taken in order, so the first op can have only the first. */
         cr_assert(strchr(ops[0].path, 'e') == NULL && strchr(ops[0].to, 'e') == NULL);
         size_t first = 0;
-        while (memcmp(ops, &workload->script[first + 1], 2 * sizeof *ops) != 0) {
+        while (!are_alike(&ops[0], &workload->script[first + 1]) ||
+               !are_alike(&ops[1], &workload->script[first + 2])) {
             first += 3;
         }
         cr_assert_eq(first, i);

@@ -74,9 +74,10 @@ Test(story, torture_names_the_round_and_the_cut_that_did_the_damage)
     const fc_finding_t *const finding = finding_of_kind(result, FC_FINDING_OP_FAILED);
     unsigned shown = 0;
     unsigned damaged = 0;
+    /* NOLINTNEXTLINE(cert-err34-c) */
     cr_assert_eq(sscanf(finding->details.lines[0], "in round %u, from damage that was done in round %u",
                         &shown, &damaged),
-                 2); /* NOLINT(cert-err34-c) */
+                 2);
     assert_contains(finding->details.lines[1], "only the first");
     const char *const path = write_text("a.yaml", yaml);
     assert_contains(fast_flashcut("replay", path, text_of("t%u", damaged + 1)).out, "ECC ERROR");

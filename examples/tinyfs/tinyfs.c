@@ -28,11 +28,12 @@ typedef struct {
     uint8_t is_folder;
     uint16_t size;
     uint16_t blocks[MAX_PARTS];
+    uint32_t checksum; /* of its bytes */
 } entry_t;
 
 typedef struct {
     uint32_t magic;
-    uint32_t crc; /* of all that follows, up to the last entry in use */
+    uint32_t checksum; /* of all that follows, up to the last entry in use */
     uint32_t number;
     uint32_t count;
     uint8_t padding[MAX_WRITE_SIZE - 16];
@@ -51,6 +52,7 @@ static uint32_t block_size;
 static uint32_t block_count;
 static table_t table; /* as it is on the flash */
 static uint32_t table_block;
+static bool is_in_doubt; /* a table whose write failed may be whole, and only a mount can tell */
 static file_t files[2];
 
 static size_t table_size(const table_t *of)
@@ -58,18 +60,24 @@ static size_t table_size(const table_t *of)
     return offsetof(table_t, entries) + of->count * sizeof(entry_t);
 }
 
-static uint32_t crc_of(const table_t *of)
+/* A multiplying hash, eight bytes at a time. */
+static uint32_t checksum_of(const uint8_t *bytes, size_t len)
 {
-    static const uint32_t nibbles[16] = {
-        0x00000000, 0x1DB71064, 0x3B6E20C8, 0x26D930AC, 0x76DC4190, 0x6B6B51F4, 0x4DB26158, 0x5005713C,
-        0xEDB88320, 0xF00F9344, 0xD6D6A3E8, 0xCB61B38C, 0x9B64C2B0, 0x86D3D2D4, 0xA00AE278, 0xBDBDF21C};
-    uint32_t crc = UINT32_MAX;
-    for (size_t i = offsetof(table_t, number); i < table_size(of); i++) {
-        crc ^= ((const uint8_t *)of)[i];
-        crc = crc >> 4 ^ nibbles[crc & 15];
-        crc = crc >> 4 ^ nibbles[crc & 15];
+    uint64_t sum = len;
+    uint64_t word = 0;
+    for (; len >= sizeof word; bytes += sizeof word, len -= sizeof word) {
+        memcpy(&word, bytes, sizeof word);
+        sum = (sum ^ word ^ sum >> 29) * 0x9E3779B97F4A7C15U + 1;
     }
-    return ~crc;
+    memcpy(&word, bytes, len);
+    sum = (sum ^ word ^ sum >> 29) * 0x9E3779B97F4A7C15U;
+    return (uint32_t)((sum ^ sum >> 29) * 0xBF58476D1CE4E5B9U >> 32);
+}
+
+static uint32_t checksum_of_table(const table_t *of)
+{
+    return checksum_of((const uint8_t *)of + offsetof(table_t, number),
+                       table_size(of) - offsetof(table_t, number));
 }
 
 static uint32_t parts_of(uint32_t size)
@@ -93,6 +101,7 @@ static bool is_used(uint32_t block)
  */
 static esp_err_t write_block(uint32_t *block, uint32_t offset, const void *src, size_t len)
 {
+    FC_TRY(is_in_doubt ? ESP_ERR_INVALID_STATE : ESP_OK);
     do {
         *block = (*block + 1) % block_count;
         if (*block == table_block) {
@@ -109,10 +118,12 @@ static esp_err_t write_block(uint32_t *block, uint32_t offset, const void *src, 
 static esp_err_t commit(table_t *next, uint32_t block)
 {
     next->number++;
-    next->crc = crc_of(next);
+    next->checksum = checksum_of_table(next);
     FC_TRY(fc_dev_sync(flash));
-    FC_TRY(write_block(&block, 0, next, table_size(next)));
-    FC_TRY(fc_dev_sync(flash));
+    esp_err_t status = write_block(&block, 0, next, table_size(next));
+    status = status == ESP_OK ? fc_dev_sync(flash) : status;
+    is_in_doubt = status != ESP_OK && status != ESP_ERR_NO_MEM;
+    FC_TRY(status);
     table = *next;
     table_block = block;
     return ESP_OK;
@@ -187,6 +198,7 @@ static esp_err_t attach(esp_blockdev_handle_t dev)
     block_count = (uint32_t)(sizes->disk_size / block_size);
     table = (table_t){.magic = TABLE_MAGIC};
     table_block = 0;
+    is_in_doubt = false;
     return ESP_OK;
 }
 
@@ -208,7 +220,7 @@ static esp_err_t take_table_if_newer(uint32_t block)
         return ESP_OK;
     }
     FC_TRY(fc_dev_read(flash, (uint8_t *)&found, at, table_size(&found)));
-    if (found.count <= MAX_ENTRIES && found.crc == crc_of(&found)) {
+    if (found.count <= MAX_ENTRIES && found.checksum == checksum_of_table(&found)) {
         memcpy(&table, &found, table_size(&found));
         table_block = block;
     }
@@ -255,6 +267,9 @@ static esp_err_t tinyfs_open(void *fs, const char *path, unsigned flags, void **
         size_t len = 0;
         uint8_t *const part = part_in_ram(file, i, &len);
         FC_TRY(fc_dev_read(flash, part, (uint64_t)file->entry.blocks[i] * block_size + PART_START, len));
+    }
+    if (file->entry.size != 0 && file->entry.checksum != checksum_of(file->bytes, file->entry.size)) {
+        return ESP_ERR_INVALID_CRC;
     }
     file->is_open = true;
     *opened = file;
@@ -306,6 +321,7 @@ static esp_err_t tinyfs_sync(void *opened)
         file->entry.blocks[i] = (uint16_t)block;
     }
     table_t next = table;
+    file->entry.checksum = checksum_of(file->bytes, file->entry.size);
     FC_TRY(commit_entry(&next, &file->entry, block));
     file->is_dirty = false;
     return ESP_OK;

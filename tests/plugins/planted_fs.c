@@ -33,6 +33,7 @@ static esp_err_t planted_open(void *fs, const char *path, unsigned flags, void *
 {
     has_written |= flags != 0;
     FC_TRY(has("fails_when_full") && flags != 0 && table.number > 5 ? ESP_FAIL : ESP_OK);
+    FC_TRY(has("jams") && flags != 0 && table.padding[0] != 0 ? ESP_ERR_NO_MEM : ESP_OK);
     FC_TRY(tinyfs_open(fs, path, flags, file));
     return (has("truncates_at_open") && (flags & FC_O_TRUNCATE) != 0) ? tinyfs_sync(*file) : ESP_OK;
 }
@@ -56,6 +57,7 @@ static esp_err_t planted_truncate(void *opened, uint64_t size)
     }
     if (has("lazy_shrink") && size < file->entry.size && !file->is_dirty) {
         table.entries[index].size = file->entry.size = (uint16_t)size;
+        table.entries[index].checksum = checksum_of(file->bytes, (size_t)size);
         return ESP_OK;
     }
     return tinyfs_truncate(file, size);
@@ -130,7 +132,8 @@ static esp_err_t planted_rename(void *fs, const char *from, const char *to)
     if (has("removes_replaced_first") && find(to, &replaced) == ESP_OK) {
         FC_TRY(tinyfs_remove(fs, to));
     }
-    return has("hides_sibling") ? rename_under_mark(from, to, index) : tinyfs_rename(fs, from, to);
+    return has("hides_sibling") || has("jams") ? rename_under_mark(from, to, index)
+                                               : tinyfs_rename(fs, from, to);
 }
 
 static esp_err_t planted_mkdir(void *fs, const char *path)
@@ -148,7 +151,7 @@ static esp_err_t planted_mkdir(void *fs, const char *path)
 static esp_err_t planted_list(void *fs, const char *path, void (*each)(void *, const char *, bool), void *ctx)
 {
     const table_t whole = table;
-    if (table.padding[0] != 0 && !has_written) {
+    if (has("hides_sibling") && table.padding[0] != 0 && !has_written) {
         table.entries[(table.padding[0] - 1) % MAX_ENTRIES].name[0] = '\0';
     }
     const esp_err_t status = tinyfs_list(fs, path, each, ctx);

@@ -59,6 +59,15 @@ void fc_fail(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const
     fc_end_boot(board);
 }
 
+void fc_refuse_op(fc_board_t *board, const char *cause, const char *format, ...)
+{
+    char text[sizeof board->outcome.failure.message];
+    FC_FORMAT_ARGS(text, sizeof text, format);
+    compose(board, &board->outcome.failure, FC_FINDING_OP_FAILED, cause, text);
+    board->outcome.failure.is_refusal = true;
+    fc_end_boot(board);
+}
+
 /* Returns if the boot may go on. */
 static void note_or_fail(fc_board_t *board, fc_failure_t *failure, bool is_harmless)
 {

@@ -70,6 +70,8 @@ typedef struct {
 /* In a format, "{when}" stands for the moment. */
 _Noreturn void fc_fail(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const char *format, ...)
     FC_PRINTF(4, 5);
+/* The same for an error of the last call that may be right: see fc_failure_t.is_refusal. */
+_Noreturn void fc_refuse_op(fc_board_t *board, const char *cause, const char *format, ...) FC_PRINTF(3, 4);
 /* The same for a finding that harms nothing. It returns if the boot collects notes, or if the site is known.
  */
 void fc_note(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const char *format, ...)

@@ -94,6 +94,16 @@ static void add_failure(fc_job_t *job, const fc_run_t *run, const fc_failure_t *
     }
 }
 
+void fc_report_full(const fc_job_t *job, uint64_t refused, uint64_t ops)
+{
+    if (refused > ops / 10) {
+        fc_result_add_untried(job->result, "full",
+                              "%s of the ops: the file system was full; give it a larger chip, "
+                              "or the workload fewer files or a smaller file_size",
+                              fc_count_label(refused).text);
+    }
+}
+
 static void report(fc_job_t *job, fc_run_t *run)
 {
     fc_result_t *const result = job->result;
@@ -108,12 +118,7 @@ static void report(fc_job_t *job, fc_run_t *run)
                               "the data after a bit was flipped or stuck: only steps with expect check it; "
                               "add a read or a get with expect");
     }
-    if (is_first && run->subject->ops_refused > run->steps / 10) {
-        fc_result_add_untried(result, "full",
-                              "%s of the ops: the file system was full; give it a larger chip, "
-                              "or the workload fewer files or a smaller file_size",
-                              fc_count_label(run->subject->ops_refused).text);
-    }
+    fc_report_full(job, run->subject->ops_refused, run->steps);
     const fc_outcome_t *const outcome = &run->board->outcome;
     for (size_t i = 0; i < outcome->noted_count; i++) {
         add_failure(job, run, &outcome->noted[i], &token);
@@ -166,6 +171,12 @@ bool fc_may_cut(fc_job_t *job, fc_explorer_t *powered)
         fc_result_add_line(job->result, &job->result->notes,
                            "no cuts were made: the steps fail with the power on");
         return false;
+    }
+    if (powered->subject.uncut != NULL && !fc_uncut_varies(powered->subject.uncut)) {
+        return fc_bad_input(job->problem,
+                            "%s: flashcut_app_state prints the same after every step, so no loss could show; "
+                            "print what the steps store, or give the app a check",
+                            job->scenario->plugin->place);
     }
     return fc_run_totals(&powered->run)->owes_data ||
            fc_bad_input(job->problem, "%s: no data ever became owed, so no cut could lose any; %s",

@@ -11,6 +11,8 @@
 fc_explorer_t *fc_run_powered(fc_job_t *job, bool recorded, uint64_t detail_from);
 /* Whether cuts may follow that run. If not, the job has a note or a problem that says why. */
 bool fc_may_cut(fc_job_t *job, fc_explorer_t *powered);
+/* Says so if a file system refused many of the ops. */
+void fc_report_full(const fc_job_t *job, uint64_t refused, uint64_t ops);
 /* `erases` may be NULL for the chip's own counts. */
 void fc_report_wear(fc_result_t *result, const fc_chip_t *chip, const uint32_t *erases);
 

@@ -158,6 +158,7 @@ static uint64_t torture_chip(fc_job_t *job, fc_explorer_t *explorer, fc_series_t
     fc_report_wear(job->result, board->chip, NULL);
     fc_report_untried_faults(
         job, &(fc_counts_t){.met_ecc_error = fc_chip_stats(board->chip)->uncorrectable_reads != 0});
+    fc_report_full(job, explorer->subject.ops_refused, torture->rounds_done * job->result->steps);
     const bool has_failed = !job->stopped && board->outcome.problem.kind == FC_NO_PROBLEM &&
                             fc_outcome_first(&board->outcome) != NULL;
     report_known(job, torture, noted_before, torture->round - (has_failed ? 0 : series.stride));

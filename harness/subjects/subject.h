@@ -96,6 +96,9 @@ void fc_subject_check_aside(fc_subject_t *subject, fc_check_t check);
 /* Makes a boot that mounts and checks, and goes on with `then` if that is not NULL. Returns as fc_boot(). */
 bool fc_subject_recover(fc_subject_t *subject, fc_boot_t boot, fc_check_t check, fc_body_t then, void *ctx);
 
+/* uncut.c. Whether any step of the uncut run so far has changed the text. */
+bool fc_uncut_varies(const fc_uncut_t *uncut);
+
 /* Which of `count` units or keys an op takes. */
 uint64_t fc_pick_target(const fc_workload_t *workload, uint64_t count, uint64_t index, uint64_t draw);
 /* "12 bytes (a1 b2 c3 d4 e5 f6 07 18 ...)". At most 8 bytes are looked at. */

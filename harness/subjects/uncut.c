@@ -90,3 +90,13 @@ const fc_app_text_t *fc_uncut_text(const fc_uncut_t *uncut, uint64_t steps)
 {
     return steps < uncut->count ? &uncut->texts[steps] : NULL;
 }
+
+bool fc_uncut_varies(const fc_uncut_t *uncut)
+{
+    for (uint64_t i = 1; i < uncut->count; i++) {
+        if (uncut->texts[i].digest != uncut->texts[0].digest) {
+            return true;
+        }
+    }
+    return false;
+}

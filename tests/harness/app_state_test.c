@@ -65,3 +65,8 @@ Test(app_state, what_a_boot_has_shown_stays_so_even_if_the_check_is_content)
     assert_contains(findings_of(run_yaml(faulty)),
                     "its line 2 was \"runs version 1\", and is \"runs version 0\"");
 }
+
+Test(app_state, a_state_that_never_changes_is_refused)
+{
+    assert_contains(refusal_of(ring_log("prints_nothing", QUICK)), "prints the same after every step");
+}

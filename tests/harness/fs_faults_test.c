@@ -142,3 +142,26 @@ Test(fs_faults, workers_and_skipping_change_no_count)
     cr_assert_eq(number_at(one, "cuts.states"), number_at(three, "cuts.states"));
     cr_assert_gt(number_at(three, "cuts.equivalent"), 0);
 }
+
+Test(fs_faults, one_that_a_cut_jams_does_not_pass_for_full)
+{
+    const char *const steps = "create: {path: /a, len: 9}, rename: {from: /a, to: /b}";
+    assert_contains(
+        assert_found(fs_yaml("jams", "atomic", steps, "power_cuts: {}"), FC_FINDING_OP_FAILED)->message,
+        "gets NO_MEM, though the tree is small");
+}
+
+/* Each cut in such a rename spoils two folders, and the workload has only twelve names. */
+Test(fs_faults, spoilt_folders_do_not_starve_torture)
+{
+    const char *const path = write_text(
+        "test.yaml", fs_yaml("moves_children", "untouched", "workload: {ops: 10, file_size: [0, 50]}", ""));
+    double wear[2];
+    for (size_t i = 0; i < COUNT_OF(wear); i++) {
+        const ran_t ran =
+            fast_flashcut("torture", path, "--rounds", i == 0 ? "2000" : "4000", "--no-db", "--json");
+        assert_status(ran, 0);
+        wear[i] = number_at(parse_json(ran.out), "scenarios.0.wear.mean");
+    }
+    cr_assert_gt(wear[1], 1.8 * wear[0]);
+}

@@ -44,6 +44,9 @@ static esp_err_t planted_step(void *app, uint64_t n)
 
 esp_err_t flashcut_app_state(void *app, char *text, size_t cap)
 {
+    if (has("prints_nothing")) {
+        return ESP_OK;
+    }
     if (has("fills_text")) {
         memset(text, 'x', cap);
         return ESP_OK;

@@ -83,6 +83,12 @@ static void write_first(void *ctx)
 static bool boot_to_write_first(fc_state_t *state)
 {
     fc_board_t *const board = state->subject->board;
+    /* The check here would meet a known loss of the recovery again, and take it for a later one. */
+    for (size_t i = 0; i < board->outcome.noted_count; i++) {
+        if (board->outcome.noted[i].kind == FC_FINDING_DATA_LOST && !board->outcome.noted[i].is_late) {
+            return true;
+        }
+    }
     fc_outcome_at(&board->outcome,
                   FC_AT_LATER("when the first call after the cut and the mount was a write"));
     return fc_subject_boot(state->subject, fc_nth_boot(state, 0), write_first, state);

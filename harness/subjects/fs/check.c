@@ -20,7 +20,7 @@ typedef struct {
 
 static bool is_in_flight(const checker_t *checker, const char *path, const fc_fs_entry_t *entry)
 {
-    return (entry != NULL && fc_fs_is_changing(entry)) ||
+    return (entry != NULL && (fc_fs_is_changing(entry) || entry->is_unsure)) ||
            (checker->has_pending && fc_file_op_touches(&checker->pending, path));
 }
 
@@ -43,9 +43,11 @@ static void report(const checker_t *checker, harm_t *harm, bool was_in_flight)
 static void take_harm(checker_t *checker, const char *path, bool is_folder, harm_t *harm)
 {
     fc_subject_t *const subject = checker->subject;
-    const bool was_in_flight = is_in_flight(checker, path, fc_fs_find(subject, path));
-    const bool is_allowed = subject->board->scenario->promise == FC_PROMISE_UNTOUCHED && was_in_flight &&
-                            checker->how.power_was_lost;
+    const fc_fs_entry_t *const entry = fc_fs_find(subject, path);
+    const bool was_in_flight = is_in_flight(checker, path, entry);
+    const bool is_allowed =
+        was_in_flight && checker->how.power_was_lost &&
+        (subject->board->scenario->promise == FC_PROMISE_UNTOUCHED || (entry != NULL && entry->is_unsure));
     if (!was_in_flight && checker->how.scope == FC_CHECK_OPEN) {
         return;
     }

@@ -70,7 +70,7 @@ static void forget_changes(fc_fs_entry_t *entry, uint32_t size)
 {
     entry->size = entry->next_size = size;
     entry->changes = 0;
-    entry->is_new = entry->is_syncing = entry->has_failed = entry->is_spoilt = false;
+    entry->is_new = entry->is_syncing = entry->has_failed = entry->is_unsure = entry->is_spoilt = false;
 }
 
 void fc_fs_commit(fc_subject_t *subject, uint32_t index, uint64_t step)

@@ -40,18 +40,60 @@ bool fc_fs_remove_all(fc_subject_t *subject, const fc_terms_t *terms, fc_fs_keep
     return !has_unwanted;
 }
 
-static void judge_leftovers(fc_subject_t *subject)
+void fc_fs_clear_folder(fc_subject_t *subject, const char *folder)
 {
-    const fc_fs_entry_t *file = NULL;
+    const fc_fs_oracle_t *const fs = fc_fs_of(subject);
+    /* A spoilt folder may list itself, or names that will not go. */
+    for (size_t left = fc_fs_list(subject, folder) == ESP_OK ? fs->name_count : 0; left > 0; left--) {
+        char path[FC_FS_PATH];
+        if (fc_fs_list(subject, folder) != ESP_OK || fs->name_count < left ||
+            !fc_path_join(path, folder, fs->names[left - 1].name)) {
+            return;
+        }
+        if (fs->names[left - 1].is_folder && fc_path_depth(path) < FC_FS_MOST_DEPTH) {
+            fc_fs_clear_folder(subject, path);
+        }
+        (void)FC_CALL(subject->board, "remove", fs->code->remove(subject->instance, path));
+    }
+}
+
+/* False too if that cannot be told. */
+static bool is_roomy(const fc_subject_t *subject)
+{
     uint64_t used = 0;
     for (const fc_fs_entry_t *entry = NULL; (entry = fc_fs_next(subject, entry)) != NULL;) {
         if (entry->is_spoilt) {
-            return;
+            return false;
         }
         used += entry->size + 2 * unit_of(subject);
+    }
+    return used < subject->shape.geometry.disk_size / ROOMY_SHARE;
+}
+
+/* Generated ops may all say NO_MEM, so a file system that a cut has jammed would pass them. */
+static void try_small_ops(fc_subject_t *subject, const fc_terms_t *terms)
+{
+    static const fc_file_op_t ops[] = {{.kind = FC_FILE_CREATE, .path = "/zy", .len = 1},
+                                       {.kind = FC_FILE_APPEND, .path = "/zy", .len = 1},
+                                       {.kind = FC_FILE_RENAME, .path = "/zy", .to = "/zz"},
+                                       {.kind = FC_FILE_MKDIR, .path = "/zx"}};
+    for (size_t i = 0; i < FC_COUNT(ops); i++) {
+        if (fc_fs_objection(subject, &ops[i]) == NULL &&
+            fc_fs_apply(subject, terms, &ops[i], false) != ESP_OK) {
+            subject->board->calls.last_status = ESP_ERR_NO_MEM;
+            fc_refuse_op(subject->board, "jammed", "the %s gets NO_MEM, though the tree is small, {when}",
+                         fc_file_op_words(&ops[i]).text);
+        }
+    }
+}
+
+static void judge_leftovers(fc_subject_t *subject)
+{
+    const fc_fs_entry_t *file = NULL;
+    for (const fc_fs_entry_t *entry = NULL; (entry = fc_fs_next(subject, entry)) != NULL;) {
         file = file == NULL || !entry->is_folder ? entry : file;
     }
-    if (file != NULL && used < subject->shape.geometry.disk_size / ROOMY_SHARE) {
+    if (file != NULL && is_roomy(subject)) {
         fc_fail(subject->board, FC_FINDING_OP_FAILED, "stuck",
                 "remove says NO_MEM for %s, though the tree is small, {when}", file->path);
     }
@@ -81,6 +123,10 @@ void fc_fs_empty(fc_subject_t *subject, const fc_terms_t *terms)
 {
     const fc_file_op_t create = {.kind = FC_FILE_CREATE, .path = "/a", .len = 1};
     const uint64_t refused = subject->ops_refused;
+    /* Only a cut has a control, which tells a jam from a limit on the number of files. */
+    if (terms->step == FC_STEP_AFTER_CUT && is_roomy(subject)) {
+        try_small_ops(subject, terms);
+    }
     if (!fc_fs_remove_all(subject, terms, NULL, NULL)) {
         subject->ops_refused = refused;
         judge_leftovers(subject);

@@ -8,7 +8,7 @@
  * 2. An entry is in flight while it is new, has changes, or lies within a path of the pending op.
  * 3. The check after a loss of power settles all that was in flight, which from then on must stay as seen.
  * 4. An entry is spoilt if it was found harmed, and either the promise or `known` allows that. It and all
- * below it are not checked. A spoilt file can still be removed or created anew, and any error is then
+ *    below it are not checked. It can still be removed, or a file created anew, and any error is then
  * excused.
  */
 #ifndef FLASHCUT_SUBJECTS_FS_H
@@ -35,6 +35,7 @@ typedef struct {
     bool is_new;       /* it has never been synced */
     bool is_syncing;   /* a sync or a close is in flight */
     bool has_failed;   /* a call said NO_MEM, so it may hold any part of its changes */
+    bool is_unsure; /* it was then read, perhaps from RAM, and until its next sync a cut may leave anything */
     bool is_spoilt;
     bool was_seen; /* as it is, after a boot, and never acknowledged so */
 } fc_fs_entry_t;
@@ -189,6 +190,8 @@ fc_file_op_t fc_fs_made_up(const fc_file_op_t *op, uint64_t draw);
  * whether only wanted ones are left. */
 typedef bool (*fc_fs_keeps_t)(const fc_fs_entry_t *entry, const void *ctx);
 bool fc_fs_remove_all(fc_subject_t *subject, const fc_terms_t *terms, fc_fs_keeps_t keeps, const void *ctx);
+/* Removes what it can of all that a spoilt folder lists. The model knows nothing of that. */
+void fc_fs_clear_folder(fc_subject_t *subject, const char *folder);
 void fc_fs_empty(fc_subject_t *subject, const fc_terms_t *terms);
 
 #endif

@@ -21,7 +21,7 @@ typedef struct {
     fc_file_op_t op;
 } drawer_t;
 
-typedef enum { ANY_FILE, CLOSED_FILE, OPEN_FILE, BROKEN_FILE, FOLDER } class_t;
+typedef enum { ANY_FILE, CLOSED_FILE, OPEN_FILE, BROKEN, FOLDER } class_t;
 
 static uint32_t below(drawer_t *drawer, uint64_t bound)
 {
@@ -31,8 +31,8 @@ static uint32_t below(drawer_t *drawer, uint64_t bound)
 static bool is_of_class(const fc_subject_t *subject, const fc_fs_entry_t *entry, class_t class)
 {
     const bool is_broken = entry->is_spoilt || entry->has_failed;
-    if (!entry->is_generated || entry->is_folder != (class == FOLDER) ||
-        is_broken != (class == BROKEN_FILE)) {
+    if (!entry->is_generated || (!is_broken && entry->is_folder != (class == FOLDER)) ||
+        is_broken != (class == BROKEN)) {
         return false;
     }
     return (class != CLOSED_FILE && class != OPEN_FILE) ||
@@ -83,7 +83,7 @@ static bool take_new_path(drawer_t *drawer, char path[FC_FS_PATH])
     const fc_fs_entry_t *const folder = pick(drawer, FOLDER, true);
     const uint32_t number = below(drawer, drawer->workload->targets + drawer->workload->folders + 4);
     uint32_t letter = number / 3 * 2 + (number % 3 == 2);
-    char name[8] = {(char)('a' + letter % 26), number % 3 == 1 ? (char)('b' + letter % 26) : '\0'};
+    char name[8] = {(char)('a' + letter % 26), (char)(number % 3 == 1 ? 'b' + letter % 26 : 0)};
     for (size_t len = strlen(name); (letter /= 26) != 0; len++) {
         name[len] = (char)('a' + letter % 26);
     }
@@ -246,8 +246,8 @@ static bool draw_op(drawer_t *drawer, bool is_awkward)
                                 .data = {.seed = fc_random_next(&drawer->random),
                                          .is_filled = is_awkward && fill < 2,
                                          .fill = fill == 0 ? 0xFF : 0x00}};
-    /* As firmware would, it mostly clears away a file that met an error. That also makes room. */
-    if (below(drawer, 4) != 0 && take(drawer, BROKEN_FILE, drawer->op.path) != NULL) {
+    /* As firmware would, it mostly clears away what met an error or was spoilt. That also makes room. */
+    if (below(drawer, 4) != 0 && take(drawer, BROKEN, drawer->op.path) != NULL) {
         drawer->op.kind = FC_FILE_REMOVE;
         return true;
     }

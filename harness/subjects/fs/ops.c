@@ -128,6 +128,10 @@ static esp_err_t change_names(const doer_t *doer)
     head->pending = *doer->op;
     head->pending_step = doer->terms->step;
     head->pending_is_generated = doer->is_generated;
+    if (doer->is_excused && doer->op->kind == FC_FILE_REMOVE &&
+        fc_fs_find(subject, doer->op->path)->is_folder) {
+        fc_fs_clear_folder(subject, doer->op->path);
+    }
     const esp_err_t status = call_on_names(doer);
     if (status != ESP_OK && !(doer->is_excused && status == ESP_ERR_NOT_FOUND)) {
         fc_subject_check_aside(subject, (fc_check_t){.scope = FC_CHECK_OPEN});
@@ -138,8 +142,8 @@ static esp_err_t change_names(const doer_t *doer)
     return ESP_OK;
 }
 
-/* An op that goes on with a file after an error must know what it holds. */
-static void settle_failed(fc_subject_t *subject, const fc_fs_entry_t *entry)
+/* An op that goes on with a file after an error must know what it holds. Returns that op, made fit. */
+static fc_file_op_t settle_failed(fc_subject_t *subject, const fc_fs_entry_t *entry, fc_file_op_t op)
 {
     const fc_fs_entry_t failed = *entry;
     fc_subject_check_aside(subject, (fc_check_t){.scope = FC_CHECK_OPEN});
@@ -147,9 +151,12 @@ static void settle_failed(fc_subject_t *subject, const fc_fs_entry_t *entry)
         fc_fs_read(subject, failed.path, fc_fs_largest_size(subject, &failed) + FC_FS_SLACK);
     if (reading.status == ESP_OK && fc_fs_may_hold(subject, &failed, reading.bytes, FC_PROMISE_ORDERED)) {
         fc_fs_adopt(subject, failed.index, reading.bytes);
+        fc_fs_edit(subject, failed.index)->is_unsure = true;
     } else {
-        fc_fs_drop(subject, failed.path);
+        fc_fs_spoil(subject, failed.path, false);
+        op.kind = op.kind == FC_FILE_APPEND ? FC_FILE_CREATE : op.kind;
     }
+    return op;
 }
 
 static esp_err_t dispatch(doer_t *doer, const fc_fs_entry_t *entry)
@@ -181,9 +188,9 @@ esp_err_t fc_fs_apply(fc_subject_t *subject, const fc_terms_t *terms, const fc_f
 {
     const fc_fs_entry_t *entry = fc_fs_find(subject, op->path);
     if (entry != NULL && entry->has_failed && !entry->is_spoilt && fc_file_op_opens(op)) {
-        settle_failed(subject, entry);
-        return fc_fs_objection(subject, op) == NULL ? fc_fs_apply(subject, terms, op, is_generated)
-                                                    : ESP_ERR_NO_MEM;
+        const fc_file_op_t fit = settle_failed(subject, entry, *op);
+        return fc_fs_objection(subject, &fit) == NULL ? fc_fs_apply(subject, terms, &fit, is_generated)
+                                                      : ESP_ERR_NO_MEM;
     }
     if (op->kind == FC_FILE_APPEND && op->limit != 0 && entry != NULL &&
         entry->next_size + op->len > op->limit) {

@@ -51,7 +51,7 @@ static const char *objection_to_move(const fc_subject_t *subject, const fc_file_
         }
         char path[FC_FS_PATH];
         const bool is_top = strcmp(entry->path, op->path) == 0;
-        const bool may_be_undefined = op->kind == FC_FILE_REMOVE && !entry->is_folder;
+        const bool may_be_undefined = op->kind == FC_FILE_REMOVE && is_top;
         if (fc_fs_handle(subject, entry) != NULL) {
             return "a file in it is open";
         }

@@ -75,11 +75,23 @@ const char *fc_life_basis(const fc_life_t *life)
 
 fc_label_t fc_seen_label(const fc_result_t *result, const fc_finding_t *finding)
 {
-    if (finding->states == 0 || finding->states > result->cuts.states) {
+    const uint64_t states = result->cuts.states + result->faults.states;
+    if (finding->states == 0 || finding->states > states) {
         return no_label;
     }
     return fc_label("seen in %s of %s", fc_count_label(finding->states).text,
-                    fc_counted(result->cuts.states, "state").text);
+                    fc_counted(states, "state").text);
+}
+
+fc_flip_cell_t fc_all_flips(const fc_fault_counts_t *faults)
+{
+    fc_flip_cell_t sum = {0};
+    for (size_t cell = 0; cell < faults->cell_count; cell++) {
+        for (size_t effect = 0; effect < FC_FLIP_EFFECTS; effect++) {
+            sum.flips[effect] += faults->cells[cell].flips[effect];
+        }
+    }
+    return sum;
 }
 
 int fc_base_name_length(const fc_result_t *result)
@@ -144,13 +156,22 @@ static fc_label_t states_cell(const fc_result_t *result)
 
 static fc_label_t failed_cell(const fc_result_t *result)
 {
-    return result->cuts.depth != 0 ? fc_count_label(result->cuts.failed) : no_label;
+    return result->cuts.depth != 0 || result->faults.states != 0
+               ? fc_count_label(result->cuts.failed + result->faults.failed)
+               : no_label;
+}
+
+static fc_label_t fault_states_cell(const fc_result_t *result)
+{
+    return result->faults.states != 0 ? fc_count_label(result->faults.states) : no_label;
 }
 
 const fc_column_t fc_columns[FC_COLUMNS] = {
-    {"lifetime", life_cell},       {"max wear", most_wear_cell}, {"write amp", amplification_cell},
-    {"levelling", levelling_cell}, {"chip time", time_cell},     {"slowest op", slowest_cell},
-    {"cut states", states_cell},   {"failed", failed_cell},
+    {"lifetime", life_cell},           {"max wear", most_wear_cell},
+    {"write amp", amplification_cell}, {"levelling", levelling_cell},
+    {"chip time", time_cell},          {"slowest op", slowest_cell},
+    {"cut states", states_cell},       {"fault states", fault_states_cell},
+    {"failed", failed_cell},
 };
 
 FC_PRINTF(3, 4) static fc_fact_t *add_fact(fc_facts_t *facts, const char *name, const char *format, ...)
@@ -176,6 +197,25 @@ static void add_cuts(fc_facts_t *facts, const fc_cut_counts_t *cuts)
     fc_append(fact->text, sizeof fact->text, ", %s failed%s",
               cuts->failed != 0 ? fc_count_label(cuts->failed).text : "none",
               cuts->complete ? "" : "; partial: not every cut was tried");
+}
+
+static void add_faults(fc_facts_t *facts, const fc_result_t *result)
+{
+    static const char *const effects[FC_FLIP_EFFECTS] = {
+        "harmless",  "showed in their own byte", "gave an error", "brought back older data",
+        "lost data", "stopped the mount",        "are findings"};
+    const fc_fault_counts_t *const faults = &result->faults;
+    (void)add_fact(facts, "faults", "%s, %s failed%s", fc_counted(faults->states, "state").text,
+                   faults->failed != 0 ? fc_count_label(faults->failed).text : "none",
+                   result->cuts.complete ? "" : "; partial: not every fault was tried");
+    const fc_flip_cell_t sum = fc_all_flips(faults);
+    fc_fact_t *const fact = faults->cell_count != 0 ? add_fact(facts, "flips", "%s", "") : NULL;
+    for (size_t i = 0; fact != NULL && i < FC_FLIP_EFFECTS; i++) {
+        if (sum.flips[i] != 0) {
+            fc_append(fact->text, sizeof fact->text, "%s%s %s", fact->text[0] != '\0' ? ", " : "",
+                      fc_count_label(sum.flips[i]).text, effects[i]);
+        }
+    }
 }
 
 static void add_life(fc_facts_t *facts, const fc_result_t *result)
@@ -211,6 +251,9 @@ fc_facts_t fc_facts_of(const fc_result_t *result)
     }
     if (result->cuts.depth != 0 || result->cuts.rounds != 0) {
         add_cuts(&facts, &result->cuts);
+    }
+    if (result->faults.states != 0) {
+        add_faults(&facts, result);
     }
     if (wear->sectors == 0) {
         return facts;

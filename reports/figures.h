@@ -11,7 +11,7 @@ typedef struct {
 } fc_fact_t;
 
 typedef struct {
-    fc_fact_t facts[8];
+    fc_fact_t facts[10];
     size_t count;
 } fc_facts_t;
 
@@ -24,7 +24,7 @@ typedef struct {
     fc_label_t (*cell)(const fc_result_t *result);
 } fc_column_t;
 
-#define FC_COLUMNS 8U
+#define FC_COLUMNS 9U
 #define FC_LIFE_COLUMN 0U
 #define FC_LIFE_MARKS "~ extrapolated; ? from wear that has not settled"
 extern const fc_column_t fc_columns[FC_COLUMNS];
@@ -40,6 +40,7 @@ fc_label_t fc_life_label(fc_life_range_t life);
 const char *fc_life_basis(const fc_life_t *life);
 /* "seen in 60 of 15,057 states", or empty for a finding with the power on. */
 fc_label_t fc_seen_label(const fc_result_t *result, const fc_finding_t *finding);
+fc_flip_cell_t fc_all_flips(const fc_fault_counts_t *faults);
 /* The length of the name without the matrix point that ends it. */
 int fc_base_name_length(const fc_result_t *result);
 /* The most erases among the sectors of one cell, where each cell stands for `per_cell` sectors. */

@@ -1,6 +1,8 @@
 /* Out of memory each builder gives NULL, and so does every one above it: no key is ever just left out. */
 #include "json.h"
 
+#include "figures.h"
+
 #include "flashcut/text.h"
 
 #include <inttypes.h>
@@ -144,6 +146,18 @@ static json_t *cuts_json(const fc_cut_counts_t *cuts)
                   {"isolation", text(cuts->isolation)});
 }
 
+static json_t *faults_json(const fc_fault_counts_t *faults)
+{
+    const fc_flip_cell_t sum = fc_all_flips(faults);
+    return OBJECT(
+        {"states", count(faults->states)}, {"failed", count(faults->failed)},
+        {"flips",
+         OBJECT({"harmless", count(sum.flips[FC_FLIP_HARMLESS])}, {"shown", count(sum.flips[FC_FLIP_SHOWN])},
+                {"error", count(sum.flips[FC_FLIP_ERROR])}, {"older", count(sum.flips[FC_FLIP_OLDER])},
+                {"lost", count(sum.flips[FC_FLIP_LOST])}, {"no_mount", count(sum.flips[FC_FLIP_NO_MOUNT])},
+                {"finding", count(sum.flips[FC_FLIP_FINDING])})});
+}
+
 static json_t *chip_json(const fc_chip_stats_t *chip, uint64_t time_ns)
 {
     return OBJECT(
@@ -183,8 +197,8 @@ json_t *fc_result_json(const fc_result_t *result)
         {"description", text(result->description)}, {"seed", seed}, {"shard", count(result->shard)},
         {"shards", count(result->shards)}, {"steps", count(result->steps)},
         {"findings", findings_json(result)}, {"cuts", cuts_json(&result->cuts)},
-        {"chip", chip_json(&result->chip, result->time_ns)}, {"wear", wear_json(&result->wear)},
-        {"life", life_json(&result->life, &result->life_range)},
+        {"faults", faults_json(&result->faults)}, {"chip", chip_json(&result->chip, result->time_ns)},
+        {"wear", wear_json(&result->wear)}, {"life", life_json(&result->life, &result->life_range)},
         {"latencies", list(result->latencies, result->latency_count, sizeof(fc_latency_t), latency_json)},
         {"clauses", list(result->clauses, result->clause_count, sizeof(fc_clause_t), clause_json)},
         {"covered", text(result->covered)},

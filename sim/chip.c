@@ -217,7 +217,7 @@ void fc_chip_power_on(fc_chip_t *chip, uint64_t boot)
 {
     chip->powered = true;
     chip->boot = boot;
-    chip->unstable_reads = 0;
+    chip->unstable_reads = chip->injected_errors = 0;
     chip->mixes_unstable = false;
     chip->last_ecc = (fc_ecc_status_t){0};
 }

@@ -25,6 +25,7 @@ static esp_err_t injected_error(fc_chip_t *chip, unsigned call, uint64_t addr, u
             fault->calls = 0;
         }
         chip->stats.busy_ns += fault->delay_ns;
+        chip->injected_errors++;
         return fault->error;
     }
     return ESP_OK;

@@ -54,3 +54,8 @@ esp_err_t fc_chip_fail_sector(fc_chip_t *chip, uint32_t sector)
     state->failed = true;
     return ESP_OK;
 }
+
+uint64_t fc_chip_injected_errors(const fc_chip_t *chip)
+{
+    return chip->injected_errors;
+}

@@ -89,6 +89,7 @@ struct fc_chip {
     fc_tear_t cut_tear;
     fc_call_fault_t faults[FC_CHIP_MAX_FAULTS];
     size_t fault_count;
+    uint64_t injected_errors; /* since the boot */
 
     fc_reliance_t *reliance;
     uint64_t reliance_stamp;

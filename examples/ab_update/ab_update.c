@@ -78,24 +78,23 @@ static esp_err_t install(updater_t *self, unsigned slot, uint64_t version)
     return ESP_OK;
 }
 
-/* 0 for a slot that must not be run. */
-static uint64_t version_in(const updater_t *self, unsigned slot)
+/* Leaves the version as it is for a slot that must not be run. */
+static esp_err_t read_version(const updater_t *self, unsigned slot, uint64_t *version)
 {
     const uint64_t base = image_addr(self, slot);
     seal_t seal = {.bytes = {0}};
-    if (fc_dev_read(self->dev, seal.bytes, base + self->image_room, sizeof seal) != ESP_OK ||
-        seal.magic != SEAL_MAGIC) {
-        return 0;
+    FC_TRY(fc_dev_read(self->dev, seal.bytes, base + self->image_room, sizeof seal));
+    if (seal.magic != SEAL_MAGIC) {
+        return ESP_OK;
     }
     uint64_t digest = digest_add(DIGEST_START, &seal.version, sizeof seal.version);
     for (size_t offset = 0; offset < IMAGE_SIZE; offset += CHUNK_SIZE) {
         uint8_t chunk[CHUNK_SIZE] = {0};
-        if (fc_dev_read(self->dev, chunk, base + offset, sizeof chunk) != ESP_OK) {
-            return 0;
-        }
+        FC_TRY(fc_dev_read(self->dev, chunk, base + offset, sizeof chunk));
         digest = digest_add(digest, chunk, sizeof chunk);
     }
-    return digest == seal.digest ? seal.version : 0;
+    *version = digest == seal.digest ? seal.version : *version;
+    return ESP_OK;
 }
 
 static esp_err_t attach(updater_t *self, esp_blockdev_handle_t dev)
@@ -120,7 +119,12 @@ static esp_err_t app_boot(esp_blockdev_handle_t dev, const char *const *params, 
 {
     (void)params;
     FC_TRY(attach(&updater, dev));
-    const uint64_t versions[2] = {version_in(&updater, 0), version_in(&updater, 1)};
+    uint64_t versions[2] = {0};
+    for (unsigned slot = 0; slot < 2; slot++) {
+        /* On flash with ECC, that error is how a torn word reads. Any other says nothing about the slot. */
+        const esp_err_t status = read_version(&updater, slot, &versions[slot]);
+        FC_TRY(status != ESP_ERR_INVALID_CRC ? status : ESP_OK);
+    }
     updater.slot = versions[1] > versions[0];
     updater.version = versions[updater.slot];
     *app = &updater;

@@ -5,3 +5,4 @@ steps:
   # Each op is one call of its step: enough to fill a sector and move to the next.
   - workload: {ops: 300}
 power_cuts: {}                         # or {effort: quick}, or {effort: thorough}
+faults: {errors: {}, flips: {}}        # each call to the chip fails in turn; stored bits are inverted

@@ -5,3 +5,4 @@ steps:
   # Creates, writes, truncates, syncs, renames and removes. {exhaustive: 2} tries every pair of ops instead.
   - workload: {ops: 100, files: 6, folders: 2, file_size: [0, 6000]}
 power_cuts: {}                         # or {effort: quick}, or {effort: thorough}
+faults: {errors: {}, flips: {}}        # each call to the chip fails in turn; stored bits are inverted

@@ -5,3 +5,4 @@ steps:
   # Puts and removes: enough to fill a bank and move to the next.
   - workload: {pattern: uniform, ops: 100, keys: 8, value_size: [1, 96]}
 power_cuts: {}                         # or {effort: quick}, or {effort: thorough}
+faults: {errors: {}, flips: {}}        # each call to the chip fails in turn; stored bits are inverted

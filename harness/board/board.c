@@ -20,7 +20,11 @@
 
 static void on_violation(void *ctx, const char *message)
 {
-    fc_note(ctx, FC_FINDING_ERASE_BEFORE_WRITE, "reprogram", "%s, {when}", message);
+    fc_board_t *const board = ctx;
+    /* Code that reads back what it wrote learns of a silent failure only by writing. */
+    if (board->outage.failed == 0 || !board->scenario->faults.errors.is_silent) {
+        fc_note(board, FC_FINDING_ERASE_BEFORE_WRITE, "reprogram", "%s, {when}", message);
+    }
 }
 
 static void on_runaway(void *ctx)

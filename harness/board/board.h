@@ -12,7 +12,7 @@
 
 #include "layers/layer.h"
 #include "monitor.h"
-#include "outcome.h"
+#include "outage.h"
 #include "process/worker.h"
 #include "transcript.h"
 
@@ -28,16 +28,18 @@ typedef struct {
 } fc_isolation_t;
 
 typedef struct {
-    uint64_t number;     /* decides how unstable bits read */
-    bool is_mixed;       /* whatever the number, they read neither all programmed nor all erased */
-    bool is_quiet;       /* no injected error or armed cut is met, and reads disturb nothing */
-    bool collects_notes; /* a finding that harms nothing is noted, and the boot goes on */
+    uint64_t number;                /* decides how unstable bits read */
+    bool is_mixed;                  /* whatever the number, they read neither all programmed nor all erased */
+    bool is_quiet;                  /* no injected error or armed cut is met, and reads disturb nothing */
+    bool collects_notes;            /* a finding that harms nothing is noted, and the boot goes on */
+    const fc_outage_plan_t *outage; /* or NULL */
 } fc_boot_t;
 
 typedef struct {
     fc_isolation_t isolation;
     fc_boot_t current;
-    jmp_buf escape;
+    jmp_buf *escape;
+    bool is_trying; /* see fc_try() */
     uint64_t count;
 } fc_boots_t;
 
@@ -72,6 +74,7 @@ struct fc_board {
     fc_stack_t stack;            /* by stack.c */
     fc_boots_t boots;            /* by boot.c */
     fc_calls_t calls;            /* by fc_call_begin() and fc_call_end() */
+    fc_outage_t outage;          /* by outage.c */
     fc_transcript_t *transcript; /* or NULL */
     fc_board_t *twin;            /* for comparing with, or NULL; it is destroyed with this one */
     fc_outcome_t outcome;        /* by outcome.c, but anyone may set its problem */
@@ -114,6 +117,13 @@ void fc_backtrace_enter(const fc_board_t *board, fc_backtrace_t *backtrace, cons
 /* boot.c. Powers the chip on, resets the code's RAM and runs the body. Returns fc_board_is_sound(). */
 bool fc_boot(fc_board_t *board, fc_boot_t boot, fc_body_t body, void *ctx);
 _Noreturn void fc_end_boot(fc_board_t *board);
+/*
+ * Runs a body in which the code may return errors, once a call to the chip has been made to fail in this
+ * boot. Such an error ends only the body, and this returns false. All else ends the boot as usual.
+ */
+bool fc_try(fc_board_t *board, fc_body_t body, void *ctx);
+/* For a status that a check would take for lost data: ends the body if it is such an error. */
+void fc_pass_up(fc_board_t *board, esp_err_t status);
 /* For the rest of this boot, as if it were quiet and collected no notes. */
 void fc_boot_make_quiet(fc_board_t *board);
 /* Output that is once captured stays so. */

@@ -9,8 +9,10 @@
 
 static void boot_here(fc_board_t *board, fc_body_t body, void *ctx)
 {
+    jmp_buf escape;
+    board->boots.escape = &escape;
     fc_reset_begin_boot(board->code);
-    if (_setjmp(board->boots.escape) == 0) {
+    if (_setjmp(escape) == 0) {
         body(ctx);
     }
     board->calls.pulse.call = NULL;
@@ -24,7 +26,50 @@ static void boot_here(fc_board_t *board, fc_body_t body, void *ctx)
 
 void fc_end_boot(fc_board_t *board)
 {
-    _longjmp(board->boots.escape, 1);
+    _longjmp(*board->boots.escape, 1);
+}
+
+static bool is_error_passed_up(const fc_board_t *board)
+{
+    const fc_failure_t *const failure = &board->outcome.failure;
+    return failure->happened && failure->status != ESP_OK && fc_failed_calls(board) != 0 &&
+           (failure->kind == FC_FINDING_OP_FAILED || failure->kind == FC_FINDING_MOUNT_FAILED ||
+            failure->kind == FC_FINDING_EXPECTATION);
+}
+
+bool fc_try(fc_board_t *board, fc_body_t body, void *ctx)
+{
+    jmp_buf *const outer = board->boots.escape;
+    const bool was_trying = board->boots.is_trying;
+    jmp_buf escape;
+    volatile bool returned = false;
+    board->boots.escape = &escape;
+    board->boots.is_trying = true;
+    if (_setjmp(escape) == 0) {
+        body(ctx);
+        returned = true;
+    }
+    board->boots.escape = outer;
+    board->boots.is_trying = was_trying;
+    if (returned) {
+        return true;
+    }
+    if (!is_error_passed_up(board)) {
+        fc_end_boot(board);
+    }
+    (void)fc_outcome_take(&board->outcome);
+    /* The error may have come in a check that was made aside. */
+    board->outage.is_paused = false;
+    fc_chip_set_quiet(board->chip, board->boots.current.is_quiet);
+    return false;
+}
+
+void fc_pass_up(fc_board_t *board, esp_err_t status)
+{
+    if (status != ESP_OK && board->boots.is_trying && fc_failed_calls(board) != 0) {
+        board->calls.last_status = status;
+        fc_require(board, status, "a check's call", "");
+    }
 }
 
 void fc_boot_make_quiet(fc_board_t *board)
@@ -72,6 +117,8 @@ bool fc_boot(fc_board_t *board, fc_boot_t boot, fc_body_t body, void *ctx)
     const bool forks = fc_code_forks_boots(board->code, board->scenario) || boots->isolation.forks_boots;
     boots->current = boot;
     boots->count++;
+    boots->is_trying = board->outage.has_begun = board->outage.is_paused = false;
+    board->outage.failed = 0;
     if (boots->count == boots->isolation.saved_boot &&
         !fc_board_save_image(board, boots->isolation.saved_image)) {
         return false;
@@ -83,6 +130,7 @@ bool fc_boot(fc_board_t *board, fc_boot_t boot, fc_body_t body, void *ctx)
         fc_chip_mix_unstable_bits(board->chip);
     }
     (forks && boots->count != boots->isolation.direct_boot ? boot_forked : boot_here)(board, body, ctx);
+    fc_outage_end_call(board);
     if (board->code->any && !boots->isolation.in_process && boots->count % BOOTS_PER_TRIM == 0) {
         fc_capture_trim(&board->calls.pulse);
     }

@@ -19,11 +19,28 @@ static fc_label_t when_label(const fc_moment_t *moment)
                     moment->pass != NULL ? moment->pass : "", line.text);
 }
 
+void fc_failure_reword(fc_failure_t *failure, const char *words, bool drops_op)
+{
+    static const char *const old[] = {"after the cut", "after a cut", "after the failed call"};
+    for (size_t i = 0; i < sizeof old / sizeof *old; i++) {
+        char *const found = strstr(failure->message, old[i]);
+        if (found != NULL) {
+            char rest[sizeof failure->message];
+            const char *const after = found + strlen(old[i]);
+            fc_format(rest, sizeof rest, "%s",
+                      drops_op && strncmp(after, " in the ", strlen(" in the ")) == 0 ? "" : after);
+            fc_format(found, sizeof failure->message - (size_t)(found - failure->message), "after %s%s",
+                      words, rest);
+        }
+    }
+}
+
 static void compose(const fc_board_t *board, fc_failure_t *failure, fc_finding_kind_t kind, const char *cause,
                     const char *text)
 {
     *failure =
         (fc_failure_t){.happened = true,
+                       .origin = board->outcome.culprit.origin,
                        .kind = kind,
                        .is_refusal = kind == FC_FINDING_EXPECTATION && board->calls.last_status != ESP_OK,
                        .step = board->outcome.moment.step,
@@ -39,6 +56,9 @@ static void compose(const fc_board_t *board, fc_failure_t *failure, fc_finding_k
               (int)(when != NULL ? (size_t)(when - text) : strlen(text)), text,
               when != NULL ? when_label(&board->outcome.moment).text : "",
               when != NULL ? when + strlen("{when}") : "");
+    if (failure->origin != FC_BY_CUT) {
+        fc_failure_reword(failure, failure->origin == FC_BY_ERROR ? "the failed call" : "the flip", false);
+    }
     /* A bad request is the same fault whenever it is made. A loss that shows only later is another one. */
     const bool timeless = kind == FC_FINDING_ERASE_BEFORE_WRITE || kind == FC_FINDING_CONTRACT;
     failure->is_late = !timeless && board->outcome.moment.is_late;
@@ -216,7 +236,8 @@ const fc_failure_t *fc_outcome_first(const fc_outcome_t *outcome)
 
 static int timing_of(const fc_failure_t *failure)
 {
-    return 2 * (failure->needs_no_cut ? 2 : failure->is_late) + failure->was_in_flight;
+    return 2 * (failure->needs_no_cut ? 2 : 3 * (int)failure->origin + failure->is_late) +
+           failure->was_in_flight;
 }
 
 int fc_failure_compare(const fc_failure_t *a, const fc_failure_t *b)

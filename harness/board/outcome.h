@@ -32,8 +32,18 @@ typedef struct {
     const char *pass; /* such as " of the restless pass"; NULL in the steps as written */
 } fc_moment_t;
 
+typedef enum { FC_BY_CUT, FC_BY_ERROR, FC_BY_FLIP } fc_origin_t;
+
+/* The fault that a failure is blamed on: the first cut, or else the failed call or the flip. */
+typedef struct {
+    fc_origin_t origin;
+    fc_call_paths_t *paths; /* NULL unless there is one with a call path */
+    uint32_t path;
+} fc_culprit_t;
+
 typedef struct {
     bool happened;
+    fc_origin_t origin;
     fc_finding_kind_t kind;
     bool is_refusal;    /* an op returned an error, as that of a full store rightly does */
     bool is_late;       /* see fc_moment_t */
@@ -44,7 +54,8 @@ typedef struct {
     uint64_t boot;      /* of its board, from 1 */
     esp_err_t status;   /* of the call that failed, if one did */
     uint32_t cost;   /* the time that finding it took, in hundredths of what a sweep will spend on failures */
-    char cause[192]; /* with `is_late`, `was_in_flight` and `needs_no_cut`, what failures are grouped by */
+    char cause[192]; /* with `origin`, `is_late`, `was_in_flight` and `needs_no_cut`, what failures are
+                        grouped by */
     char message[512];
     char detail[256];
     fc_backtrace_t stack; /* of the call that failed; it has frames only if the call was in progress */
@@ -63,8 +74,7 @@ typedef struct {
     fc_failure_t noted[FC_MAX_NOTED]; /* one for each cause and call path */
     size_t noted_count;
     fc_problem_t problem;
-    fc_call_paths_t *cut_paths; /* NULL unless a cut has been made */
-    uint32_t cut_path;          /* of the first one */
+    fc_culprit_t culprit;
 } fc_outcome_t;
 
 /* In a format, "{when}" stands for the moment. */
@@ -100,6 +110,9 @@ const fc_failure_t *fc_outcome_breach(const fc_outcome_t *outcome);
 
 /* The same, but with missed expectations, and the noted ones first. */
 const fc_failure_t *fc_outcome_first(const fc_outcome_t *outcome);
+
+/* Messages speak of "the cut". This puts other words in, and with `drops_op` drops the op after them. */
+void fc_failure_reword(fc_failure_t *failure, const char *words, bool drops_op);
 
 /* An order of failures, in which those of one symptom are equal. */
 int fc_failure_compare(const fc_failure_t *a, const fc_failure_t *b);

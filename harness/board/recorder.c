@@ -114,11 +114,16 @@ void fc_record_op(fc_recorder_t *recorder, const fc_op_t *op)
     recorder->last_call = call;
 }
 
-void fc_record_step(fc_recorder_t *recorder, uint64_t number, const fc_step_t *step, bool follows_boot)
+void fc_record_step(fc_recorder_t *recorder, uint64_t number, const fc_step_t *step, bool follows_boot,
+                    uint64_t progress)
 {
     if (recorder->is_on) {
         record(recorder,
-               (fc_event_t){.kind = FC_EVENT_STEP, .detail = follows_boot, .place = number, .step = step},
+               (fc_event_t){.kind = FC_EVENT_STEP,
+                            .detail = follows_boot,
+                            .progress = (uint32_t)progress,
+                            .place = number,
+                            .step = step},
                NULL);
     }
 }

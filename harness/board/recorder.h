@@ -34,7 +34,8 @@ typedef struct {
     bool continues; /* an op of the same call to the chip as the op before */
     union {
         uint32_t offset;    /* an edit's, within its leaf */
-        uint32_t call_path; /* a point's; otherwise 0 */
+        uint32_t call_path; /* a point's */
+        uint32_t progress;  /* a step's: which op of its workload it is, from 1 */
     };
     uint64_t place; /* an op's offset, a request's address, an edit's leaf, or a step's number */
     union {
@@ -89,7 +90,8 @@ void fc_recorder_resume(fc_recorder_t *recorder);
 
 /* These do nothing while the recorder is stopped. */
 void fc_record_op(fc_recorder_t *recorder, const fc_op_t *op);
-void fc_record_step(fc_recorder_t *recorder, uint64_t number, const fc_step_t *step, bool follows_boot);
+void fc_record_step(fc_recorder_t *recorder, uint64_t number, const fc_step_t *step, bool follows_boot,
+                    uint64_t progress);
 void fc_record_event(fc_recorder_t *recorder, fc_event_kind_t kind, uint64_t addr, const uint8_t *data,
                      size_t len);
 /* Logs an event of an earlier trace again. */

@@ -1,7 +1,8 @@
 /*
  * The site of a failure: the place in the user's code that it is blamed on.
  * 1. A crash, or a request that breaks a rule, is blamed on the calls that made it.
- * 2. Any other failure is blamed on the calls that issued the operation of the first cut.
+ * 2. Any other failure is blamed on the calls that issued the operation of the first cut, on the call that
+ *    failed, or on those that wrote the flipped bit.
  * 3. With no cut, it is blamed on the entry point at which it showed.
  * An id is a hash of the symptom and of the names of those functions. So it has no line, address or seed in
  * it.
@@ -112,8 +113,8 @@ void fc_failure_locate(const fc_board_t *board, fc_failure_t *failure)
     }
     if (failure->call_path != 0 && failure->kind != FC_FINDING_HANG) {
         hash = locate_path(board, board->recorder.call_paths, failure->call_path, &failure->site);
-    } else if (fc_failure_blames_cut(failure) && outcome->cut_paths != NULL) {
-        hash = locate_path(board, outcome->cut_paths, outcome->cut_path, &failure->site);
+    } else if (fc_failure_blames_cut(failure) && outcome->culprit.paths != NULL) {
+        hash = locate_path(board, outcome->culprit.paths, outcome->culprit.path, &failure->site);
     } else {
         failure->site = failure->stack;
         failure->site.count = is_crash ? failure->site.count : 0;

@@ -127,6 +127,7 @@ esp_blockdev_handle_t fc_stack_open(fc_board_t *board, size_t layer_count, bool 
 {
     esp_blockdev_handle_t dev = NULL;
     (void)fc_chip_get_blockdev(board->chip, &dev);
+    dev = fc_outage_open(board, dev);
     for (size_t i = 0; i < layer_count; i++) {
         board->stack.slots[i].may_format = may_format;
         dev = board->stack.handles[i] = open_layer(board, &board->stack.slots[i], monitored(board, i, dev));

@@ -32,12 +32,21 @@ static void add_calls(writer_t *writer, const char *lead, const fc_backtrace_t *
     }
 }
 
-static void add_cuts(writer_t *writer, const fc_failure_t *failure, const fc_story_t *story,
-                     bool first_is_site)
+static void add_cuts(writer_t *writer, const fc_failure_t *failure, const fc_story_t *story, bool has_site)
 {
+    const size_t culprit = story->ends_in_boot ? story->cut_count - 1 : 0;
     for (size_t i = 0; i < story->cut_count; i++) {
         ADD(writer, "%s", story->cuts[i].text);
-        add_calls(writer, "  in", &story->cuts[i].calls, i == 0 && first_is_site ? failure : NULL);
+        add_calls(writer, failure->origin == FC_BY_FLIP && i == culprit ? "  from" : "  in",
+                  &story->cuts[i].calls, i == culprit && has_site ? failure : NULL);
+    }
+    if (story->op.text[0] == '\0') {
+        return;
+    }
+    if (story->ends_in_boot) {
+        ADD(writer, "op     %s made that call%s", story->op.text,
+            failure->was_in_flight ? ", and the harmed data was part of it" : "");
+        return;
     }
     const bool knows_data =
         failure->kind == FC_FINDING_DATA_LOST && writer->job->scenario->subject != FC_SUBJECT_APP;
@@ -76,8 +85,8 @@ static void add_hint(writer_t *writer, const fc_failure_t *failure, const fc_sto
     const bool nothing_was_torn =
         failure->needs_no_cut || story == NULL || story->cut_count == 0 || !story->any_tear;
     if (failure->kind == FC_FINDING_DATA_LOST && scenario->subject == FC_SUBJECT_DEVICE &&
-        writer->job->code.any && !scenario->cuts.on_sync && nothing_was_torn && !failure->was_in_flight &&
-        (story != NULL || scenario->steps_lose_power)) {
+        failure->origin == FC_BY_CUT && writer->job->code.any && !scenario->cuts.on_sync &&
+        nothing_was_torn && !failure->was_in_flight && (story != NULL || scenario->steps_lose_power)) {
         ADD(writer, "hint   if the layer buffers writes until a sync, set power_cuts: {durable: on_sync}, "
                     "and give the workload sync_every");
     }

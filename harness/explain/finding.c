@@ -72,9 +72,12 @@ fc_finding_t *fc_add_sighting(fc_job_t *job, const fc_sighting_t *sighting)
 {
     fc_result_t *const result = job->result;
     const fc_failure_t *const failure = sighting->failure;
-    char cause[sizeof failure->cause + 32];
+    static const char *const origins[] = {"", ", by a failed call", ", by a flip"};
+    char cause[sizeof failure->cause + 64];
     fc_token_text_t rank;
-    fc_format(cause, sizeof cause, "%s%s%s", failure->cause, failure->was_in_flight ? ", in flight" : "",
+    fc_format(cause, sizeof cause, "%s%s%s%s", failure->cause,
+              failure->needs_no_cut ? "" : origins[failure->origin],
+              failure->was_in_flight ? ", in flight" : "",
               failure->needs_no_cut ? ", with no cut"
               : failure->is_late    ? ", later"
                                     : "");

@@ -13,15 +13,15 @@ static void visit_state(void *ctx)
     const work_t *const work = ctx;
     fc_explorer_t *const explorer = work->explorer;
     const bool is_cut = work->path->count != 0;
-    const bool is_reached =
-        fc_visit(explorer, work->path,
-                 &(fc_visit_t){.keeps = !is_cut, .before_fault = fc_tell_fault, .ctx = work->story});
+    const bool is_reached = fc_visit(
+        explorer, work->path, &(fc_visit_t){.keeps = !is_cut, .on_fault = fc_tell_fault, .ctx = work->story});
     if ((work->save_image == NULL || (is_cut && !is_reached) ||
          fc_board_save_image(explorer->board, work->save_image)) &&
         is_reached && is_cut) {
         /* What was noted on the way is of other states. */
         explorer->board->outcome.noted_count = 0;
-        work->story->last_cut_at = fc_transcript_mark(explorer->board);
+        work->story->last_cut_at =
+            work->story->ends_in_boot ? work->story->last_cut_at : fc_transcript_mark(explorer->board);
         fc_transcript_begin_detail(explorer->board);
         (void)fc_visit(explorer, work->path, &(fc_visit_t){.follow_ups = work->follow_ups});
     }

@@ -128,11 +128,52 @@ static void note_cut(fc_story_t *story, const fc_injection_t *injection)
     }
 }
 
+/* The boot is over, so the board knows which call it was. */
+static void tell_boot(fc_story_t *story, const fc_injection_t *injection)
+{
+    fc_board_t *const board = injection->walk->board;
+    const fc_culprit_t *const culprit = &board->outcome.culprit;
+    const bool is_flip = injection->type == &fc_fault_flip;
+    const bool is_in_step = injection->type == &fc_fault_step_error;
+    const uint64_t step = injection->walk->point.step_number;
+    if (culprit->origin != injection->type->origin) {
+        story->last_cut_at = fc_transcript_mark(board);
+        return;
+    }
+    if (story->cut_count == 1 && story->op_had_returned) {
+        story->cuts[0].calls = (fc_backtrace_t){0};
+        memcpy(story->cuts[0].text, "reboot",
+               strlen("reboot")); /* NOLINT(bugprone-not-null-terminated-result) */
+    }
+    fc_told_cut_t *const told = &story->cuts[story->cut_count++];
+    told->calls = culprit->paths != NULL ? fc_backtrace_of_path(board, culprit->paths, culprit->path)
+                                         : (fc_backtrace_t){0};
+    const fc_label_t where = is_in_step ? step_label(&injection->walk->point) : fc_label("next boot");
+    fc_format(told->text, sizeof told->text, "%s   %s%s%s", is_flip ? "flip" : "fail",
+              is_in_step && story->lead != NULL ? story->lead : "", is_flip ? "" : where.text,
+              is_flip ? "" : ", ");
+    const size_t lead = strlen(told->text);
+    injection->type->describe(injection, told->text, sizeof told->text);
+    fc_story_add_line(story, is_flip ? "FLIP" : "ERROR", where.text, told->text + lead);
+    story->ends_in_boot = true;
+    story->torn = is_flip ? (fc_op_t){.len = 1, .offset = injection->fault->point / 8} : board->outage.op;
+    story->last_cut_at = is_flip ? story->last_cut_at : board->outage.failed_at;
+    story->op = fc_label("%s", "");
+    if (is_in_step) {
+        story->step = step;
+        story->op = op_in_flight(board, step, told->calls.entry != NULL ? told->calls.entry : "a call");
+    }
+}
+
 void fc_tell_fault(void *ctx, const fc_injection_t *injection)
 {
     fc_story_t *const story = ctx;
     const fc_walk_t *const walk = injection->walk;
     fc_point_t point = walk->point;
+    if (injection->state != NULL) {
+        tell_boot(story, injection);
+        return;
+    }
     if (point.is_nested) {
         tell_last_ops(story, walk->board, (fc_trace_t){point.trace.first, point.event}, OPS_BEFORE);
     } else {

@@ -25,8 +25,9 @@ typedef struct {
     const char *lead; /* the pass's, or NULL */
     fc_told_cut_t cuts[FC_MAX_DEPTH];
     size_t cut_count;
-    uint64_t step; /* of the first cut */
-    fc_label_t op; /* that was in flight then */
+    bool ends_in_boot; /* the last of them is a failed call or a flip, and so is the one to blame */
+    uint64_t step;     /* of the first cut */
+    fc_label_t op;     /* that was in flight then */
     bool op_had_returned;
     bool any_tear;
     fc_op_t torn;         /* by the last cut; its length is 0 for nothing */
@@ -45,7 +46,7 @@ typedef struct {
     fc_story_line_t lines[FC_STORY_LINES];
 } fc_story_t;
 
-/* story.c. The first is a visit's `before_fault`, with the story as its context. */
+/* story.c. The first is a visit's `on_fault`, with the story as its context. */
 void fc_tell_fault(void *ctx, const fc_injection_t *injection);
 void fc_story_add_line(fc_story_t *story, const char *mark, const char *place, const char *text);
 void fc_story_add_to_trace(const fc_story_t *story, fc_result_t *result);

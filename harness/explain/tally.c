@@ -11,6 +11,11 @@ void fc_counts_add(fc_counts_t *sum, const fc_counts_t *part)
     sum->first_cuts += part->first_cuts;
     sum->boots += part->boots;
     sum->cost += part->cost;
+    sum->fault_states += part->fault_states;
+    sum->fault_failed += part->fault_failed;
+    sum->sampled_calls |= part->sampled_calls;
+    sum->sampled_bits |= part->sampled_bits;
+    sum->missed_faults |= part->missed_faults;
     sum->recovery_wrote |= part->recovery_wrote;
     sum->spent_budget |= part->spent_budget;
     sum->met_refusal |= part->met_refusal;
@@ -21,6 +26,10 @@ void fc_tally_clear(fc_tally_t *tally)
 {
     tally->counts = (fc_counts_t){0};
     tally->group_count = 0;
+    if (tally->has_flips) {
+        memset(tally->flips, 0, sizeof tally->flips);
+        tally->has_flips = false;
+    }
 }
 
 static int compare_failures(const fc_failure_t *a, const fc_failure_t *b)
@@ -64,6 +73,12 @@ void fc_tally_fail(fc_tally_t *tally, const fc_path_t *path, const fc_failure_t 
 void fc_tally_add(fc_tally_t *sum, const fc_tally_t *part)
 {
     fc_counts_add(&sum->counts, &part->counts);
+    sum->has_flips |= part->has_flips;
+    for (size_t cell = 0; part->has_flips && cell < FC_FLIP_CELLS; cell++) {
+        for (size_t effect = 0; effect < FC_FLIP_EFFECTS; effect++) {
+            sum->flips[cell][effect] += part->flips[cell][effect];
+        }
+    }
     for (size_t i = 0; i < part->group_count; i++) {
         add_to_group(sum, &part->groups[i].path, &part->groups[i].failure, part->groups[i].states);
     }

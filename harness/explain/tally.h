@@ -6,6 +6,7 @@
 
 /* Past this, those that are not known and sort first are kept, and the others are only counted. */
 #define FC_MAX_GROUPS 512U
+#define FC_FLIP_CELLS 1024U
 
 typedef struct {
     fc_failure_t failure; /* of the simplest state */
@@ -21,17 +22,26 @@ typedef struct {
     uint64_t first_cuts; /* states with one cut, by which progress is measured */
     uint64_t boots;
     uint64_t cost;
+    /* Of `checked` and `failed`, those with a failed call or a flip. */
+    uint64_t fault_states;
+    uint64_t fault_failed;
     /* Whether any state did these: see fc_state_t. */
     bool recovery_wrote;
     bool spent_budget;
     bool met_refusal;
     bool met_ecc_error; /* and passed */
+    /* Whether a budget left any out, and whether a state failed before its call or bit could be reached. */
+    bool sampled_calls;
+    bool sampled_bits;
+    bool missed_faults;
 } fc_counts_t;
 
 typedef struct {
     fc_counts_t counts;
     size_t group_count;
     fc_group_t groups[FC_MAX_GROUPS];
+    bool has_flips;
+    uint32_t flips[FC_FLIP_CELLS][FC_FLIP_EFFECTS]; /* by stretch of the chip */
 } fc_tally_t;
 
 void fc_counts_add(fc_counts_t *sum, const fc_counts_t *part);

@@ -81,6 +81,28 @@ static bool undo_faults(fc_explorer_t *explorer, bool op_is_done)
     return true;
 }
 
+static void repeat_ops(void *ctx)
+{
+    fc_state_t *const control = ctx;
+    const fc_explorer_t *const explorer = control->control_ctx;
+    while (control->ops_made < explorer->levels[explorer->depth].ops_made) {
+        fc_make_up_op(control);
+    }
+    fc_sync_made_up_ops(control);
+    control->subject->type->check(control->subject, (fc_check_t){.scope = FC_CHECK_ALL});
+}
+
+/* The ops that followed a failed call in its own boot. Returns as fc_boot(). */
+static bool repeat_fault_boot(fc_explorer_t *explorer)
+{
+    fc_state_t *const control = &explorer->control;
+    const fc_level_t *const level = &explorer->levels[explorer->depth];
+    control->seeds = fc_seeds_in_fault(level->seeds);
+    const bool sound = level->ops_made == 0 || fc_boot_and_check(control, FC_AT_RECOVERY, 0, repeat_ops);
+    control->seeds = level->seeds;
+    return sound;
+}
+
 static bool fails_alike(fc_explorer_t *explorer, const fc_failure_t *failure, bool op_is_done)
 {
     fc_board_t *const board = explorer->board;
@@ -97,8 +119,10 @@ static bool fails_alike(fc_explorer_t *explorer, const fc_failure_t *failure, bo
                                 state->torn,
                                 .follow_ups = FC_FOLLOW(FC_FOLLOW_RECOVER) | FC_FOLLOW(state->running),
                                 .control = failure->is_refusal ? NULL : excuse_any_refusal,
-                                .control_ctx = explorer};
-        if (fc_follow_up(control) && (failure->is_refusal || control->met_refusal)) {
+                                .control_ctx = explorer,
+                                .running = state->running};
+        if (repeat_fault_boot(explorer) && fc_follow_up(control) &&
+            (failure->is_refusal || control->met_refusal)) {
             control->ops_made = 0;
             (void)fc_boot_and_check(control, FC_AT_RECOVERY, 0, go_on_for_longer);
         }
@@ -108,22 +132,6 @@ static bool fails_alike(fc_explorer_t *explorer, const fc_failure_t *failure, bo
     fc_arena_truncate(board->recorder.log, log_end);
     fc_journal_rollback(&board->journal, mark);
     return is_alike;
-}
-
-static void call_cuts_power_cycles(char *message, size_t size)
-{
-    static const char *const words[] = {"after the cut", "after a cut"};
-    for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
-        char *const found = strstr(message, words[i]);
-        if (found != NULL) {
-            char rest[sizeof(fc_failure_t){0}.message];
-            const char *const after = found + strlen(words[i]);
-            /* "after the cut in the rename of /a" loses its op too. */
-            fc_format(rest, sizeof rest, "%s",
-                      strncmp(after, " in the ", strlen(" in the ")) != 0 ? after : "");
-            fc_format(found, size - (size_t)(found - message), "after a power cycle%s", rest);
-        }
-    }
 }
 
 bool fc_control_state(void *ctx)
@@ -140,8 +148,11 @@ bool fc_control_state(void *ctx)
     (void)fc_outcome_take(outcome);
     const size_t noted_count = outcome->noted_count;
     fc_transcript_pause(explorer->board, true);
-    failure.op_was_done = !is_recovery && fails_alike(explorer, &failure, true);
-    failure.needs_no_cut = failure.op_was_done || fails_alike(explorer, &failure, false);
+    /* A run-up has no end but that of its last step. */
+    const bool has_run_up = explorer->levels[1].fault.kind == FC_FAULT_STEP_ERROR;
+    failure.op_was_done = (!is_recovery || has_run_up) && fails_alike(explorer, &failure, true);
+    failure.needs_no_cut = failure.op_was_done || (has_run_up ? failure.origin == FC_BY_CUT
+                                                              : fails_alike(explorer, &failure, false));
     fc_transcript_pause(explorer->board, false);
     outcome->noted_count = noted_count;
     if (failure.needs_no_cut && failure.is_refusal) {
@@ -150,7 +161,7 @@ bool fc_control_state(void *ctx)
     if (failure.needs_no_cut) {
         failure.is_located = false;
         failure.was_in_flight &= !is_recovery;
-        call_cuts_power_cycles(failure.message, sizeof failure.message);
+        fc_failure_reword(&failure, "a power cycle", true);
     }
     outcome->failure = failure;
     return false;

@@ -1,4 +1,5 @@
 #include "control.h"
+#include "faults/error.h"
 
 #include "flashcut/bytes.h"
 
@@ -58,7 +59,7 @@ static bool run_pass(fc_explorer_t *explorer, const fc_path_t *path, const fc_vi
                             .is_outline = visit->is_outline,
                             .windows = visit->windows};
     explorer->depth = 0;
-    board->outcome.cut_paths = NULL;
+    board->outcome.culprit = (fc_culprit_t){0};
     explorer->reach = path->count == 0 ? FC_REACHED : FC_ON_THE_WAY;
     drop_trace(board, level);
     const fc_mark_t start = visit->keeps ? (fc_mark_t){0} : fc_journal_mark(&board->journal);
@@ -77,6 +78,7 @@ static void undo_faults_after(fc_explorer_t *explorer, size_t depth)
         fc_journal_rollback(&explorer->board->journal, explorer->levels[depth + 1].before_fault);
         drop_trace(explorer->board, &explorer->levels[depth + 1]);
         explorer->depth = depth;
+        explorer->board->outcome.culprit = explorer->levels[depth].culprit;
     }
 }
 
@@ -146,10 +148,9 @@ static const fc_workload_t *workload_for(const fc_explorer_t *explorer, const fc
                                                          : scenario->plain_workload;
 }
 
-static bool follow_up(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *visit)
+static void begin_state(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *visit)
 {
-    fc_level_t *const level = undo_walk(explorer);
-    drop_trace(explorer->board, level);
+    const fc_level_t *const level = &explorer->levels[explorer->depth];
     explorer->state = (fc_state_t){.subject = &explorer->subject,
                                    .workload = workload_for(explorer, path),
                                    .step_number = explorer->levels[0].walk.point.step_number,
@@ -159,7 +160,15 @@ static bool follow_up(fc_explorer_t *explorer, const fc_path_t *path, const fc_v
                                    .follow_ups = visit->follow_ups,
                                    .control = has_control(path) ? fc_control_state : NULL,
                                    .control_ctx = explorer,
-                                   .running = path->judge};
+                                   .running = path->judge,
+                                   .spent_budget = level->spent_budget};
+}
+
+static bool follow_up(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *visit)
+{
+    fc_level_t *const level = undo_walk(explorer);
+    drop_trace(explorer->board, level);
+    begin_state(explorer, path, visit);
     if (visit->known != NULL) {
         explorer->board->outcome.failure = *visit->known;
         return fc_control_state(explorer);
@@ -203,8 +212,73 @@ static bool is_in_boot_loop(const fc_explorer_t *explorer, const fc_path_t *path
     return depth != 0 && explorer->levels[depth].fault.times < path->faults[depth - 1].times;
 }
 
-/* Makes the path's next fault, which begins a level, or in a boot loop makes the last one again. */
-static bool make_fault(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *visit)
+/* A mark makes the undo log grow with what follows, so there is none where nothing goes back. */
+static fc_level_t *begin_level(fc_explorer_t *explorer, const fc_fault_t *fault)
+{
+    fc_level_t *const level = &explorer->levels[++explorer->depth];
+    level->fault = *fault;
+    level->fault.times = 0;
+    level->ops_made = 0;
+    level->spent_budget = false;
+    level->before_fault = explorer->backtracks ? fc_journal_mark(&explorer->board->journal) : (fc_mark_t){0};
+    level->log_start = fc_arena_end(explorer->board->recorder.log);
+    drop_trace(explorer->board, level);
+    return level;
+}
+
+static bool seek_run_up(fc_explorer_t *explorer, const fc_path_t *path)
+{
+    const fc_point_t *const at = &explorer->levels[0].walk.point;
+    fc_point_t point = at->event != NULL ? *at : fc_explorer_points(explorer, false);
+    point.step_event = fc_find_run_up(explorer->board, path, &point);
+    point.event = point.step_event;
+    if (point.event != NULL) {
+        (void)fc_explorer_seek(explorer, &point);
+    }
+    return point.event != NULL;
+}
+
+/* Makes the path's next fault, where that is a boot. */
+static bool make_boot(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *visit)
+{
+    fc_outcome_t *const outcome = &explorer->board->outcome;
+    const fc_fault_t *const fault = &path->faults[explorer->depth];
+    if (explorer->depth == 0 && !seek_run_up(explorer, path)) {
+        explorer->reach = FC_NO_SUCH_STATE;
+        return false;
+    }
+    if (explorer->depth != 0) {
+        (void)undo_walk(explorer);
+    }
+    const uint64_t seed = fc_draw_seeds(explorer, path, fault, &explorer->levels[explorer->depth + 1].seeds);
+    const fc_injection_t injection = {
+        fc_fault_types[fault->kind], fault,           &explorer->levels[0].walk, seed, path->pass,
+        explorer->call_paths,        &explorer->state};
+    fc_level_t *const level = begin_level(explorer, fault);
+    level->fault.times = 1;
+    level->torn = (fc_op_t){0};
+    begin_state(explorer, path, visit);
+    explorer->state.seeds = fc_seeds_in_fault(level->seeds);
+    explorer->state.running = FC_FOLLOW_RECOVER;
+    explorer->reach = explorer->depth == path->count ? FC_REACHED : FC_ON_THE_WAY;
+    const bool sound = injection.type->make(&injection);
+    level->torn = explorer->state.torn;
+    level->ops_made = explorer->state.ops_made;
+    level->spent_budget = explorer->state.spent_budget;
+    level->culprit = outcome->culprit;
+    if (!sound && !outcome->failure.happened) {
+        explorer->reach = FC_NO_SUCH_STATE;
+    } else if (visit->on_fault != NULL) {
+        visit->on_fault(visit->ctx, &injection);
+    }
+    if (!sound && outcome->culprit.origin != FC_BY_FLIP) {
+        (void)fc_control_state(explorer);
+    }
+    return sound;
+}
+
+/* Makes the path's next cut, which begins a level, or in a boot loop makes the last one again. */
+static bool make_cut(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *visit)
 {
     fc_board_t *const board = explorer->board;
     const bool repeats = is_in_boot_loop(explorer, path);
@@ -220,31 +294,28 @@ static bool make_fault(fc_explorer_t *explorer, const fc_path_t *path, const fc_
         explorer->reach = FC_NO_SUCH_STATE;
         return false;
     }
-    /* A mark makes the undo log grow with what follows, so there is none where nothing goes back. */
-    const bool marks = explorer->backtracks && !repeats;
-    if (marks && explorer->depth != 0 && from->walk.point.event == NULL) {
+    if (explorer->backtracks && !repeats && explorer->depth != 0 && from->walk.point.event == NULL) {
         from->before_walk = fc_journal_mark(&board->journal);
     }
     (void)(explorer->depth == 0 && has_control(path) ? fc_explorer_seek(explorer, &point)
                                                      : fc_walk_to(&from->walk, &point));
 
     if (explorer->depth == 0) {
-        board->outcome.cut_paths = explorer->call_paths;
-        board->outcome.cut_path = point.event->call_path;
+        board->outcome.culprit = (fc_culprit_t){FC_BY_CUT, explorer->call_paths, point.event->call_path};
     }
     fc_level_t *const to = repeats ? from : from + 1;
-    const fc_injection_t injection = {fc_fault_types[fault->kind], fault, &from->walk,
-                                      fc_draw_seeds(explorer, path, fault, &to->seeds)};
+    const fc_injection_t injection = {fc_fault_types[fault->kind],
+                                      fault,
+                                      &from->walk,
+                                      fc_draw_seeds(explorer, path, fault, &to->seeds),
+                                      path->pass,
+                                      explorer->call_paths,
+                                      NULL};
     if (!repeats) {
-        if (visit->before_fault != NULL) {
-            visit->before_fault(visit->ctx, &injection);
+        if (visit->on_fault != NULL) {
+            visit->on_fault(visit->ctx, &injection);
         }
-        to->fault = *fault;
-        to->fault.times = 0;
-        to->before_fault = marks ? fc_journal_mark(&board->journal) : (fc_mark_t){0};
-        to->log_start = fc_arena_end(board->recorder.log);
-        to->trace = (fc_trace_t){0};
-        explorer->depth++;
+        begin_level(explorer, fault)->culprit = board->outcome.culprit;
     }
     to->fault.times++;
     to->torn = point.event->kind == FC_EVENT_OP ? fc_event_op(point.event) : (fc_op_t){0};
@@ -266,7 +337,9 @@ bool fc_visit(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *
     }
     undo_faults_after(explorer, faults_in_place(explorer, path));
     while (explorer->depth < path->count || is_in_boot_loop(explorer, path)) {
-        if (!make_fault(explorer, path, visit)) {
+        const bool is_cut = is_in_boot_loop(explorer, path) ||
+                            fc_fault_types[path->faults[explorer->depth].kind]->origin == FC_BY_CUT;
+        if (!(is_cut ? make_cut : make_boot)(explorer, path, visit)) {
             return false;
         }
     }

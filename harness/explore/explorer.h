@@ -13,12 +13,15 @@
 #define FLASHCUT_EXPLORER_H
 
 #include "faults/fault.h"
-#include "follow_ups/follow_up.h"
 
 typedef struct {
     fc_fault_t fault; /* that led here, with the times that it has been made */
     fc_seeds_t seeds;
     fc_op_t torn;
+    fc_culprit_t culprit;
+    /* These two are of the boot that was its fault: see fc_state_t. */
+    uint64_t ops_made;
+    bool spent_budget;
     fc_mark_t before_fault;
     const void *log_start;
     fc_trace_t trace;
@@ -58,7 +61,8 @@ typedef struct {
     const fc_failure_t
         *known; /* if not NULL, the state fails so in the path's judge, and only the control is run */
     bool keeps; /* the board stays as the follow-ups, or the pass with no fault, leave it */
-    void (*before_fault)(void *ctx, const fc_injection_t *injection); /* may be NULL; once for a boot loop */
+    /* May be NULL. It is called before a cut, once for a boot loop, and after a fault that is a boot. */
+    void (*on_fault)(void *ctx, const fc_injection_t *injection);
     void *ctx;
 } fc_visit_t;
 
@@ -74,6 +78,9 @@ bool fc_visit(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *
 /* The follow-ups that show the failure which the path was found for. */
 static inline unsigned fc_follow_ups_of(const fc_path_t *path)
 {
+    if (path->count != 0 && path->faults[path->count - 1].kind == FC_FAULT_FLIP) {
+        return 0;
+    }
     return (FC_FOLLOW(path->judge) & FC_FOLLOW_CHEAP) != 0
                ? FC_FOLLOW_CHEAP
                : FC_FOLLOW(FC_FOLLOW_RECOVER) | FC_FOLLOW(path->judge);
@@ -87,6 +94,9 @@ fc_point_t fc_explorer_points(const fc_explorer_t *explorer, bool reorders);
 /* seeds.c. For the next fault: sets the seeds of its follow-ups, and returns its own. */
 uint64_t fc_draw_seeds(const fc_explorer_t *explorer, const fc_path_t *path, const fc_fault_t *fault,
                        fc_seeds_t *after);
+
+/* Those of a fault that is itself a boot, from those of its follow-ups. */
+fc_seeds_t fc_seeds_in_fault(fc_seeds_t after);
 
 /* The trace of the state last visited: of its pass, or of its follow-up as far as that came. */
 static inline fc_trace_t fc_explorer_trace(const fc_explorer_t *explorer)

@@ -29,6 +29,9 @@ typedef enum {
     FC_FAULT_HALF_ERASED,
     FC_FAULT_FIRST_READING,
     FC_FAULT_LENGTH,
+    FC_FAULT_STEP_ERROR,
+    FC_FAULT_BOOT_ERROR,
+    FC_FAULT_FLIP,
     FC_FAULTS,
 } fc_fault_kind_t;
 
@@ -45,7 +48,9 @@ typedef enum {
 } fc_follow_up_kind_t;
 
 typedef struct {
-    uint64_t point; /* from 0: within the step for the first fault, and within the follow-up for the others */
+    /* From 0: within the step for the first cut, and within the follow-up for the others. For a failed call
+     * it counts the calls of the step or the boot, and for a flip the bits of the chip. */
+    uint64_t point;
     fc_fault_kind_t kind;
     uint32_t variant;
     uint32_t times;                /* in a row; more than 1 only in a boot loop */
@@ -87,6 +92,7 @@ fc_token_text_t fc_token_format(const fc_token_t *token);
 fc_token_t fc_token_of(const fc_scenario_t *scenario, const fc_path_t *path);
 bool fc_token_parse(const char *text, fc_token_t *token, fc_problem_t *problem);
 
+/* Before a failed call or a flip, a cut right after an op is only a reboot, and does not count. */
 uint32_t fc_path_cuts(const fc_path_t *path);
 /* Ranks sort by strcmp from the simplest path: fewest faults, then by pass, mildest, by judge, earliest. None
  * are equal. */

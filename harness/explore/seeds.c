@@ -3,7 +3,7 @@
 
 #include "flashcut/random.h"
 
-enum { STREAM_TEAR = 0x7EA2, STREAM_FOLLOW_UPS };
+enum { STREAM_TEAR = 0x7EA2, STREAM_FOLLOW_UPS, STREAM_IN_FAULT };
 
 /* Which boot follows the fault, and so how unstable bits read first. */
 static fc_seeds_t with_first_reading(fc_seeds_t seeds, const fc_fault_t *fault)
@@ -30,4 +30,9 @@ uint64_t fc_draw_seeds(const fc_explorer_t *explorer, const fc_path_t *path, con
     *after = with_first_reading((fc_seeds_t){ops, ops / 2, false}, fault);
     return fc_mix(fc_mix(fc_mix(fc_mix(seed, STREAM_TEAR), path->step), fault->point ^ path->tear_salt),
                   fault->kind);
+}
+
+fc_seeds_t fc_seeds_in_fault(fc_seeds_t after)
+{
+    return (fc_seeds_t){fc_mix(after.ops, STREAM_IN_FAULT), after.boot - 1, false};
 }

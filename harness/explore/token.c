@@ -94,6 +94,14 @@ static bool take_letter(scanner_t *scanner, char letter)
     return letter != '\0' && take(scanner, (const char[]){letter, '\0'});
 }
 
+static bool may_stand(fc_fault_kind_t kind, bool is_first, bool is_in_op)
+{
+    if (fc_fault_types[kind]->reorders || kind == FC_FAULT_STEP_ERROR) {
+        return is_first;
+    }
+    return fc_fault_types[kind]->origin == FC_BY_CUT || (!is_first && !is_in_op);
+}
+
 static fc_fault_t take_fault(scanner_t *scanner, bool is_first)
 {
     const bool is_in_op = !is_first && take_letter(scanner, fc_follow_ups[FC_FOLLOW_ONE_OP]->letter);
@@ -103,7 +111,7 @@ static fc_fault_t take_fault(scanner_t *scanner, bool is_first)
     while (fault.kind < FC_FAULTS && fc_fault_types[fault.kind]->letter != *scanner->next) {
         fault.kind++;
     }
-    if (scanner->failed || fault.kind == FC_FAULTS || (fc_fault_types[fault.kind]->reorders && !is_first)) {
+    if (scanner->failed || fault.kind == FC_FAULTS || !may_stand(fault.kind, is_first, is_in_op)) {
         scanner->failed = true;
         return (fc_fault_t){0};
     }
@@ -111,7 +119,9 @@ static fc_fault_t take_fault(scanner_t *scanner, bool is_first)
     fault.variant =
         fc_fault_types[fault.kind]->has_variants ? (uint32_t)take_number(scanner, 0, UINT32_MAX) : 0;
     fault.times =
-        !is_first && !is_in_op && take(scanner, "x") ? (uint32_t)take_number(scanner, 1, UINT32_MAX) : 1;
+        !is_first && !is_in_op && fc_fault_types[fault.kind]->origin == FC_BY_CUT && take(scanner, "x")
+            ? (uint32_t)take_number(scanner, 1, UINT32_MAX)
+            : 1;
     return fault;
 }
 
@@ -175,8 +185,11 @@ bool fc_token_parse(const char *text, fc_token_t *token, fc_problem_t *problem)
 uint32_t fc_path_cuts(const fc_path_t *path)
 {
     uint32_t cuts = 0;
-    for (size_t i = 0; i < path->count; i++) {
-        cuts += path->faults[i].times;
+    bool ends_in_cut = true;
+    for (size_t i = path->count; i-- > 0;) {
+        const fc_fault_type_t *const type = fc_fault_types[path->faults[i].kind];
+        ends_in_cut &= type->origin == FC_BY_CUT;
+        cuts += ends_in_cut || type->tear != FC_TEAR_KINDS ? path->faults[i].times : 0;
     }
     return cuts;
 }

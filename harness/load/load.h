@@ -11,5 +11,7 @@ void fc_read_known(const fc_value_t *list);
 const fc_plugin_ref_t *fc_with_partitions(const fc_value_t *value, const fc_plugin_ref_t *plugin);
 /* Fills in the loader's scenario. */
 void fc_read_scenario(const fc_value_t *root);
+/* faults.c. Comes after `power_cuts`. */
+void fc_read_faults(const fc_value_t *root);
 
 #endif

@@ -189,6 +189,7 @@ void fc_read_scenario(const fc_value_t *root)
     read_stack(root, scenario);
     read_subject(root, scenario);
     read_cuts(root, scenario);
+    fc_read_faults(root);
 
     const fc_value_t setup = fc_get(root, "setup");
     const fc_value_t steps = fc_get(root, "steps");
@@ -200,8 +201,8 @@ void fc_read_scenario(const fc_value_t *root)
         fc_refuse(&setup, "the setup is not measured, so it cannot run until: settled; give ops: N");
     }
     scenario->steps = fc_read_steps(&steps);
-    if (scenario->runs_until_settled && scenario->cuts.enabled) {
-        const fc_value_t cuts = fc_get(root, "power_cuts");
+    if (scenario->runs_until_settled && fc_is_swept(scenario)) {
+        const fc_value_t cuts = fc_get(root, scenario->cuts.enabled ? "power_cuts" : "faults");
         fc_refuse(&cuts, "a workload with until: settled cannot be swept; give it ops: N alone, or sweep "
                          "another scenario");
     }

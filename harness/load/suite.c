@@ -17,7 +17,7 @@ struct fc_suite {
 };
 
 static const char top_keys[] =
-    "name seed chip stack store app fs setup steps tasks power_cuts expect known matrix";
+    "name seed chip stack store app fs setup steps tasks power_cuts faults expect known matrix";
 
 static const fc_node_t *set_path(fc_loader_t *loader, const fc_node_t *root, const char *path,
                                  const fc_node_t *value, const fc_value_t *source)

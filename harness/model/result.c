@@ -111,6 +111,27 @@ void fc_result_add_untried(fc_result_t *result, const char *id, const char *form
     }
 }
 
+void fc_result_add_flips(fc_result_t *result, const fc_flip_cell_t *cell)
+{
+    fc_fault_counts_t *const faults = &result->faults;
+    size_t at = faults->cell_count;
+    for (; at > 0 && faults->cells[at - 1].addr >= cell->addr; at--) {
+    }
+    if (at < faults->cell_count && faults->cells[at].addr == cell->addr) {
+        for (size_t i = 0; i < FC_FLIP_EFFECTS; i++) {
+            faults->cells[at].flips[i] += cell->flips[i];
+        }
+        return;
+    }
+    fc_flip_cell_t *const grown =
+        fc_arena_grow(result->arena, faults->cells, faults->cell_count, sizeof *grown);
+    if (grown != NULL) {
+        memmove(grown + at + 1, grown + at, (faults->cell_count++ - at) * sizeof *grown);
+        grown[at] = *cell;
+        faults->cells = grown;
+    }
+}
+
 void fc_wear_summarise(fc_wear_t *wear)
 {
     uint64_t total = 0;

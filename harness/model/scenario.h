@@ -138,6 +138,19 @@ static inline uint64_t fc_budget(const fc_cuts_t *cuts, uint64_t normal)
     return cuts->effort == FC_EFFORT_THOROUGH ? 4 * normal : normal;
 }
 
+typedef struct {
+    unsigned calls; /* FC_ON_ bits of those that fail in turn; 0 for none */
+    esp_err_t code;
+    bool is_lasting;
+    bool is_silent;
+} fc_call_errors_t;
+
+/* Their sweep keeps to the limits of the cuts, whether or not those are enabled. */
+typedef struct {
+    fc_call_errors_t errors;
+    bool flips;
+} fc_faults_t;
+
 typedef struct fc_measure fc_measure_t;
 
 typedef struct {
@@ -179,6 +192,7 @@ struct fc_scenario {
     const fc_task_t *tasks; /* the last step runs them */
     size_t task_count;
     fc_cuts_t cuts;
+    fc_faults_t faults;
     const fc_expectation_t *expectations;
     size_t expectation_count;
     const fc_known_t *known;
@@ -192,8 +206,14 @@ struct fc_scenario {
     size_t largest_value; /* or file */
     uint32_t most_paths;  /* that a file system may come to hold */
     bool steps_lose_power;
+    bool injects_errors;
     bool runs_until_worn;
     bool runs_until_settled;
 };
+
+static inline bool fc_is_swept(const fc_scenario_t *scenario)
+{
+    return scenario->cuts.enabled || scenario->faults.errors.calls != 0 || scenario->faults.flips;
+}
 
 #endif

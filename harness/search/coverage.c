@@ -9,9 +9,11 @@ static fc_label_t counted(uint64_t count, const char *noun)
 static void say_what_was_covered(const fc_sweep_t *sweep)
 {
     const fc_pass_report_t *const reports = sweep->reports;
-    const uint32_t most_cuts = sweep->job->scenario->cuts.most_cuts;
+    const fc_scenario_t *const scenario = sweep->job->scenario;
+    const uint32_t most_cuts = scenario->cuts.most_cuts;
     char line[400];
-    fc_format(line, sizeof line, "every operation of %s", counted(reports[FC_PASS_STEPS].steps, "step").text);
+    fc_format(line, sizeof line, "%s%s", scenario->cuts.enabled ? "every operation of " : "",
+              counted(reports[FC_PASS_STEPS].steps, "step").text);
     fc_append(line, sizeof line, "%s", reports[FC_PASS_FIRST_BOOT].ran ? ", the first boot" : "");
     if (reports[FC_PASS_RESTLESS].steps != 0) {
         fc_append(line, sizeof line, ", %s with reboots",
@@ -21,8 +23,12 @@ static void say_what_was_covered(const fc_sweep_t *sweep)
         fc_append(line, sizeof line, ", old age to step %s",
                   fc_count_label(reports[FC_PASS_OLD_AGE].steps).text);
     }
-    fc_append(line, sizeof line, "; %s%s in a row", most_cuts > 1 ? "up to " : "",
-              counted(most_cuts, "cut").text);
+    if (scenario->cuts.enabled) {
+        fc_append(line, sizeof line, "; %s%s in a row", most_cuts > 1 ? "up to " : "",
+                  counted(most_cuts, "cut").text);
+    }
+    fc_append(line, sizeof line, "%s%s", scenario->faults.errors.calls != 0 ? "; failed calls" : "",
+              scenario->faults.flips ? "; flipped bits" : "");
     sweep->job->result->covered = fc_result_text(sweep->job->result, line);
 }
 
@@ -56,12 +62,50 @@ static void say_what_limits_left_out(const fc_sweep_t *sweep)
         fc_result_add_untried(
             result, "effort",
             "the first boot, reboots, old age, and more work after most cuts; set effort: normal");
-    } else if (cuts->most_cuts == 1 && cuts->boot_loop == 0) {
+    } else if (cuts->enabled && cuts->most_cuts == 1 && cuts->boot_loop == 0) {
         fc_result_add_untried(result, "depth",
                               "a second cut, in a recovery or in the op after it; leave depth out");
     }
     if (cuts->continue_ops == 0) {
         fc_result_add_untried(result, "continue", "any op after a cut, and old age; leave continue out");
+    }
+}
+
+static void say_what_faults_left_out(const fc_sweep_t *sweep)
+{
+    fc_result_t *const result = sweep->job->result;
+    const fc_scenario_t *const scenario = sweep->job->scenario;
+    const fc_faults_t *const faults = &scenario->faults;
+    const fc_counts_t *const counts = &sweep->tally.counts;
+    const char *const more =
+        scenario->cuts.effort != FC_EFFORT_THOROUGH ? "; effort: thorough tries more" : "";
+    if (!scenario->cuts.enabled) {
+        fc_result_add_untried(result, "cuts", "power cuts; add power_cuts: {}");
+    }
+    if (faults->errors.calls == 0) {
+        fc_result_add_untried(result, "errors", "calls that fail; add faults: {errors: {}}");
+    } else if (!faults->errors.is_lasting) {
+        fc_result_add_untried(result, "lasting",
+                              "calls that keep failing, as an endless retry needs; set lasting: true");
+    }
+    if (counts->sampled_calls) {
+        fc_result_add_untried(result, "calls",
+                              "failing every call of the longest steps and boots: a sample failed%s", more);
+    }
+    if (counts->sampled_bits) {
+        fc_result_add_untried(result, "bits",
+                              "flipping every bit that a boot relies on: a sample was flipped%s", more);
+    }
+    if (counts->missed_faults) {
+        fc_result_add_untried(
+            result, "unreached",
+            "failed calls or flips in some states, which fail or refuse an op even without them%s",
+            scenario->cuts.enabled ? "" : "; power_cuts: {} shows why");
+    }
+    if (faults->flips && scenario->subject == FC_SUBJECT_APP) {
+        fc_result_add_untried(
+            result, "app_flips",
+            "whether a flip gives an app data that it never stored: that counts as lost data");
     }
 }
 
@@ -80,7 +124,7 @@ void fc_report_untried_faults(const fc_job_t *job, const fc_counts_t *counts)
         fc_result_add_untried(job->result, "space",
                               "whether space leaks; give flashcut_fs a free_space function");
     }
-    if ((scenario->cuts.tears >> FC_TEAR_UNSTABLE & 1U) == 0) {
+    if (job->result->cuts.depth != 0 && (scenario->cuts.tears >> FC_TEAR_UNSTABLE & 1U) == 0) {
         fc_result_add_untried(job->result, "unstable",
                               "bits that a cut leaves unstable; add unstable to tears");
     }
@@ -95,8 +139,9 @@ void fc_report_coverage(const fc_sweep_t *sweep)
     if (!sweep->job->stopped) {
         say_what_was_covered(sweep);
     }
-    if (reports[FC_PASS_STEPS].erases + reports[FC_PASS_RESTLESS].erases + reports[FC_PASS_OLD_AGE].erases ==
-        0) {
+    if (sweep->job->scenario->cuts.enabled &&
+        reports[FC_PASS_STEPS].erases + reports[FC_PASS_RESTLESS].erases + reports[FC_PASS_OLD_AGE].erases ==
+            0) {
         fc_result_add_untried(
             result, "erase", "a cut in an erase: no step came to one; give more ops, or a smaller chip.size");
     }
@@ -106,7 +151,7 @@ void fc_report_coverage(const fc_sweep_t *sweep)
     if (counts->spent_budget) {
         fc_result_add_untried(
             result, "reuse",
-            "using torn cells again after every cut: a budget ran out first; give a smaller chip.size%s",
+            "using torn cells again after every fault: a budget ran out first; give a smaller chip.size%s",
             is_thorough ? "" : ", or set effort: thorough");
     }
     if (counts->met_refusal) {
@@ -115,4 +160,5 @@ void fc_report_coverage(const fc_sweep_t *sweep)
                               "full, give it a larger chip");
     }
     fc_report_untried_faults(sweep->job, counts);
+    say_what_faults_left_out(sweep);
 }

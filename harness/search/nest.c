@@ -11,13 +11,17 @@ bool fc_count_state(fc_sweeper_t *sweeper)
     if (outcome->problem.kind != FC_NO_PROBLEM) {
         return false;
     }
+    if (explorer->reach == FC_NO_SUCH_STATE && sweeper->walked > FC_CUTS_IN_CACHE) {
+        sweeper->pending.counts.missed_faults = true;
+        outcome->noted_count = 0;
+        return false;
+    }
     const bool ended_early = outcome->failure.happened;
     (void)fc_sweep_count(sweeper->backlog->sweep, &sweeper->pending, &sweeper->path, explorer->board);
     return !ended_early;
 }
 
-/* Visits and counts the state. Returns whether it passed. */
-static bool check_state(fc_sweeper_t *sweeper, unsigned follow_ups)
+bool fc_check_state(fc_sweeper_t *sweeper, unsigned follow_ups)
 {
     fc_explorer_t *const explorer = sweeper->explorer;
     const fc_chip_stats_t *const stats = fc_chip_stats(explorer->board->chip);
@@ -104,7 +108,7 @@ void fc_check_tree(fc_sweeper_t *sweeper, fc_scope_t scope)
     const fc_cuts_t *const cuts = &explorer->board->scenario->cuts;
     const size_t depth = sweeper->path.count;
     fc_fault_t *const last = &sweeper->path.faults[depth - 1];
-    if (!check_state(sweeper, scope.follow_ups) || !scope.nests) {
+    if (!fc_check_state(sweeper, scope.follow_ups) || !scope.nests) {
         return;
     }
     bool wrote = fc_trace_op_count(fc_explorer_trace(explorer)) != 0;
@@ -125,8 +129,8 @@ void fc_check_tree(fc_sweeper_t *sweeper, fc_scope_t scope)
     while (wrote && depth > 1 && last->follow_up == FC_FOLLOW_RECOVER && last->times < boot_loop &&
            !fc_sweeper_must_stop(sweeper)) {
         last->times++;
-        wrote = check_state(sweeper,
-                            last->times == boot_loop ? scope.follow_ups : FC_FOLLOW(FC_FOLLOW_RECOVER)) &&
+        wrote = fc_check_state(sweeper,
+                               last->times == boot_loop ? scope.follow_ups : FC_FOLLOW(FC_FOLLOW_RECOVER)) &&
                 fc_trace_op_count(fc_explorer_trace(explorer)) != 0;
     }
 }

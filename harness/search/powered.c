@@ -119,6 +119,11 @@ static void report(fc_job_t *job, fc_run_t *run)
                               "add a read or a get with expect");
     }
     fc_report_full(job, run->subject->ops_refused, run->steps);
+    if (is_first && run->ops_failed != 0) {
+        fc_result_add_line(result, &result->notes,
+                           "%s op%s returned an error after an injected one, and stayed in flight",
+                           fc_count_label(run->ops_failed).text, fc_plural(run->ops_failed));
+    }
     const fc_outcome_t *const outcome = &run->board->outcome;
     for (size_t i = 0; i < outcome->noted_count; i++) {
         add_failure(job, run, &outcome->noted[i], &token);

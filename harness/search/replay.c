@@ -47,6 +47,10 @@ static void replay_path(fc_job_t *job, const fc_token_t *token, fc_rerun_t *reru
     }
     job->failing_boot = rerun->failure_count != 0 ? rerun->failures[0].boot : 0;
     result->steps = rerun->steps_run;
+    if (path->count != 0 && fc_fault_types[path->faults[path->count - 1].kind]->origin != FC_BY_CUT) {
+        result->faults = (fc_fault_counts_t){.states = 1, .failed = rerun->failure_count != 0};
+        return;
+    }
     result->cuts.depth = (uint32_t)path->count;
     result->cuts.checked = 1;
     result->cuts.failed = rerun->failure_count != 0;

@@ -66,7 +66,7 @@ static bool run_round(fc_torture_t *torture)
     fc_explorer_t *const explorer = torture->explorer;
     fc_random_t random = {fc_mix(fc_mix(explorer->board->scenario->seed, STREAM_ROUND), torture->round)};
     fc_path_t path = {.pass = FC_PASS_ROUND, .round = torture->round, .is_marked = torture->series.is_marked};
-    const fc_visit_t cut = {.before_fault = fc_tell_fault, .ctx = &torture->story};
+    const fc_visit_t cut = {.on_fault = fc_tell_fault, .ctx = &torture->story};
     fc_visit_t recover = {.follow_ups = FC_FOLLOW(FC_FOLLOW_RECOVER)};
     if (torture->tells_last && torture->round == torture->series.last) {
         fc_transcript_begin_detail(explorer->board);

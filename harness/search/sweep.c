@@ -44,7 +44,7 @@ static void report_bins(const fc_sweep_t *sweep)
 {
     fc_result_t *const result = sweep->job->result;
     const uint64_t width = sweep->steps_per_bin;
-    const size_t count = (size_t)fc_divide_up(result->steps, width);
+    const size_t count = sweep->job->scenario->cuts.enabled ? (size_t)fc_divide_up(result->steps, width) : 0;
     fc_cut_bin_t *const bins = fc_arena_alloc(result->arena, count, sizeof *bins);
     for (size_t bin = 0; bins != NULL && bin < count; bin++) {
         bins[bin] = (fc_cut_bin_t){bin * width + 1, fc_min_u64((bin + 1) * width, result->steps),
@@ -54,6 +54,29 @@ static void report_bins(const fc_sweep_t *sweep)
     result->cuts.bin_count = bins != NULL ? count : 0;
 }
 
+static void report_faults(const fc_sweep_t *sweep)
+{
+    const fc_tally_t *const tally = &sweep->tally;
+    const fc_scenario_t *const scenario = sweep->job->scenario;
+    fc_fault_counts_t *const faults = &sweep->job->result->faults;
+    /* With no cuts, a pass that fails by itself counts here. */
+    faults->states = scenario->cuts.enabled ? tally->counts.fault_states : tally->counts.checked;
+    faults->failed = scenario->cuts.enabled ? tally->counts.fault_failed : tally->counts.failed;
+    faults->chip_size = scenario->faults.flips ? scenario->chip.part.size : 0;
+    faults->cell_size = scenario->faults.flips ? fc_flip_cell_size(scenario) : 0;
+    for (size_t i = 0; tally->has_flips && i < FC_FLIP_CELLS; i++) {
+        fc_flip_cell_t cell = {.addr = i * faults->cell_size};
+        bool any = false;
+        for (size_t effect = 0; effect < FC_FLIP_EFFECTS; effect++) {
+            cell.flips[effect] = tally->flips[i][effect];
+            any |= cell.flips[effect] != 0;
+        }
+        if (any) {
+            fc_result_add_flips(sweep->job->result, &cell);
+        }
+    }
+}
+
 static void conclude(fc_sweep_t *sweep)
 {
     fc_job_t *const job = sweep->job;
@@ -61,9 +84,10 @@ static void conclude(fc_sweep_t *sweep)
     fc_result_t *const result = job->result;
     const fc_counts_t *const counts = &tally->counts;
     const fc_cuts_t *const cuts = &job->scenario->cuts;
-    result->cuts.checked = counts->checked;
+    report_faults(sweep);
+    result->cuts.checked = counts->checked - result->faults.states;
     result->cuts.equivalent = counts->equivalent;
-    result->cuts.failed = counts->failed;
+    result->cuts.failed = counts->failed - result->faults.failed;
     result->cuts.boots = counts->boots;
     if (job->code.fork_reason[0] != '\0' && !cuts->force_fork) {
         fc_result_add_line(result, &result->notes, "each boot is a new process, which is slower: %s",
@@ -99,7 +123,7 @@ static void sweep_pass(fc_sweep_t *sweep, fc_pass_kind_t kind)
     }
     if (!fc_batches_plan(sweep, &pass, &batches)) {
         (void)fc_out_of_memory(job->problem);
-    } else if (kind == FC_PASS_STEPS && sweep->reports[kind].points == 0) {
+    } else if (kind == FC_PASS_STEPS && sweep->reports[kind].batches == 0) {
         (void)fc_bad_input(job->problem, "%s: the steps give the sweep nothing to cut; setup is never cut",
                            job->scenario->cuts.place);
     } else {

@@ -4,7 +4,7 @@
  * A batch is a few consecutive points of one step. A sweeper holds one worker's progress and explorer.
  * 1. Batches depend only on the trace, and states are compared for equivalence only within a batch. So the
  *    counts and the findings are the same however the batches are dealt out.
- * 2. A sweeper takes batches in trace order, so its walk only goes forward. For the second series of points
+ * 2. A sweeper takes batches in trace order, so its walk only goes forward. For each kind of batch
  *    it gets a new board.
  * 3. A batch counts whole or not at all. If its worker dies, a new one does it again on a new board, forking
  *    for each boot, and takes the state that killed the last one as failed.
@@ -18,6 +18,8 @@
 #include <stdatomic.h>
 
 #define FC_MAX_BINS 100U
+/* For progress and for shards, a batch of failed calls or flips counts as so many cuts. */
+#define FC_WEIGHT_OF_FAULTS 100U
 
 /* A recorded pass, and which of its points are cut. */
 typedef struct {
@@ -31,8 +33,8 @@ typedef struct {
 typedef struct {
     bool ran;
     uint64_t steps;
-    uint64_t points; /* that were cut */
-    uint64_t erases; /* among those */
+    uint64_t batches;
+    uint64_t erases; /* that were cut */
     size_t call_paths;
     fc_ending_t ending;
     fc_failure_t refusal;
@@ -67,8 +69,19 @@ size_t fc_sweep_count(const fc_sweep_t *sweep, fc_tally_t *tally, const fc_path_
 /* coverage.c. Says in the result what the sweep covered, and what it did not try. */
 void fc_report_coverage(const fc_sweep_t *sweep);
 
-/* Each mask has a bit for each point, from the first. */
+/* A walk only goes forward, so each of these has a board of its own. The last two have a point a batch. */
+typedef enum {
+    FC_CUTS_AT_OPS,
+    FC_CUTS_IN_CACHE,
+    FC_ERRORS_IN_STEPS,
+    FC_ERRORS_IN_BOOTS,
+    FC_FLIPS
+} fc_batch_kind_t;
+
+/* Each mask has a bit for each point, from the first. For errors in a step, bit 0 stands for the whole step.
+ */
 typedef struct {
+    fc_batch_kind_t kind;
     fc_point_t first;
     uint64_t picked;
     uint64_t representatives;
@@ -78,6 +91,7 @@ typedef struct {
     fc_batch_t *batches; /* this shard's */
     size_t count;
     uint64_t first_cuts;
+    uint64_t moments; /* at which bits are flipped, in all shards */
 } fc_batches_t;
 
 /* batches.c. False if out of memory. The caller frees batches->batches. */
@@ -126,6 +140,7 @@ typedef struct {
 typedef struct {
     fc_backlog_t *backlog;
     fc_explorer_t *explorer;
+    fc_batch_kind_t walked; /* on that explorer's board */
     bool needs_new_board;
     size_t batch;
     bool has_batch;
@@ -146,9 +161,21 @@ void fc_sweeper_commit(fc_sweeper_t *sweeper);
 
 /* nest.c. Checks and counts the state on the sweeper's path, and all that are nested in it. */
 void fc_check_tree(fc_sweeper_t *sweeper, fc_scope_t scope);
+/* The same for that state alone. Returns whether it passed. */
+bool fc_check_state(fc_sweeper_t *sweeper, unsigned follow_ups);
 /* Counts the state on the sweeper's path, and takes its failure. Returns whether its checks ran to their end.
  */
 bool fc_count_state(fc_sweeper_t *sweeper);
+
+/* errors.c. The last sets the path to the cut and a boot in which no call fails, and returns whether it
+ * passes. */
+void fc_fail_calls_of_step(fc_sweeper_t *sweeper, const fc_batch_t *batch);
+void fc_fail_calls_of_boots(fc_sweeper_t *sweeper, const fc_batch_t *batch);
+bool fc_probe_boot(fc_sweeper_t *sweeper, fc_fault_t cut);
+
+/* flips.c */
+void fc_flip_bits(fc_sweeper_t *sweeper, const fc_batch_t *batch);
+uint64_t fc_flip_cell_size(const fc_scenario_t *scenario); /* bytes, for fc_tally_t.flips */
 
 static inline bool fc_sweeper_must_stop(const fc_sweeper_t *sweeper)
 {

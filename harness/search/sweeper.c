@@ -100,7 +100,8 @@ static bool begin_batch(fc_sweeper_t *sweeper)
 {
     const fc_batch_t *const batch = &sweeper->backlog->batches.batches[sweeper->batch];
     const fc_point_t *const last = &sweeper->explorer->levels[0].walk.point;
-    sweeper->needs_new_board = last->event != NULL && last->reorders != batch->first.reorders;
+    sweeper->needs_new_board = last->event != NULL && sweeper->walked != batch->kind;
+    sweeper->walked = batch->kind;
     const fc_scenario_t *const scenario = sweeper->explorer->board->scenario;
     const fc_pass_kind_t pass = sweeper->backlog->pass->kind;
     sweeper->path = (fc_path_t){.pass = pass,
@@ -116,6 +117,16 @@ static bool begin_batch(fc_sweeper_t *sweeper)
 
 static bool finish_batch(fc_sweeper_t *sweeper)
 {
+    static void (*const others[])(fc_sweeper_t * sweeper,
+                                  const fc_batch_t *batch) = {[FC_ERRORS_IN_STEPS] = fc_fail_calls_of_step,
+                                                              [FC_ERRORS_IN_BOOTS] = fc_fail_calls_of_boots,
+                                                              [FC_FLIPS] = fc_flip_bits};
+    const fc_batch_t *const batch = &sweeper->backlog->batches.batches[sweeper->batch];
+    if (others[batch->kind] != NULL) {
+        sweeper->cursor.picked = 0;
+        others[batch->kind](sweeper, batch);
+        sweeper->pending.counts.first_cuts = FC_WEIGHT_OF_FAULTS;
+    }
     for (fc_cursor_t *const at = &sweeper->cursor; at->picked != 0;
          at->picked >>= 1, at->representatives >>= 1) {
         at->baseline.holds &= !fc_explorer_seek(sweeper->explorer, &at->point);
@@ -138,11 +149,17 @@ static bool finish_batch(fc_sweeper_t *sweeper)
 void fc_sweeper_commit(fc_sweeper_t *sweeper)
 {
     const fc_backlog_t *const backlog = sweeper->backlog;
-    const fc_counts_t *const counts = &sweeper->pending.counts;
-    const uint64_t step = backlog->batches.batches[sweeper->batch].first.step_number;
-    fc_bin_counts_t *const bin = &sweeper->bins[fc_bin_of(backlog->sweep, backlog->pass->kind, step)];
-    bin->states += counts->checked + counts->equivalent;
-    bin->failed += counts->failed;
+    fc_counts_t *const counts = &sweeper->pending.counts;
+    const fc_batch_t *const batch = &backlog->batches.batches[sweeper->batch];
+    fc_bin_counts_t *const bin =
+        &sweeper->bins[fc_bin_of(backlog->sweep, backlog->pass->kind, batch->first.step_number)];
+    if (batch->kind > FC_CUTS_IN_CACHE) {
+        counts->fault_states = counts->checked;
+        counts->fault_failed = counts->failed;
+    } else {
+        bin->states += counts->checked + counts->equivalent;
+        bin->failed += counts->failed;
+    }
     fc_tally_add(&sweeper->done, &sweeper->pending);
     fc_tally_clear(&sweeper->pending);
     sweeper->has_batch = sweeper->has_fatal = false;

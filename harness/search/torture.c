@@ -219,6 +219,10 @@ static fc_result_t *torture(const fc_scenario_t *scenario, const fc_run_options_
         fc_run_rounds(&job,
                       (fc_series_t){job.options.shard, job.options.rounds, job.options.shards, is_marked});
         fc_note_unused_known(&job);
+        if (scenario->faults.errors.calls != 0 || scenario->faults.flips) {
+            fc_result_add_untried(job.result, "faults",
+                                  "the scenario's faults: only flashcut run sweeps them");
+        }
     }
     if (job.options.rounds != 0 && job.options.rounds < job.options.shard) {
         fc_result_add_line(job.result, &job.result->notes,

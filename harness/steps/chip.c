@@ -87,6 +87,7 @@ static void read_inject(const fc_value_t *value, fc_step_t *step)
         fault = fc_has(value, "bad_block") ? read_bad_block(&settings)
                                            : read_call_fault(&settings, fc_has(value, "timeout"));
     }
+    value->loader->scenario->injects_errors |= fault.kind == CALL_ERROR;
     step->settings = fc_load_copy(value->loader, &fault, sizeof fault);
 }
 

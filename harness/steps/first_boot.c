@@ -6,11 +6,11 @@ static void mount_in_steps(void *ctx)
     static const fc_step_t step = {0};
     fc_subject_t *const subject = ctx;
     fc_recorder_t *const recorder = &subject->board->recorder;
-    fc_record_step(recorder, FC_FIRST_OPEN, &step, true);
+    fc_record_step(recorder, FC_FIRST_OPEN, &step, true, 0);
     fc_subject_open_stack(subject);
-    fc_record_step(recorder, FC_FIRST_FORMAT, &step, false);
+    fc_record_step(recorder, FC_FIRST_FORMAT, &step, false, 0);
     fc_subject_format_once(subject);
-    fc_record_step(recorder, FC_FIRST_MOUNT, &step, false);
+    fc_record_step(recorder, FC_FIRST_MOUNT, &step, false, 0);
     fc_subject_mount_code(subject);
     fc_record_event(recorder, FC_EVENT_ACK, 0, NULL, 0);
 }

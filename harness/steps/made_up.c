@@ -41,7 +41,7 @@ void fc_run_begin_made_up(fc_run_t *run)
 void fc_run_end(fc_run_t *run, fc_ending_t ending)
 {
     run->ending = ending;
-    fc_record_step(&run->board->recorder, 0, NULL, false);
+    fc_record_step(&run->board->recorder, 0, NULL, false, 0);
     fc_subject_check_aside(run->subject, (fc_check_t){.scope = FC_CHECK_ALL});
     fc_run_reboot(run, true, FC_CHECK_ALL);
 }

@@ -3,7 +3,7 @@
 
 #include "flashcut/random.h"
 
-enum { STREAM_STEPS = 0x57E9, STREAM_SETUP };
+enum { STREAM_SETUP = FC_STREAM_STEPS + 1 };
 
 fc_run_t fc_run_on(fc_subject_t *subject, bool measured)
 {
@@ -47,7 +47,7 @@ static void record_step(fc_run_t *run, const fc_step_t *step)
             ++*window;
         }
     }
-    fc_record_step(recorder, run->steps, step, run->follows_boot);
+    fc_record_step(recorder, run->steps, step, run->follows_boot, run->progress);
     run->follows_boot = false;
 }
 
@@ -109,7 +109,7 @@ static void begin_steps(fc_run_t *run)
 {
     fc_board_t *const board = run->board;
     run->in_setup = false;
-    run->stream = fc_mix(board->scenario->seed + STREAM_STEPS, run->plan.round);
+    run->stream = fc_mix(board->scenario->seed + FC_STREAM_STEPS, run->plan.round);
     run->frames[0] = (fc_frame_t){.list = board->scenario->steps};
     run->payload_in_setup = run->subject->payload_bytes;
     run->terms.meter = run->plan.round == 0 ? run->meter : NULL;
@@ -171,7 +171,7 @@ static void finish(fc_run_t *run)
     if (run->plan.checks_at_end) {
         fc_run_end(run, FC_ENDED_AS_PLANNED);
     }
-    fc_record_step(&board->recorder, 0, NULL, false);
+    fc_record_step(&board->recorder, 0, NULL, false, 0);
     run->finished = run->came_to_end = true;
     if (run->plan.round != 0) {
         return;
@@ -192,7 +192,7 @@ static void finish(fc_run_t *run)
     if (!run->tampered && (run->step == NULL || run->step->workload == NULL)) {
         run->subject->type->check(run->subject, (fc_check_t){.scope = FC_CHECK_ALL});
     }
-    fc_subject_unmount(run->subject);
+    fc_run_last_unmount(run);
 }
 
 /* The scenario's own steps were written for the chip as it then is. Repeated or made-up ones were not. */
@@ -255,8 +255,8 @@ bool fc_run_steps(fc_run_t *run, const fc_plan_t *plan, fc_trace_t *trace)
     run->stream = fc_mix(scenario->seed + STREAM_SETUP, plan->round);
     const bool is_new_chip = plan->round == 0 || !run->subject->has_learnt;
     run->frames[0].list = is_new_chip ? scenario->setup : (fc_steps_t){0};
-    run->terms.may_be_cut =
-        trace != NULL || scenario->steps_lose_power || plan->goes_on || plan->checks_at_end;
+    run->terms.may_be_cut = trace != NULL || scenario->steps_lose_power || scenario->injects_errors ||
+                            plan->goes_on || plan->checks_at_end;
     if (trace != NULL) {
         trace->first =
             fc_recorder_start(&board->recorder, plan->is_outline ? FC_RECORD_OUTLINE : FC_RECORD_ALL);
@@ -266,7 +266,8 @@ bool fc_run_steps(fc_run_t *run, const fc_plan_t *plan, fc_trace_t *trace)
     }
     bool sound = !is_new_chip || fc_board_preload(board);
     while (sound && !run->finished) {
-        sound = fc_run_boot(run, run_until_reboot) || failed_as_expected(run) || fc_run_ends_at_refusal(run);
+        sound = fc_run_boot(run, run_until_reboot) || failed_as_expected(run) ||
+                fc_run_ends_at_refusal(run) || fc_run_mounts_again(run);
     }
     if (trace != NULL) {
         trace->end = fc_recorder_stop(&board->recorder);

@@ -98,6 +98,10 @@ typedef struct {
     const fc_step_t *armed_cut;
     const fc_cut_chain_t *next_cut; /* to arm when the power is back, or NULL */
 
+    /* injected.c */
+    uint64_t ops_failed;
+    unsigned failed_mounts; /* in a row */
+
     /* made_up.c */
     bool is_made_up; /* from here on, the scenario does not vouch for the ops */
     fc_step_t more_step;
@@ -124,6 +128,13 @@ const fc_totals_t *fc_run_totals(fc_run_t *run);
 /* first_boot.c. Returns as fc_boot(). The trace has these steps. */
 enum { FC_FIRST_OPEN = 1, FC_FIRST_FORMAT, FC_FIRST_MOUNT };
 bool fc_run_first_boot(fc_run_t *run, fc_trace_t *trace);
+
+/* redo.c. A run with the draws of a pass, to be given its step events in a boot. It leaves out unfair steps.
+ */
+fc_run_t fc_run_for_redo(fc_subject_t *subject, bool is_restless);
+void fc_run_redo(fc_run_t *run, const fc_event_t *event);
+/* Such a step cannot be left out, and cannot be run again. */
+bool fc_step_alters_chip(const fc_step_t *step);
 
 /* boot.c. Makes the run's next boot, in which `body` follows the mount and the check. */
 bool fc_run_boot(fc_run_t *run, void (*body)(fc_run_t *run));

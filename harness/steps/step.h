@@ -11,6 +11,8 @@ enum {
     FC_ON_ALL = 15
 };
 
+#define FC_STREAM_STEPS 0x57E9
+
 struct fc_step_type {
     const char *name;
     const char *keys; /* "returns" among them, if it can be given */
@@ -52,6 +54,13 @@ void fc_read_size_range(const fc_value_t *map, const char *key, fc_workload_t *w
 void fc_refuse_keys(const fc_value_t *map, const char *keys, const char *why);
 /* One op, with the sync and the reboot that follow it. */
 void fc_workload_op(fc_run_t *run, const fc_workload_t *workload);
+
+/* injected.c. In a workload, an error that follows an injected one is no failure. */
+void fc_try_workload_op(fc_run_t *run, const fc_workload_t *workload);
+void fc_try_workload_check(fc_run_t *run);
+void fc_run_last_unmount(fc_run_t *run);
+/* Takes the board's failure if a workload's mount has only passed an injected error up. */
+bool fc_run_mounts_again(fc_run_t *run);
 
 /* made_up.c */
 void fc_run_begin_made_up(fc_run_t *run);

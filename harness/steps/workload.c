@@ -164,10 +164,10 @@ static void run_workload(fc_run_t *run, const fc_step_t *step)
             break;
         }
         if (fc_run_begin_op(run, step)) {
-            fc_workload_op(run, workload);
+            fc_try_workload_op(run, workload);
         }
     }
-    fc_subject_check_aside(run->subject, (fc_check_t){.scope = FC_CHECK_ALL});
+    fc_try_workload_check(run);
 }
 
 const fc_step_type_t fc_step_workload = {

@@ -38,7 +38,9 @@ static void generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_wo
         fc_app_check_state(subject);
     }
     const uint64_t n = fc_app_row(subject).done;
-    ((fc_app_oracle_t *)subject->oracle)->stepped_in = subject->board->boots.count;
+    fc_app_oracle_t *const oracle = subject->oracle;
+    oracle->stepped_in = subject->board->boots.count;
+    oracle->step_failed = true;
     if (fc_subject_code(subject)->app_state != NULL) {
         fc_app_set_row(subject, (fc_app_row_t){.done = n, .is_in_step = true});
     }
@@ -47,6 +49,7 @@ static void generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_wo
     if (status != ESP_OK) {
         fc_require(subject->board, status, "step", fc_label("(%s)", fc_count_label(n).text).text);
     }
+    oracle->step_failed = false;
     fc_app_set_row(subject, (fc_app_row_t){.done = n + 1});
     subject->owes_data = true;
 }
@@ -55,9 +58,12 @@ static void ask_app(fc_subject_t *subject)
 {
     char *const why = memset(fc_board_buffer(subject->board, REASON_SIZE), 0, REASON_SIZE);
     const uint64_t done = fc_app_row(subject).done;
+    const uint64_t failed_calls = fc_failed_calls(subject->board);
     const esp_err_t status =
         FC_CALL(subject->board, "check",
                 fc_subject_code(subject)->app->check(subject->instance, done, why, REASON_SIZE));
+    /* Its error can mean wrong data too, so it is excused only if a call of its own failed. */
+    fc_pass_up(subject->board, fc_failed_calls(subject->board) != failed_calls ? status : ESP_OK);
     if (status != ESP_OK) {
         why[REASON_SIZE - 1] = '\0';
         /* Reasons that differ only in their numbers and names are one cause. */
@@ -71,6 +77,11 @@ static void ask_app(fc_subject_t *subject)
 static void check(fc_subject_t *subject, fc_check_t how)
 {
     const fc_library_t *const code = fc_subject_code(subject);
+    const fc_app_oracle_t *const oracle = subject->oracle;
+    /* After a failed step, only a boot or that step's success makes the app's RAM worth asking. */
+    if (oracle->step_failed && oracle->stepped_in == subject->board->boots.count) {
+        return;
+    }
     if (how.scope != FC_CHECK_OPEN && code->app->check != NULL) {
         ask_app(subject);
     }

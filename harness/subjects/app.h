@@ -16,6 +16,7 @@ typedef struct {
     fc_sparse_t *row;
     fc_sparse_t *shown_head; /* of that text, for messages */
     uint64_t stepped_in;     /* the last boot that made a step */
+    bool step_failed;        /* the last one, or it has not returned */
 } fc_app_oracle_t;
 
 /* A text is compared by its digest, which is never 0. */

@@ -15,6 +15,7 @@ fc_app_text_t fc_app_text(fc_subject_t *subject)
     text[0] = text[TEXT_SIZE - 1] = '\0';
     const esp_err_t status = FC_CALL(board, "flashcut_app_state",
                                      fc_subject_code(subject)->app_state(subject->instance, text, TEXT_SIZE));
+    fc_pass_up(board, status);
     if (status != ESP_OK) {
         fc_fail(board, FC_FINDING_DATA_LOST, "unreadable", "flashcut_app_state returned %s {when}",
                 fc_status_label(status).text);

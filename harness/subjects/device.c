@@ -187,7 +187,9 @@ esp_err_t fc_ranges_read(fc_subject_t *subject, uint8_t *dst, uint64_t addr, siz
     /* A read that copies nothing must not pass on what an earlier one left. */
     dst[0] ^= 0x5A;
     dst[len - 1] ^= 0xC3;
-    return FC_CALL(subject->board, "read", fc_dev_read(subject->top, dst, addr, len));
+    const esp_err_t status = FC_CALL(subject->board, "read", fc_dev_read(subject->top, dst, addr, len));
+    fc_pass_up(subject->board, status);
+    return status;
 }
 
 static void learn(fc_subject_t *subject)
@@ -207,6 +209,7 @@ static void learn(fc_subject_t *subject)
         memcpy(ranges->version.bytes, got, ranges->unit_size);
         fc_version_mark(ranges, 0, ranges->unit_size, status == ESP_OK ? FC_DEFINED : FC_UNDEFINED);
         fc_version_store(ranges, unit, FC_STEP_BEFORE);
+        fc_version_remember(subject, unit);
         subject->owes_data |= subject->board->scenario->image != NULL;
     }
 }
@@ -224,4 +227,5 @@ const fc_subject_type_t fc_subject_device = {
     .rewrite_torn = rewrite_torn,
     .syncing = syncing,
     .synced = fc_ranges_commit,
+    .survey = fc_ranges_survey,
 };

@@ -228,6 +228,7 @@ void fc_ranges_begin(fc_subject_t *subject, fc_change_t change, uint64_t addr, s
         change.start = (uint32_t)((addr + done) % ranges->unit_size);
         change.len = (uint32_t)fc_min_size(len - done, ranges->unit_size - change.start);
         add_change(subject, &change);
+        fc_version_remember(subject, change.unit);
         change.data = change.data != NULL ? change.data + change.len : NULL;
     }
 }
@@ -246,12 +247,16 @@ void fc_ranges_end(fc_subject_t *subject, const fc_terms_t *terms, bool succeede
 {
     fc_ranges_t *const ranges = subject->oracle;
     const fc_ledger_t ledger = *fc_ledger_peek(ranges);
+    if (!succeeded && terms->is_last) {
+        return;
+    }
     for (uint32_t i = ledger.in_flight_from; !succeeded && i < ledger.changes; i++) {
         fc_change_t *const change = fc_rows_edit(&ranges->changes, i);
         change->kind = FC_CHANGE_DISCARD;
     }
     if (subject->board->scenario->cuts.on_sync && terms->may_be_cut) {
         fc_ledger_edit(ranges)->in_flight = false;
+        fc_ledger_edit(ranges)->has_failed |= fc_failed_calls(subject->board) != 0;
     } else {
         fc_ranges_commit(subject);
     }

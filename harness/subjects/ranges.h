@@ -55,6 +55,7 @@ typedef struct {
     uint32_t in_flight_from; /* the changes before these were acknowledged */
     uint32_t recent_unit;
     bool in_flight;
+    bool has_failed; /* a call to the chip has, so as in rule 3 a cache may have torn any change */
 } fc_ledger_t;
 
 /* A unit's contents, and which of them are defined. */
@@ -108,6 +109,10 @@ void fc_ranges_apply(fc_subject_t *subject, const fc_change_t *change);
 /* device.c. How many units the workload uses. Refuses one that asks for more than there are. */
 uint64_t fc_ranges_units_of(const fc_subject_t *subject, const fc_workload_t *workload);
 esp_err_t fc_ranges_read(fc_subject_t *subject, uint8_t *dst, uint64_t addr, size_t len);
+
+/* ranges_survey.c. The first adds the unit, as it now is, to the history. */
+void fc_version_remember(fc_subject_t *subject, size_t unit);
+fc_flip_effect_t fc_ranges_survey(fc_subject_t *subject, size_t flipped_bytes);
 
 /* ranges_check.c */
 void fc_ranges_check(fc_subject_t *subject, fc_check_t how);

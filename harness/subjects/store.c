@@ -74,13 +74,24 @@ fc_recipe_t *fc_store_last_recipe(fc_subject_t *subject, uint32_t key)
     return fc_rows_edit(((oracle_t *)subject->oracle)->recipes, index_of(subject->board->scenario, key));
 }
 
+static void remember(fc_subject_t *subject, uint32_t key, const fc_kept_value_t *value)
+{
+    if (fc_keeps_history(subject)) {
+        fc_history_add(subject, fc_mix(value->digest, key));
+    }
+}
+
 static void open_change(fc_subject_t *subject, uint32_t key, fc_kept_value_t value)
 {
     fc_key_record_t *const entry = fc_key_edit(subject, key);
-    entry->failed = entry->is_open ? entry->open : entry->owed;
+    entry->failed_count = entry->is_open ? (uint8_t)fc_min_size(entry->failed_count + 1U, FC_FAILED_KEPT) : 0;
+    if (entry->is_open) {
+        entry->failed[entry->failed_count - 1] = entry->open.digest;
+    }
     entry->open = value;
     entry->is_open = true;
     *(uint32_t *)fc_rows_edit(((oracle_t *)subject->oracle)->recent_key, 0) = key;
+    remember(subject, key, &value);
 }
 
 static void acknowledge(fc_subject_t *subject, uint32_t key)
@@ -113,9 +124,14 @@ esp_err_t fc_store_remove(fc_subject_t *subject, const fc_terms_t *terms, uint32
         return ESP_ERR_NOT_SUPPORTED;
     }
     const bool was_there = fc_key_peek(subject, key)->owed.digest != 0 && !fc_key_peek(subject, key)->is_open;
+    /* The flash may hold what a failed put wrote, though the store does not know of it. */
+    const bool is_in_doubt = fc_key_peek(subject, key)->is_open && fc_failed_calls(subject->board) != 0;
     open_change(subject, key, (fc_kept_value_t){.step = terms->step});
     const esp_err_t status = FC_OP(subject, terms, FC_TIMED_REMOVE, key, 0,
                                    fc_subject_code(subject)->store->remove(subject->instance, key));
+    if (status == ESP_ERR_NOT_FOUND && is_in_doubt) {
+        return status;
+    }
     if (status == ESP_ERR_NOT_FOUND && was_there && !terms->expects_error) {
         fc_lose(subject->board, (fc_loss_t){"missing", false, ""},
                 "key %u %s and remove did not find it {when}", key,
@@ -157,8 +173,12 @@ static void learn(fc_subject_t *subject)
         fc_require(subject->board, status != ESP_ERR_NOT_FOUND ? status : ESP_OK, "get",
                    fc_label(" of key %u", key).text);
         fc_key_edit(subject, key)->owed = fc_kept_value(status, value, FC_STEP_BEFORE);
+        remember(subject, key, &fc_key_peek(subject, key)->owed);
     }
 }
 
-const fc_subject_type_t fc_subject_store = {
-    .prepare = prepare, .learn = learn, .generate = fc_store_generate, .check = fc_store_check};
+const fc_subject_type_t fc_subject_store = {.prepare = prepare,
+                                            .learn = learn,
+                                            .generate = fc_store_generate,
+                                            .check = fc_store_check,
+                                            .survey = fc_store_survey};

@@ -4,6 +4,8 @@
 
 #include "subject.h"
 
+#define FC_FAILED_KEPT 4U
+
 /* How a generated value is made. One with the same seed and a smaller length is a prefix of it. */
 typedef struct {
     uint64_t seed;
@@ -23,8 +25,10 @@ typedef struct {
 typedef struct {
     fc_kept_value_t owed;
     fc_kept_value_t open;
-    fc_kept_value_t failed; /* what was open when this change was opened */
-    uint64_t before;        /* the digest before `owed`, to tell a stale value from a corrupt one */
+    uint64_t failed[FC_FAILED_KEPT]; /* digests of earlier changes that are open too: the first few, and the
+                                        last */
+    uint8_t failed_count;
+    uint64_t before; /* the digest before `owed`, to tell a stale value from a corrupt one */
     bool is_open;
 } fc_key_record_t;
 
@@ -39,6 +43,7 @@ fc_recipe_t *fc_store_last_recipe(fc_subject_t *subject, uint32_t key);
 /* store_check.c */
 fc_label_t fc_kept_origin(const fc_kept_value_t *value);
 void fc_store_check(fc_subject_t *subject, fc_check_t how);
+fc_flip_effect_t fc_store_survey(fc_subject_t *subject, size_t flipped_bytes);
 
 /* store_ops.c */
 void fc_store_generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload,

@@ -1,6 +1,8 @@
 /* Reading a store back, and comparing it with the oracle. */
 #include "store.h"
 
+#include "flashcut/random.h"
+
 fc_label_t fc_kept_origin(const fc_kept_value_t *value)
 {
     if (value->was_seen) {
@@ -79,9 +81,11 @@ static bool was_read(const reading_t *reading)
 static bool is_allowed(const fc_key_record_t *entry, const reading_t *reading)
 {
     const uint64_t digest = reading->value.digest;
-    return was_read(reading) &&
-           (digest == entry->owed.digest ||
-            (entry->is_open && (digest == entry->open.digest || digest == entry->failed.digest)));
+    bool matches = digest == entry->owed.digest || (entry->is_open && digest == entry->open.digest);
+    for (size_t i = 0; entry->is_open && i < entry->failed_count; i++) {
+        matches |= digest == entry->failed[i];
+    }
+    return was_read(reading) && matches;
 }
 
 /* Until a boot has come between, what is read may be only in RAM, and so settles nothing. */
@@ -123,6 +127,7 @@ void fc_store_check(fc_subject_t *subject, fc_check_t how)
         fc_bytes_t value;
         const esp_err_t status = fc_store_get(subject, &(fc_terms_t){0}, key, &value);
         const reading_t reading = {key, status, fc_kept_value(status, value, 0)};
+        fc_pass_up(subject->board, was_read(&reading) ? ESP_OK : status);
         if (entry->is_open && !is_put_off && !is_allowed(entry, &reading)) {
             in_flight = reading;
             is_put_off = true;
@@ -133,4 +138,36 @@ void fc_store_check(fc_subject_t *subject, fc_check_t how)
     if (is_put_off) {
         verify(subject, fc_key_peek(subject, in_flight.key), &in_flight, how.power_was_lost);
     }
+}
+
+static fc_flip_effect_t survey_key(fc_subject_t *subject, uint32_t key)
+{
+    fc_bytes_t value;
+    const esp_err_t status = fc_store_get(subject, &(fc_terms_t){0}, key, &value);
+    const reading_t reading = {key, status, fc_kept_value(status, value, 0)};
+    const fc_key_record_t *const entry = fc_key_peek(subject, key);
+    if (is_allowed(entry, &reading)) {
+        return FC_FLIP_HARMLESS;
+    }
+    if (status != ESP_OK) {
+        return was_read(&reading) ? FC_FLIP_LOST : FC_FLIP_ERROR;
+    }
+    if (!fc_history_has(subject, fc_mix(reading.value.digest, key))) {
+        char detail[sizeof subject->board->outcome.failure.detail];
+        fc_format(detail, sizeof detail, "expected %s, and read %s", value_label(&entry->owed).text,
+                  value_label(&reading.value).text);
+        fc_lose_all(subject->board, (fc_loss_t){FC_NEVER_STORED, false, detail},
+                    "get of key %u returns, with no error, a value that was never stored in it, {when}", key);
+    }
+    return FC_FLIP_OLDER;
+}
+
+fc_flip_effect_t fc_store_survey(fc_subject_t *subject, size_t flipped_bytes)
+{
+    (void)flipped_bytes;
+    fc_flip_effect_t worst = FC_FLIP_HARMLESS;
+    for (size_t i = 0; i < subject->board->scenario->key_count; i++) {
+        worst = fc_worse_effect(worst, survey_key(subject, subject->board->scenario->keys[i]));
+    }
+    return worst;
 }

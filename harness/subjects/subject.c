@@ -13,7 +13,7 @@ fc_subject_t fc_subject_of_type(fc_board_t *board, const fc_subject_type_t *type
     if (stage != NULL) {
         (void)fc_sparse_init(stage, &board->journal, 1, 1, BLANK);
     }
-    return (fc_subject_t){.type = type, .board = board, .stage = stage};
+    return (fc_subject_t){.type = type, .board = board, .stage = stage, .history = fc_history_create(board)};
 }
 
 fc_subject_t fc_subject_on(fc_board_t *board)
@@ -61,21 +61,23 @@ bool fc_subject_prepare(fc_subject_t *subject, const esp_blockdev_t *shape)
 }
 
 /* Returns the counters to put back with end_aside(). */
-static fc_chip_stats_t begin_aside(fc_chip_t *chip)
+static fc_chip_stats_t begin_aside(fc_board_t *board)
 {
-    fc_chip_set_quiet(chip, true);
-    return *fc_chip_stats(chip);
+    board->outage.is_paused = true;
+    fc_chip_set_quiet(board->chip, true);
+    return *fc_chip_stats(board->chip);
 }
 
 static void end_aside(fc_board_t *board, const fc_chip_stats_t *stats)
 {
+    board->outage.is_paused = false;
     fc_chip_set_quiet(board->chip, board->boots.current.is_quiet);
     fc_chip_set_stats(board->chip, stats);
 }
 
 void fc_subject_check_aside(fc_subject_t *subject, fc_check_t check)
 {
-    const fc_chip_stats_t stats = begin_aside(subject->board->chip);
+    const fc_chip_stats_t stats = begin_aside(subject->board);
     subject->type->check(subject, check);
     end_aside(subject->board, &stats);
 }
@@ -94,6 +96,7 @@ static void check_shape(fc_subject_t *subject)
 
 void fc_subject_open_stack(fc_subject_t *subject)
 {
+    subject->is_unmounting = false;
     subject->top =
         fc_stack_open(subject->board, subject->board->scenario->layer_count, stage_of(subject) == BLANK);
     if (subject->oracle == NULL) {
@@ -138,7 +141,7 @@ void fc_subject_mount_code(fc_subject_t *subject)
     }
     /* An image's data is owed from the start. A chip that was blank may hold anything once it is set up. */
     if (subject->type->learn != NULL && (board->scenario->image == NULL || !subject->has_learnt)) {
-        const fc_chip_stats_t stats = begin_aside(board->chip);
+        const fc_chip_stats_t stats = begin_aside(board);
         subject->type->learn(subject);
         end_aside(board, &stats);
     }
@@ -177,6 +180,7 @@ bool fc_subject_recover(fc_subject_t *subject, fc_boot_t boot, fc_check_t check,
 
 void fc_subject_unmount(fc_subject_t *subject)
 {
+    subject->is_unmounting = true;
     if (subject->type->unmounting != NULL) {
         subject->type->unmounting(subject);
     }

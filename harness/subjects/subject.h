@@ -18,6 +18,7 @@ typedef struct {
     bool expects_error; /* so a bad request or a refusal is no finding */
     bool may_be_cut;    /* so the oracle must know what is in flight, and what waits for a sync */
     bool is_awkward;    /* a generated op is often an edge case: see store_ops.c and device.c */
+    bool is_last;       /* of its boot, so if it fails it can stay in flight */
 } fc_terms_t;
 
 /* How much to read back. What a power loss left open is always read, and from then on must stay as seen. */
@@ -47,6 +48,9 @@ typedef struct {
     void (*before_boot)(fc_subject_t *subject); /* runs outside any boot */
     /* Removes all data, and checks that its space has come back. A rollback must follow. */
     void (*empty)(fc_subject_t *subject, const fc_terms_t *terms);
+    /* Reads all data after bits were flipped in so many bytes. Data that was never stored ends the boot. If
+     * this is NULL, the subject cannot tell such data from a loss. */
+    fc_flip_effect_t (*survey)(fc_subject_t *subject, size_t flipped_bytes);
     bool needs_last_boot; /* at the end of a run, since a check in the same boot cannot see everything */
 } fc_subject_type_t;
 
@@ -62,6 +66,8 @@ struct fc_subject {
     void *instance;            /* the mounted store, app or file system */
     void *oracle;
     fc_sparse_t *stage;     /* how far the first boot has come; in the journal, so that a cut can undo it */
+    fc_sparse_t *history;   /* NULL unless bits are to be flipped */
+    bool is_unmounting;     /* or has been, in this boot */
     bool has_learnt;        /* or takes its oracle from a trace */
     bool owes_data;         /* or ever did */
     uint64_t payload_bytes; /* acknowledged so far */
@@ -95,6 +101,22 @@ esp_err_t fc_subject_sync(fc_subject_t *subject, const fc_terms_t *terms);
 void fc_subject_check_aside(fc_subject_t *subject, fc_check_t check);
 /* Makes a boot that mounts and checks, and goes on with `then` if that is not NULL. Returns as fc_boot(). */
 bool fc_subject_recover(fc_subject_t *subject, fc_boot_t boot, fc_check_t check, fc_body_t then, void *ctx);
+
+/* history.c. Add only while it is kept, which is while a pass is recorded. */
+fc_sparse_t *fc_history_create(fc_board_t *board);
+void fc_history_add(fc_subject_t *subject, uint64_t digest);
+bool fc_history_has(const fc_subject_t *subject, uint64_t digest);
+#define FC_NEVER_STORED "never stored" /* the cause of such a loss */
+
+static inline bool fc_keeps_history(const fc_subject_t *subject)
+{
+    return subject->history != NULL && subject->board->recorder.mode == FC_RECORD_ALL;
+}
+
+static inline fc_flip_effect_t fc_worse_effect(fc_flip_effect_t a, fc_flip_effect_t b)
+{
+    return a > b ? a : b;
+}
 
 /* uncut.c. Whether any step of the uncut run so far has changed the text. */
 bool fc_uncut_varies(const fc_uncut_t *uncut);

@@ -90,6 +90,10 @@ const fc_field_t fc_run_fields[] = {
     RUN_SINCE(2, "life_ops_high", U64, life_range.ops_high),
     RUN_SINCE(2, "life_years_low", REAL, life_range.years_low),
     RUN_SINCE(2, "life_years_high", REAL, life_range.years_high),
+    RUN_SINCE(2, "fault_states", U64, faults.states),
+    RUN_SINCE(2, "fault_failed", U64, faults.failed),
+    RUN_SINCE(2, "flip_chip_size", U64, faults.chip_size),
+    RUN_SINCE(2, "flip_cell_size", U64, faults.cell_size),
     END,
 };
 
@@ -151,6 +155,18 @@ static const fc_field_t bin_fields[] = {
     END,
 };
 
+static const fc_field_t flip_fields[] = {
+    FIELD("address", U64, fc_flip_cell_t, addr),
+    FIELD("harmless", U64, fc_flip_cell_t, flips[FC_FLIP_HARMLESS]),
+    FIELD("shown", U64, fc_flip_cell_t, flips[FC_FLIP_SHOWN]),
+    FIELD("error", U64, fc_flip_cell_t, flips[FC_FLIP_ERROR]),
+    FIELD("older", U64, fc_flip_cell_t, flips[FC_FLIP_OLDER]),
+    FIELD("lost", U64, fc_flip_cell_t, flips[FC_FLIP_LOST]),
+    FIELD("no_mount", U64, fc_flip_cell_t, flips[FC_FLIP_NO_MOUNT]),
+    FIELD("finding", U64, fc_flip_cell_t, flips[FC_FLIP_FINDING]),
+    END,
+};
+
 static const fc_field_t growth_fields[] = {
     FIELD("ops", U64, fc_wear_sample_t, ops),
     FIELD("max_erases", U32, fc_wear_sample_t, max),
@@ -201,10 +217,12 @@ static const fc_table_t sites = {"sites", "position",
     ARRAY(fc_result_t, sites, site_count, fc_site_t), site_fields, &frames, 2};
 static const fc_table_t timeline = {"timeline", "position",
     ARRAY(fc_result_t, timeline, timeline_count, fc_timeline_entry_t), timeline_fields, NULL, 2};
+static const fc_table_t flips = {"flips", "cell",
+    ARRAY(fc_result_t, faults.cells, faults.cell_count, fc_flip_cell_t), flip_fields, NULL, 2};
 const fc_table_t fc_wear_table = {"wear", "sector",
     ARRAY(fc_result_t, wear.erases, wear.sectors, uint32_t), wear_fields, NULL, 1};
 // clang-format on
 
-const fc_table_t *const fc_tables[FC_TABLES] = {&findings, &clauses,  &notes,        &trace,
-                                                &bins,     &growth,   &latencies,    &untried,
-                                                &sites,    &timeline, &fc_wear_table};
+const fc_table_t *const fc_tables[FC_TABLES] = {&findings, &clauses,  &notes,     &trace,
+                                                &bins,     &growth,   &latencies, &untried,
+                                                &sites,    &timeline, &flips,     &fc_wear_table};

@@ -7,10 +7,6 @@ static const char first_tables[] =
     "CREATE TABLE runs (\n  id INTEGER PRIMARY KEY AUTOINCREMENT,\n"
     "  batch_id INTEGER REFERENCES batches,\n  stored_at TEXT,\n  version TEXT";
 
-/* The columns of version 2 that no member of a result fills. They keep their defaults. */
-static const char reserved_in_2[] = "ALTER TABLE runs ADD fault_states INTEGER DEFAULT 0;"
-                                    "ALTER TABLE runs ADD fault_failed INTEGER DEFAULT 0;";
-
 void fc_sql_each(sqlite3_str *sql, const fc_field_t *fields, int version, const char *format)
 {
     for (; fc_field_exists(fields, version); fields++) {
@@ -85,7 +81,6 @@ int fc_schema_upgrade(sqlite3 *sqlite, int version)
     for (size_t i = 0; i < FC_TABLES; i++) {
         upgrade_table(sql, fc_tables[i], NULL, version);
     }
-    sqlite3_str_appendall(sql, version < 2 ? reserved_in_2 : "");
     char *const text = sqlite3_str_finish(sql);
     const int status = text != NULL ? sqlite3_exec(sqlite, text, NULL, NULL, NULL) : SQLITE_NOMEM;
     sqlite3_free(text);

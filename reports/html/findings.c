@@ -33,7 +33,8 @@ static void write_timeline(FILE *out, const fc_result_t *result, const fc_findin
     for (const fc_timeline_entry_t *entry = result->timeline;
          entry != result->timeline + result->timeline_count; entry++) {
         if (entry->finding == (size_t)(finding - result->findings)) {
-            const bool is_cut = strncmp(entry->mark, "CUT", 3) == 0;
+            const bool is_cut =
+                strncmp(entry->mark, "CUT", 3) == 0 || fc_is_one_of(entry->mark, "ERROR FLIP");
             fputs(any ? "" : "<ol class=\"timeline\">\n", out);
             fc_markup(out, "<li class=\"@\"><span>@</span>@@@</li>\n",
                       is_cut                   ? "cut"

@@ -25,6 +25,7 @@ typedef struct {
     uint64_t verdicts[FC_VERDICT_FAIL + 1];
     uint64_t findings;
     uint64_t states;
+    uint64_t fault_states;
     uint64_t earlier_failures;
     bool lacks_shard;
     bool cut_short;
@@ -38,6 +39,7 @@ static totals_t totals_of(const fc_page_t *page)
             totals.verdicts[entry->result->verdict]++;
             totals.findings += entry->result->finding_count;
             totals.states += entry->result->cuts.states;
+            totals.fault_states += entry->result->faults.states;
             totals.lacks_shard |= entry->lacks_shard;
             totals.cut_short |= !entry->stored->batch_finished;
         } else {
@@ -70,6 +72,8 @@ static void write_verdict(const fc_page_t *page)
     fc_markup(out,
               totals.states != 0 ? ".</p>\n<p>Tested: @.</p>\n" : ".</p>\n<p>No power cuts were swept.</p>\n",
               fc_counted(totals.states, "power-cut state").text);
+    fc_markup(out, totals.fault_states != 0 ? "<p>With a failed call or a flipped bit: @.</p>\n" : "",
+              fc_counted(totals.fault_states, "state").text);
     if (totals.lacks_shard) {
         fputs("<p class=\"note\">Some shards are missing. <code>flashcut merge</code> joins them.</p>\n",
               out);

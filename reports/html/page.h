@@ -46,6 +46,9 @@ void fc_write_run_findings(const fc_page_t *page, const fc_listing_t *entry);
 /* section.c */
 bool fc_write_section(fc_page_t *page, const fc_listing_t *entry, fc_problem_t *problem);
 
+/* flips.c */
+void fc_plot_flips(fc_page_t *page, const fc_fault_counts_t *faults);
+
 /* plots.c. `wear` has its erases. */
 void fc_write_plots(fc_page_t *page, const fc_result_t *result, const fc_wear_t *wear);
 

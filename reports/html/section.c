@@ -70,6 +70,7 @@ static bool write_plots(fc_page_t *page, const fc_listing_t *entry, fc_problem_t
                                       : fc_out_of_memory(problem);
     if (loaded) {
         fputs("<div class=\"plots\">\n", page->out);
+        fc_plot_flips(page, &entry->result->faults);
         fc_write_plots(page, entry->result, &wear);
         fputs("</div>\n", page->out);
     }

@@ -12,7 +12,8 @@ static bool took_part(const fc_result_t *shard)
 
 bool fc_shard_finished(const fc_result_t *shard)
 {
-    return shard->verdict != FC_VERDICT_PARTIAL && (shard->cuts.depth == 0 || shard->cuts.complete);
+    return shard->verdict != FC_VERDICT_PARTIAL &&
+           ((shard->cuts.depth == 0 && shard->faults.states == 0) || shard->cuts.complete);
 }
 
 static bool leads(const fc_result_t *shard, const fc_result_t *other)
@@ -100,6 +101,19 @@ static void add_cuts(fc_result_t *whole, const fc_cut_counts_t *part)
     }
 }
 
+static void add_faults(fc_result_t *whole, const fc_fault_counts_t *part)
+{
+    whole->faults.states += part->states;
+    whole->faults.failed += part->failed;
+    if (part->cell_size != 0) {
+        whole->faults.chip_size = part->chip_size;
+        whole->faults.cell_size = part->cell_size;
+    }
+    for (size_t i = 0; i < part->cell_count; i++) {
+        fc_result_add_flips(whole, &part->cells[i]);
+    }
+}
+
 static bool has_line(const fc_lines_t *lines, const char *line)
 {
     for (size_t i = 0; i < lines->count; i++) {
@@ -176,6 +190,7 @@ fc_result_t *fc_combine(const fc_piece_t *const *pieces, size_t count)
     for (size_t i = 0; i < count; i++) {
         const fc_result_t *const shard = pieces[i]->result;
         add_cuts(whole, &shard->cuts);
+        add_faults(whole, &shard->faults);
         add_notes(whole, pieces, count, shard);
         add_coverage(whole, shard);
         whole->elapsed_s += shard->elapsed_s;

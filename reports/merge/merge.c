@@ -43,8 +43,9 @@ static bool is_better_copy(const fc_result_t *copy, const fc_result_t *other)
     if (fc_shard_finished(copy) != fc_shard_finished(other)) {
         return fc_shard_finished(copy);
     }
-    return copy->verdict != other->verdict ? copy->verdict > other->verdict
-                                           : copy->cuts.states > other->cuts.states;
+    return copy->verdict != other->verdict
+               ? copy->verdict > other->verdict
+               : copy->cuts.states + copy->faults.states > other->cuts.states + other->faults.states;
 }
 
 /* Fills `chosen` with the best copy of each shard, in ascending order, and gives how many. */

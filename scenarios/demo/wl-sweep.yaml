@@ -5,3 +5,4 @@ stack: [wl]
 steps:
   - workload: {pattern: uniform, ops: 200}
 power_cuts: {depth: 2}
+faults: {errors: {}, flips: {}}

@@ -5,3 +5,4 @@ store: {path: store.so}
 steps:
   - workload: {pattern: uniform, ops: 30, keys: 8, value_size: [1, 60]}
 power_cuts: {}                         # or {effort: quick}, or {effort: thorough}
+faults: {errors: {}, flips: {}}        # each call to the chip fails in turn; stored bits are inverted

@@ -132,7 +132,8 @@ static void describe_after(const fc_injection_t *injection, char *text, size_t s
 
 #define TEAR(letter, harshness, kind)                                                                        \
     {                                                                                                        \
-        letter, (kind) != FC_TEAR_BETWEEN, harshness, kind, false, tear_variants, make_tear, describe_tear   \
+        letter, (kind) != FC_TEAR_BETWEEN, harshness, kind, false, tear_variants, make_tear, describe_tear,  \
+            FC_BY_CUT                                                                                        \
     }
 
 const fc_fault_type_t fc_fault_between = TEAR('b', 0, FC_TEAR_BETWEEN);
@@ -140,10 +141,10 @@ const fc_fault_type_t fc_fault_prefix = TEAR('p', 2, FC_TEAR_PREFIX);
 const fc_fault_type_t fc_fault_scatter = TEAR('s', 3, FC_TEAR_SCATTER);
 const fc_fault_type_t fc_fault_zeroed = TEAR('z', 4, FC_TEAR_ZEROED);
 const fc_fault_type_t fc_fault_unstable = TEAR('u', 5, FC_TEAR_UNSTABLE);
-const fc_fault_type_t fc_fault_after = {'a',   false,          0,    FC_TEAR_KINDS,
-                                        false, after_variants, NULL, describe_after};
+const fc_fault_type_t fc_fault_after = {'a',  false,          0,        FC_TEAR_KINDS, false, after_variants,
+                                        NULL, describe_after, FC_BY_CUT};
 const fc_fault_type_t fc_fault_half_erased = TEAR('h', 4, FC_TEAR_HALF_ERASED);
 const fc_fault_type_t fc_fault_first_reading = {
-    'v', true, 5, FC_TEAR_UNSTABLE, false, reading_variants, make_tear, describe_reading};
+    'v', true, 5, FC_TEAR_UNSTABLE, false, reading_variants, make_tear, describe_reading, FC_BY_CUT};
 const fc_fault_type_t fc_fault_length = {
-    'l', true, 2, FC_TEAR_PREFIX, false, length_variants, make_length, describe_length};
+    'l', true, 2, FC_TEAR_PREFIX, false, length_variants, make_length, describe_length, FC_BY_CUT};

@@ -96,5 +96,5 @@ static void describe_subset(const fc_injection_t *injection, char *text, size_t 
               lost > WRITES_NAMED ? ", ..." : "", lost != 0 ? ")" : "");
 }
 
-const fc_fault_type_t fc_fault_reordered = {'r',  true,         1,           FC_TEAR_KINDS,
-                                            true, subset_count, make_subset, describe_subset};
+const fc_fault_type_t fc_fault_reordered = {
+    'r', true, 1, FC_TEAR_KINDS, true, subset_count, make_subset, describe_subset, FC_BY_CUT};

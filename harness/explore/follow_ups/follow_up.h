@@ -49,6 +49,7 @@ struct fc_state {
     uint64_t recovered_at; /* in the transcript */
     bool met_refusal;      /* that was excused */
     bool spent_budget;     /* before the torn cells were used again */
+    fc_flip_effect_t effect;
     struct {
         fc_work_t start;
         uint32_t erases; /* of the torn sector, after the cut */
@@ -87,5 +88,7 @@ void fc_sync_made_up_ops(fc_state_t *state);
 
 /* reuse.c. Whether the work since the start is within so many sixteenths of the budget of a reuse. */
 bool fc_may_work_on(const fc_state_t *state, fc_work_t start, unsigned sixteenths);
+void fc_begin_reuse(fc_state_t *state);
+bool fc_torn_cells_are_reused(const fc_state_t *state); /* since then */
 
 #endif

@@ -12,7 +12,7 @@ static void make_one_op(void *ctx)
     fc_state_t *const state = ctx;
     fc_subject_t *const subject = state->subject;
     fc_outcome_at(&subject->board->outcome, FC_AT_LATER("in the first op after the cut"));
-    fc_record_step(&subject->board->recorder, state->step_number, &step, true);
+    fc_record_step(&subject->board->recorder, state->step_number, &step, true, 0);
     subject->type->generate(subject, &terms, state->workload, state->step_number,
                             fc_mix(state->seeds.ops, STREAM_ONE_OP));
     fc_sync_made_up_ops(state);
@@ -26,7 +26,7 @@ static bool boot_for_one_op(fc_state_t *state)
     const bool records = state->follow_ups == FC_FOLLOW(FC_FOLLOW_ONE_OP);
     if (records) {
         state->trace.first = fc_recorder_start(recorder, FC_RECORD_ALL);
-        fc_record_step(recorder, 0, NULL, false);
+        fc_record_step(recorder, 0, NULL, false, 0);
     }
     const bool sound = fc_boot_and_check(state, FC_AT_RECOVERY, 0, make_one_op);
     if (records) {

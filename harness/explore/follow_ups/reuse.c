@@ -23,8 +23,14 @@ static uint32_t torn_sector_erases(const fc_state_t *state)
         chip, (uint32_t)(state->torn.offset / (fc_chip_raw_size(chip) / fc_chip_sector_count(chip))));
 }
 
+void fc_begin_reuse(fc_state_t *state)
+{
+    state->reuse.start = fc_board_work(state->subject->board);
+    state->reuse.erases = torn_sector_erases(state);
+}
+
 /* Cells that are erased a second time were not wanted in between. */
-static bool are_torn_cells_reused(const fc_state_t *state)
+bool fc_torn_cells_are_reused(const fc_state_t *state)
 {
     const fc_board_t *const board = state->subject->board;
     const uint32_t erases = torn_sector_erases(state) - state->reuse.erases;
@@ -49,7 +55,7 @@ static void work_on(void *ctx)
     while (!state->reuse.is_over &&
            (state->reuse.boots >= BOOTS_AT_ERASES || fc_chip_stats(board->chip)->erases == erases)) {
         fc_make_up_op(state);
-        const bool are_reused = are_torn_cells_reused(state);
+        const bool are_reused = fc_torn_cells_are_reused(state);
         state->spent_budget = !are_reused && !fc_may_work_on(state, state->reuse.start,
                                                              state->running == FC_FOLLOW_REUSE ? 16 : 1);
         state->reuse.is_over = are_reused || state->spent_budget;
@@ -60,8 +66,7 @@ static void work_on(void *ctx)
 static bool go_on_until_reuse(fc_state_t *state)
 {
     const fc_moment_t later = FC_AT_LATER("at a later boot, when work had gone on for long after the cut");
-    state->reuse.start = fc_board_work(state->subject->board);
-    state->reuse.erases = torn_sector_erases(state);
+    fc_begin_reuse(state);
     for (; !state->reuse.is_over; state->reuse.boots++) {
         if (!fc_boot_and_check(state, state->reuse.boots == 0 ? FC_AT_RECOVERY : later, state->reuse.boots,
                                work_on)) {

@@ -73,6 +73,34 @@ typedef struct {
     size_t bin_count;
 } fc_cut_counts_t;
 
+/* What a flipped bit did, from the mildest. */
+typedef enum {
+    FC_FLIP_HARMLESS,
+    FC_FLIP_SHOWN, /* in its own byte of a raw device */
+    FC_FLIP_ERROR,
+    FC_FLIP_OLDER,
+    FC_FLIP_LOST,
+    FC_FLIP_NO_MOUNT,
+    FC_FLIP_FINDING,
+    FC_FLIP_EFFECTS,
+} fc_flip_effect_t;
+
+/* The flips in a stretch of the chip. */
+typedef struct {
+    uint64_t addr;
+    uint64_t flips[FC_FLIP_EFFECTS];
+} fc_flip_cell_t;
+
+/* States with a failed call or a flipped bit. They are not among those of the cuts. */
+typedef struct {
+    uint64_t states;
+    uint64_t failed;
+    uint64_t chip_size;
+    uint64_t cell_size;
+    fc_flip_cell_t *cells; /* those with a flip, ascending */
+    size_t cell_count;
+} fc_fault_counts_t;
+
 typedef struct {
     uint64_t ops;
     uint32_t max;
@@ -211,6 +239,7 @@ typedef struct {
     size_t site_count;
     fc_timeline_entry_t *timeline;
     size_t timeline_count;
+    fc_fault_counts_t faults;
 } fc_result_t;
 
 void fc_result_free(fc_result_t *result);
@@ -242,6 +271,8 @@ void fc_result_add_clause(fc_result_t *result, const fc_clause_t *clause);
 /* Does nothing if the result already has that id. */
 void fc_result_add_untried(fc_result_t *result, const char *id, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+/* Adds its counts to those of the cell at its address. */
+void fc_result_add_flips(fc_result_t *result, const fc_flip_cell_t *cell);
 /* Works out min, max and mean from the erase counts. */
 void fc_wear_summarise(fc_wear_t *wear);
 /* The longest latency among the fastest `fraction` of the operations, to within a bucket. */

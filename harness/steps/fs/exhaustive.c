@@ -213,7 +213,7 @@ static bool belongs(const fc_fs_entry_t *entry, const void *workload)
 void fc_reset_tiny_tree(fc_run_t *run, const fc_workload_t *workload)
 {
     fc_subject_t *const subject = run->subject;
-    fc_record_step(&run->board->recorder, 0, NULL, false);
+    fc_record_step(&run->board->recorder, 0, NULL, false, 0);
     fc_fs_close_all(subject);
     (void)fc_fs_remove_all(subject, &run->terms, belongs, workload);
     for (size_t i = 1; i < tiny_tree.count; i++) {

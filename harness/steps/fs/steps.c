@@ -79,7 +79,8 @@ static fc_file_op_t op_for(const fc_run_t *run, const fc_file_op_t *written)
 static bool may_run(fc_run_t *run, const fc_file_op_t *op, const char *place)
 {
     const char *const objection = fc_fs_objection(run->subject, op);
-    if (objection != NULL && !run->is_made_up && run->plan.round == 0 && run->plan.skips.count == 0) {
+    if (objection != NULL && !run->is_made_up && run->plan.round == 0 && run->plan.skips.count == 0 &&
+        fc_failed_calls(run->board) == 0) {
         FC_REFUSE(run->board, "%s: the %s cannot be made: %s", place, fc_file_op_words(op).text, objection);
     }
     return objection == NULL;

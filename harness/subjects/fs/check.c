@@ -14,6 +14,7 @@ typedef struct {
     fc_check_t how;
     bool has_pending; /* or had, when the check began */
     fc_file_op_t pending;
+    bool keeps_pending; /* a call to the chip failed in it, and no boot has come since */
     bool pending_is_spoilt;
     harm_t put_off; /* the first harm to what was in flight */
 } checker_t;
@@ -48,7 +49,8 @@ static void take_harm(checker_t *checker, const char *path, bool is_folder, harm
     const bool is_allowed =
         was_in_flight && checker->how.power_was_lost &&
         (subject->board->scenario->promise == FC_PROMISE_UNTOUCHED || (entry != NULL && entry->is_unsure));
-    if (!was_in_flight && checker->how.scope == FC_CHECK_OPEN) {
+    if ((!was_in_flight && checker->how.scope == FC_CHECK_OPEN) ||
+        (checker->keeps_pending && is_in_flight(checker, path, NULL))) {
         return;
     }
     if (!was_in_flight) {
@@ -281,12 +283,12 @@ static bool has_unsettled(const fc_subject_t *subject)
 void fc_fs_check(fc_subject_t *subject, fc_check_t how)
 {
     checker_t checker = {subject, how, fc_fs_head(subject)->has_pending, fc_fs_head(subject)->pending,
-                         .put_off.cause = NULL};
+                         .keeps_pending = !how.power_was_lost && fc_failed_calls(subject->board) != 0};
     if (how.scope != FC_CHECK_OPEN || has_unsettled(subject)) {
         const fc_fs_entry_t *const moved =
             checker.has_pending ? fc_fs_find(subject, checker.pending.path) : NULL;
         const bool moves_folder = moved != NULL && moved->is_folder;
-        if (checker.has_pending) {
+        if (checker.has_pending && !checker.keeps_pending) {
             settle_pending(subject);
         }
         check_folder(&checker, "");

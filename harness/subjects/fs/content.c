@@ -32,6 +32,7 @@ void fc_fs_log_change(fc_subject_t *subject, uint32_t index, const fc_fs_change_
     const size_t row = (size_t)index * FC_FS_MOST_CHANGES + entry->changes++;
     entry->next_size = size_after(change, entry->next_size);
     memcpy(fc_rows_edit(fc_fs_of(subject)->changes, row), change, sizeof *change);
+    fc_fs_remember_content(subject, index);
 }
 
 static void store_bytes(const fc_fs_oracle_t *fs, uint32_t index, uint32_t at, const uint8_t *src, size_t len)
@@ -64,6 +65,17 @@ static fc_bytes_t apply_change(const fc_fs_oracle_t *fs, const fc_fs_change_t *c
     }
     const size_t grown = change->len > size ? change->len - size : 0;
     return (fc_bytes_t){memset(fs->version + size, 0, grown), grown};
+}
+
+fc_bytes_t fc_fs_latest_bytes(const fc_subject_t *subject, const fc_fs_entry_t *entry)
+{
+    const fc_fs_oracle_t *const fs = fc_fs_of(subject);
+    fc_bytes_t version = fc_fs_synced_bytes(subject, entry);
+    for (uint32_t k = 0; k < entry->changes; k++) {
+        (void)apply_change(fs, change_at(fs, entry, k), (uint32_t)version.len);
+        version.len = size_after(change_at(fs, entry, k), (uint32_t)version.len);
+    }
+    return version;
 }
 
 static void forget_changes(fc_fs_entry_t *entry, uint32_t size)
@@ -160,4 +172,5 @@ void fc_fs_adopt(fc_subject_t *subject, uint32_t index, fc_bytes_t read)
     fc_fs_entry_t *const entry = fc_fs_edit(subject, index);
     entry->was_seen |= !is_as_synced;
     forget_changes(entry, (uint32_t)read.len);
+    fc_fs_remember_content(subject, index);
 }

@@ -148,4 +148,5 @@ const fc_subject_type_t fc_subject_fs = {.prepare = fc_fs_prepare,
                                          .check = fc_fs_check,
                                          .unmounting = fc_fs_close_all,
                                          .empty = fc_fs_empty,
+                                         .survey = fc_fs_survey,
                                          .needs_last_boot = true};

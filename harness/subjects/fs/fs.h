@@ -34,7 +34,7 @@ typedef struct {
     bool is_generated; /* a workload leaves all others alone */
     bool is_new;       /* it has never been synced */
     bool is_syncing;   /* a sync or a close is in flight */
-    bool has_failed;   /* a call said NO_MEM, so it may hold any part of its changes */
+    bool has_failed;   /* a call returned an error, so it may hold any part of its changes */
     bool is_unsure; /* it was then read, perhaps from RAM, and until its next sync a cut may leave anything */
     bool is_spoilt;
     bool was_seen; /* as it is, after a boot, and never acknowledged so */
@@ -149,6 +149,8 @@ void fc_fs_log_change(fc_subject_t *subject, uint32_t index, const fc_fs_change_
 void fc_fs_commit(fc_subject_t *subject, uint32_t index, uint64_t step);
 /* The file's bytes at its last sync, in the oracle's `version`. */
 fc_bytes_t fc_fs_synced_bytes(const fc_subject_t *subject, const fc_fs_entry_t *entry);
+fc_bytes_t fc_fs_latest_bytes(const fc_subject_t *subject,
+                              const fc_fs_entry_t *entry);                            /* after all changes */
 uint32_t fc_fs_largest_size(const fc_subject_t *subject, const fc_fs_entry_t *entry); /* of any version */
 bool fc_fs_may_hold(const fc_subject_t *subject, const fc_fs_entry_t *entry, fc_bytes_t read,
                     fc_promise_t promise);
@@ -165,15 +167,23 @@ typedef struct {
 } fc_fs_reading_t;
 
 fc_fs_reading_t fc_fs_read(fc_subject_t *subject, const char *path, size_t cap);
+/* The same for a file of any size, up to the limit. `likely` is a guess at it. */
+fc_fs_reading_t fc_fs_read_whole(fc_subject_t *subject, const char *path, size_t likely);
 void fc_fs_learn(fc_subject_t *subject);
 
 /* check.c */
 void fc_fs_check(fc_subject_t *subject, fc_check_t how);
 
+/* survey.c. The first two add to the history. */
+void fc_fs_remember_name(fc_subject_t *subject, const char *path);
+void fc_fs_remember_content(fc_subject_t *subject, uint32_t index);
+fc_flip_effect_t fc_fs_survey(fc_subject_t *subject, size_t flipped_bytes);
+
 /* valid.c. Why the op may not be made now, as in "it is open", or NULL. */
 const char *fc_fs_objection(const fc_subject_t *subject, const fc_file_op_t *op);
 
-/* ops.c. Makes a valid op. Any error but NO_MEM is a failure, unless the terms expect one. */
+/* ops.c. Makes a valid op. Any error but NO_MEM is a failure, unless the terms expect one or a call to the
+ * chip has failed. */
 esp_err_t fc_fs_apply(fc_subject_t *subject, const fc_terms_t *terms, const fc_file_op_t *op,
                       bool is_generated);
 /* Makes the first call of an op that is not valid, and so must be refused. */

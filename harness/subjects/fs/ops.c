@@ -12,7 +12,8 @@ typedef struct {
 
 static esp_err_t judge(const doer_t *doer, fc_timed_op_t call, esp_err_t status)
 {
-    if (status != ESP_OK && status != ESP_ERR_NO_MEM && !doer->is_excused && !doer->terms->expects_error) {
+    if (status != ESP_OK && status != ESP_ERR_NO_MEM && !doer->is_excused && !doer->terms->expects_error &&
+        fc_failed_calls(doer->subject->board) == 0) {
         const char *const name = fc_timed_op_names[call];
         fc_fail(doer->subject->board, FC_FINDING_OP_FAILED, fc_label("%s %d", name, status).text,
                 "%s returned %s in the %s {when}", name, fc_status_label(status).text,
@@ -133,6 +134,11 @@ static esp_err_t change_names(const doer_t *doer)
         fc_fs_clear_folder(subject, doer->op->path);
     }
     const esp_err_t status = call_on_names(doer);
+    /* After a failed call RAM and flash may differ, so only a boot can tell what became of the op. */
+    if (status != ESP_OK && fc_failed_calls(subject->board) != 0) {
+        fc_fs_edit_head(subject)->has_pending = !doer->is_excused || status != ESP_ERR_NOT_FOUND;
+        return status;
+    }
     if (status != ESP_OK && !(doer->is_excused && status == ESP_ERR_NOT_FOUND)) {
         fc_subject_check_aside(subject, (fc_check_t){.scope = FC_CHECK_OPEN});
         return status;

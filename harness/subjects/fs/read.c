@@ -17,8 +17,11 @@ esp_err_t fc_fs_list(fc_subject_t *subject, const char *folder)
 {
     fc_fs_oracle_t *const fs = fc_fs_of(subject);
     fs->name_count = 0;
-    return FC_CALL(subject->board, "list",
-                   fs->code->list(subject->instance, folder[0] != '\0' ? folder : "/", take_name, fs));
+    const esp_err_t status =
+        FC_CALL(subject->board, "list",
+                fs->code->list(subject->instance, folder[0] != '\0' ? folder : "/", take_name, fs));
+    fc_pass_up(subject->board, status != ESP_ERR_NOT_FOUND ? status : ESP_OK);
+    return status;
 }
 
 /* Adds to what has been read, and returns whether the file may go on. */
@@ -47,6 +50,7 @@ fc_fs_reading_t fc_fs_read(fc_subject_t *subject, const char *path, size_t cap)
     fc_fs_reading_t reading = {
         FC_CALL(board, "open", code->open(subject->instance, path, 0, &file)), false, {dst, 0}};
     if (reading.status != ESP_OK) {
+        fc_pass_up(board, reading.status != ESP_ERR_NOT_FOUND ? reading.status : ESP_OK);
         return reading;
     }
     reading.was_opened = true;
@@ -55,6 +59,19 @@ fc_fs_reading_t fc_fs_read(fc_subject_t *subject, const char *path, size_t cap)
     }
     const esp_err_t closed = FC_CALL(board, "close", code->close(file));
     reading.status = reading.status != ESP_OK ? reading.status : closed;
+    fc_pass_up(board, reading.status);
+    return reading;
+}
+
+fc_fs_reading_t fc_fs_read_whole(fc_subject_t *subject, const char *path, size_t likely)
+{
+    const uint32_t most = fc_fs_of(subject)->most_bytes;
+    size_t cap = likely + FC_FS_SLACK;
+    fc_fs_reading_t reading = fc_fs_read(subject, path, fc_min_size(cap, most));
+    while (reading.bytes.len == cap && cap < most) {
+        cap *= 8;
+        reading = fc_fs_read(subject, path, fc_min_size(cap, most));
+    }
     return reading;
 }
 
@@ -75,12 +92,7 @@ static void learn_folder(fc_subject_t *subject, const char *folder)
 static void learn_file(fc_subject_t *subject, const fc_fs_entry_t *entry)
 {
     const uint32_t most = fc_fs_of(subject)->most_bytes;
-    size_t cap = FC_FS_LEAF;
-    fc_fs_reading_t reading = fc_fs_read(subject, entry->path, fc_min_size(cap, most));
-    while (reading.bytes.len == cap && cap < most) {
-        cap *= 8;
-        reading = fc_fs_read(subject, entry->path, fc_min_size(cap, most));
-    }
+    const fc_fs_reading_t reading = fc_fs_read_whole(subject, entry->path, FC_FS_LEAF);
     fc_require(subject->board, reading.status, reading.was_opened ? "read" : "open",
                fc_label(" of %s", entry->path).text);
     if (reading.bytes.len == most) {

@@ -60,6 +60,7 @@ fc_fs_entry_t *fc_fs_add(fc_subject_t *subject, const char *path, bool is_folder
     }
     fc_fs_entry_t added = {.index = index, .is_folder = is_folder};
     memcpy(added.path, path, strlen(path) + 1);
+    fc_fs_remember_name(subject, path);
     if (index == fc_fs_head(subject)->rows) {
         fc_fs_edit_head(subject)->rows++;
     }
@@ -93,6 +94,7 @@ void fc_fs_spoil(fc_subject_t *subject, const char *path, bool is_folder)
 static void rename_entries(fc_subject_t *subject, const fc_fs_head_t *head, bool was_seen)
 {
     fc_fs_drop(subject, head->pending.to);
+    fc_fs_remember_name(subject, head->pending.to);
     for (const fc_fs_entry_t *entry = NULL; (entry = fc_fs_next(subject, entry)) != NULL;) {
         if (fc_path_is_within(entry->path, head->pending.path)) {
             fc_fs_entry_t *const moved = fc_fs_edit(subject, entry->index);

@@ -39,6 +39,8 @@ bool fc_chip_cut_is_armed(const fc_chip_t *chip);
 bool fc_chip_has_unstable_bits(const fc_chip_t *chip);
 /* Calls that reached the chip. The operations of one call see the same count. */
 uint64_t fc_chip_call_count(const fc_chip_t *chip);
+/* Those that have met an injected error since the power came on. */
+uint64_t fc_chip_injected_errors(const fc_chip_t *chip);
 
 /* How unstable bits read in a boot: its number modulo FC_READINGS. A flickering read is any of the three. */
 typedef enum { FC_READS_PROGRAMMED, FC_READS_ERASED, FC_READS_FLICKERING, FC_READINGS } fc_reading_t;

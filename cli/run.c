@@ -13,7 +13,7 @@ static int run(const fc_args_t *args)
 
 const fc_command_t fc_command_run = {
     .name = "run",
-    .summary = "run scenarios, with their power-cut sweeps",
+    .summary = "run scenarios, with their sweeps of power cuts and faults",
     .usage = "run FILE|DIR... [OPTIONS]",
     .options = {fc_load_options, fc_worker_options, options, fc_sink_options},
     .least_operands = 1,

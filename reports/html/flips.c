@@ -29,7 +29,7 @@ static void set_axes(const fc_plot_t *plot, uint64_t cell_size, uint64_t rows)
     }
     fprintf(plot->script,
             ")\nset yrange [%" PRIu64 "-0.5:-0.5]\nset xrange [-0.5:%u-0.5]\nunset xtics\nunset grid\n"
-            "set rmargin at screen 0.66\nset key at screen 1,0.95 right top vertical width -3\n",
+            "set rmargin at screen 0.66\nset key at screen 1,0.95 right top vertical width 1\n",
             rows, COLUMNS);
 }
 

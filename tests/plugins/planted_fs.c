@@ -34,7 +34,13 @@ static esp_err_t planted_open(void *fs, const char *path, unsigned flags, void *
     has_written |= flags != 0;
     FC_TRY(has("fails_when_full") && flags != 0 && table.number > 5 ? ESP_FAIL : ESP_OK);
     FC_TRY(has("jams") && flags != 0 && table.padding[0] != 0 ? ESP_ERR_NO_MEM : ESP_OK);
-    FC_TRY(tinyfs_open(fs, path, flags, file));
+    const esp_err_t status = tinyfs_open(fs, path, flags, file);
+    if (has("trusts_data") && status == ESP_ERR_INVALID_CRC) {
+        *file = &files[files[0].is_open];
+        ((file_t *)*file)->is_open = true;
+        return ESP_OK;
+    }
+    FC_TRY(status);
     return (has("truncates_at_open") && (flags & FC_O_TRUNCATE) != 0) ? tinyfs_sync(*file) : ESP_OK;
 }
 
@@ -66,6 +72,12 @@ static esp_err_t planted_truncate(void *opened, uint64_t size)
 static esp_err_t planted_sync(void *file)
 {
     return has("lazy_sync") ? ESP_OK : tinyfs_sync(file);
+}
+
+static esp_err_t planted_close(void *file)
+{
+    const esp_err_t status = tinyfs_close(file);
+    return has("ignores_close_error") ? ESP_OK : status;
 }
 
 static esp_err_t planted_remove(void *fs, const char *path)
@@ -166,5 +178,5 @@ static esp_err_t planted_read(void *file, uint64_t at, uint8_t *dst, size_t cap,
 
 const fc_fs_plugin_t flashcut_fs = {FC_PLUGIN_ABI,    "planted",     tinyfs_format, planted_mount,
                                     planted_unmount,  planted_open,  planted_read,  planted_write,
-                                    planted_truncate, planted_sync,  tinyfs_close,  planted_remove,
+                                    planted_truncate, planted_sync,  planted_close, planted_remove,
                                     planted_rename,   planted_mkdir, planted_list,  tinyfs_free_space};

@@ -39,6 +39,11 @@ static esp_err_t planted_step(void *app, uint64_t n)
         remember(ring, &(record_t){.number = ring->newest + 1});
         return ESP_OK;
     }
+    if (has("counts_failed_step")) {
+        const esp_err_t status = ring_step(app, n);
+        ring->newest += status != ESP_OK;
+        return status;
+    }
     return has("stops_after_torn") && saw_torn ? ESP_OK : ring_step(app, n);
 }
 

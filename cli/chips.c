@@ -1,6 +1,8 @@
 /* The catalogue of parts. Each figure goes by the key that overrides it in a scenario. */
 #include "cli.h"
 
+#include "load/load.h"
+
 #include <jansson.h>
 
 #define JSON_FORMAT 1
@@ -34,7 +36,7 @@ static fc_label_t times_label(const fc_part_t *part, fc_duration_t duration, uin
 
 static void print_list(FILE *out)
 {
-    static const char row[] = "%-11s %-14s %-8s %-8s %-6s %-19s %-19s %s\n";
+    static const char row[] = "%-14s %-14s %-9s %-8s %-6s %-20s %-20s %s\n";
     fprintf(out, row, "part", "kind", "size", "sector", "page", "program", "erase", "cycles");
     for (size_t i = 0; fc_part_at(i) != NULL; i++) {
         const fc_part_t *const part = fc_part_at(i);
@@ -97,7 +99,8 @@ static void print_times(FILE *out, const fc_part_t *part)
                               fc_size_label(part->erase_size[i]).text)
                          .text);
     }
-    print_count(out, "max_clock", part->max_clock_hz / 1000000, " MHz");
+    print_count(out, "max_clock", part->max_clock_hz / 1000000,
+                fc_label(" MHz%s", mark(part, FC_FIGURE_MAX_CLOCK)).text);
     print_count(out, "byte_time", part->byte_time_ns, " ns");
 }
 
@@ -161,7 +164,8 @@ static json_t *unconfirmed_json(const fc_part_t *part)
                                           "max_programs",
                                           "ecc_step",
                                           "max_bad_blocks",
-                                          "pair_distance"};
+                                          "pair_distance",
+                                          "max_clock_hz"};
     json_t *names = json_array();
     for (size_t i = 0; i < sizeof figures / sizeof figures[0]; i++) {
         names = (part->unconfirmed >> i & 1U) != 0 ? append(names, json_string(figures[i])) : names;
@@ -225,13 +229,9 @@ static bool print_json(FILE *out, const fc_part_t *only, fc_problem_t *problem)
 
 static int refuse_part(const char *name)
 {
-    char known[256] = "";
-    for (size_t i = 0; fc_part_at(i) != NULL; i++) {
-        fc_append(known, sizeof known, "%s%s", i != 0 ? " " : "", fc_part_at(i)->name);
-    }
     fc_problem_t problem = {0};
     (void)fc_bad_input(&problem, "there is no part '%.100s'", name);
-    fc_suggest(problem.message, sizeof problem.message, name, known);
+    fc_describe_unknown_part(problem.message, sizeof problem.message, name);
     return fc_complain(&problem);
 }
 

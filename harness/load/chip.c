@@ -3,8 +3,6 @@
 
 #include "flashcut/bytes.h"
 
-#include <strings.h>
-
 #define LONGEST_TIME ((uint64_t)3600 * 1000000000U)
 
 static const char chip_keys[] =
@@ -13,45 +11,6 @@ static const char chip_keys[] =
     "spare_size blocks pages_per_block erased_value max_programs zeros_allowed read_time program_time "
     "erase_time "
     "max_clock byte_time ecc_bits ecc_step max_bad_blocks pair_distance erase_slowdown bit_errors ecc_error";
-
-/* A custom part takes what it leaves out from a typical part of its kind. */
-static fc_part_t custom_part(const fc_value_t *chip, const char *name)
-{
-    static const char *const typical[] = {"w25q128jv", "nrf52840",  "w25n01gv",
-                                          "mt29f2g08", "w25q128jv", "mt29f2g08"};
-    fc_part_t part = *fc_part_find(
-        typical[fc_choice_or(chip, "kind", "spi_nor internal spi_nand parallel_nand nor nand", 0)]);
-    part.name = name;
-    part.max_programs = fc_part_is_nand(&part) ? part.max_programs : 0;
-    part.unconfirmed = UINT32_MAX;
-    return part;
-}
-
-static fc_part_t base_part(const fc_value_t *chip)
-{
-    const fc_value_t value = fc_is_kind(chip, FC_NODE_SCALAR) ? *chip : fc_get(chip, "part");
-    if (value.node == NULL) {
-        return fc_has(chip, "kind") ? custom_part(chip, "custom") : *fc_part_find("w25q128jv");
-    }
-    const char *const name = fc_as_text(&value);
-    const fc_part_t *const part = fc_part_find(name);
-    if (part == NULL && (fc_has(chip, "kind") || strcasecmp(name, "custom") == 0)) {
-        return custom_part(chip, name);
-    }
-    if (part == NULL) {
-        char names[256] = "";
-        for (size_t i = 0; fc_part_at(i) != NULL; i++) {
-            fc_append(names, sizeof names, "%s ", fc_part_at(i)->name);
-        }
-        fc_refuse_unknown(&value, "part", name, names);
-    }
-    if (fc_has(chip, "kind")) {
-        const fc_value_t kind = fc_get(chip, "kind");
-        fc_refuse(&kind, "%s has its own kind; kind is for a custom part, with a name of its own",
-                  part->name);
-    }
-    return *part;
-}
 
 /* Reads {typical: , max: }, or one time that serves as both. */
 static fc_duration_t read_duration(const fc_value_t *value, fc_duration_t duration)
@@ -205,7 +164,7 @@ void fc_read_chip(const fc_value_t *value, fc_chip_config_t *config)
     if (!fc_is_kind(value, FC_NODE_SCALAR)) {
         fc_allow_keys(value, chip_keys);
     }
-    fc_part_t part = base_part(value);
+    fc_part_t part = fc_read_base_part(value);
     read_geometry(value, &part);
     read_behaviour(value, &part);
     *config = fc_chip_default_config(&part);

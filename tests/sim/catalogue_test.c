@@ -14,7 +14,7 @@ static const char *squeezed(const char *text)
     return copy;
 }
 
-Test(sim_catalogue, the_list_has_all_eleven_parts_with_their_marks)
+Test(sim_catalogue, the_list_has_the_released_parts_with_their_marks)
 {
     static const char *const rows[] = {
         "w25q32jv spi_nor 4 MiB 4 KiB 256 B 400 us* / 3 ms* 45 ms* / 400 ms 100,000*\n",
@@ -34,7 +34,6 @@ Test(sim_catalogue, the_list_has_all_eleven_parts_with_their_marks)
     for (size_t i = 0; i < COUNT_OF(rows); i++) {
         assert_contains(squeezed(ran.out), rows[i]);
     }
-    cr_assert_null(fc_part_at(COUNT_OF(rows)));
 }
 
 Test(sim_catalogue, one_part_in_full)
@@ -42,14 +41,16 @@ Test(sim_catalogue, one_part_in_full)
     assert_contains(squeezed(flashcut("chips", "W25Q128JVSIQ").out), "120 ms* / 1.6 s for 32 KiB");
     assert_contains(squeezed(flashcut("chips", "stm32l4").out), "reprogram never\n zeros_allowed true\n");
     assert_contains(squeezed(flashcut("chips", "mt29f16g08").out), "ecc_step 512 B*\n max_bad_blocks 160*\n");
-    const ran_t unknown = flashcut("chips", "stm32l476");
+    const ran_t unknown = flashcut("chips", "stm32u575");
     assert_status(unknown, 2);
-    assert_contains(unknown.err, "there is no part 'stm32l476'");
+    assert_contains(unknown.err, "there is no part 'stm32u575'");
+    assert_contains(unknown.err, "{part: mine, kind: ");
 }
 
 Test(sim_catalogue, as_json)
 {
-    cr_assert_eq(json_array_size(json_at(parse_json(flashcut("chips", "--json").out), "parts")), 11);
+    const size_t count = json_array_size(json_at(parse_json(flashcut("chips", "--json").out), "parts"));
+    cr_assert(fc_part_at(count - 1) != NULL && fc_part_at(count) == NULL);
     json_t *const root = parse_json(flashcut("chips", "w25n01gv", "--json").out);
     cr_assert_eq(number_at(root, "format"), 1);
     cr_assert_eq(number_at(root, "parts.0.size"), 1024.0 * 64 * 2048);

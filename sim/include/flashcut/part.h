@@ -46,6 +46,7 @@ enum {
     FC_FIGURE_ECC_STEP = 1 << 10,
     FC_FIGURE_MAX_BAD_BLOCKS = 1 << 11,
     FC_FIGURE_PAIR_DISTANCE = 1 << 12,
+    FC_FIGURE_MAX_CLOCK = 1 << 13,
 };
 
 typedef struct {
@@ -78,7 +79,7 @@ typedef struct {
 /* NULL past the last. */
 const fc_part_t *fc_part_at(size_t index);
 
-/* In any letter case, and with an ordering suffix such as the SIQ of W25Q128JVSIQ. NULL if there is none. */
+/* By name or order code, in any letter case. NULL unless the catalogue has a part of that geometry. */
 const fc_part_t *fc_part_find(const char *name);
 
 static inline bool fc_part_is_nand(const fc_part_t *part)

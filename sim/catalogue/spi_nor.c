@@ -1,0 +1,75 @@
+/* Serial NOR flash. A part whose own times were not found has those of a relative, all marked. */
+#include "catalogue.h"
+
+#define NOR                                                                                                  \
+    .kind = FC_SPI_NOR, .page_size = 256, .write_size = 1, .erased_value = 0xFF, .endurance = 100000,        \
+    .erase_slowdown = SLOWDOWN, NO_ERRORS
+#define THREE_ERASES NOR, .erase_size = {KIB(4), KIB(32), KIB(64)}
+#define BORROWED_TWO (TIMES_AND_CYCLES | ERASE_TIMES(1) | FC_FIGURE_MAX_CLOCK)
+#define BORROWED (BORROWED_TWO | ERASE_TIMES(2))
+
+#define W25Q_TIMES                                                                                           \
+    .program_time = {US(400), MS(3)},                                                                        \
+    .erase_time = {{MS(45), MS(400)}, {MS(120), MS(1600)}, {MS(150), MS(2000)}}
+#define W25Q THREE_ERASES, W25Q_TIMES, .max_clock_hz = MHZ(133)
+#define GD25Q                                                                                                \
+    THREE_ERASES, .program_time = {US(500), US(2400)}, .max_clock_hz = MHZ(104),                             \
+                  .erase_time = {{MS(45), MS(300)}, {MS(150), MS(1200)}, {MS(250), MS(1600)}}
+#define MX25R                                                                                                \
+    THREE_ERASES, .program_time = {US(900), MS(10)}, .max_clock_hz = MHZ(80),                                \
+                  .erase_time = {{MS(48), MS(240)}, {MS(240), MS(3000)}, {MS(480), MS(3500)}}
+/* The older MX25L parts have no erase of 32 KiB. */
+#define MX25L_E                                                                                              \
+    NOR, .erase_size = {KIB(4), KIB(64)}, .program_time = {US(400), MS(3)}, .max_clock_hz = MHZ(86),         \
+         .erase_time = {{MS(45), MS(400)}, {MS(150), MS(2000)}}
+#define AT25 THREE_ERASES, W25Q_TIMES, .max_clock_hz = MHZ(85)
+
+/* clang-format off */
+#define ROW(called, bytes, family, marks, codes) {codes, {.name = (called), .size = (bytes), family, .unconfirmed = (marks)}}
+
+const fc_catalogue_row_t fc_spi_nor_rows[] = {
+    ROW("w25q16jv",    MIB(2),   W25Q,    BORROWED, "w25q16 w25q16[bcdfj][vw]*"),
+    ROW("w25q32jv",    MIB(4),   W25Q,    BORROWED & ~(ERASE_MAX(0) | FC_FIGURE_MAX_CLOCK), "w25q32 w25q32[bcdfj][vw]*"),
+    ROW("w25q64jv",    MIB(8),   W25Q,    BORROWED, "w25q64 w25q64[bcdfj][vw]*"),
+    ROW("w25q128jv",   MIB(16),  W25Q,    ERASE_TYPICAL(1) | ERASE_TYPICAL(2), "w25q128 w25q128[bfj][vw]*"),
+    ROW("w25q256jv",   MIB(32),  W25Q,    BORROWED, "w25q256 w25q256[fj][vw]*"),
+
+    ROW("gd25q16e",    MIB(2),   GD25Q,   BORROWED, "gd25q16 gd25q16[b-e]*"),
+    ROW("gd25q32e",    MIB(4),   GD25Q,   BORROWED, "gd25q32 gd25q32[b-e]*"),
+    ROW("gd25q64e",    MIB(8),   GD25Q,   BORROWED, "gd25q64 gd25q64[b-e]*"),
+    ROW("gd25q128e",   MIB(16),  GD25Q,   FC_FIGURE_PROGRAM_MAX | ERASE_MAX(0) | ERASE_MAX(1) | ERASE_MAX(2),
+        "gd25q128 gd25q128[b-e]* gd25q127c*"),
+    ROW("gd25q256e",   MIB(32),  GD25Q,   BORROWED, "gd25q256 gd25q256[c-e]*"),
+
+    ROW("mx25l8006e",  MIB(1),   MX25L_E, BORROWED_TWO, "mx25l800[68] mx25l800[68]e*"),
+    ROW("mx25l1606e",  MIB(2),   MX25L_E, BORROWED_TWO, "mx25l160[68] mx25l160[68]e*"),
+    ROW("mx25l3206e",  MIB(4),   MX25L_E, BORROWED_TWO, "mx25l320[68] mx25l320[68]e*"),
+    ROW("mx25l6406e",  MIB(8),   MX25L_E, BORROWED_TWO, "mx25l640[68] mx25l640[68]e*"),
+    ROW("mx25l3233f",  MIB(4),   W25Q,    BORROWED, "mx25l32[37]3 mx25l3233f* mx25l3273[ef]*"),
+    ROW("mx25l6473f",  MIB(8),   W25Q,    BORROWED, "mx25l64[37]3 mx25l6433f* mx25l6473[ef]* mx25l6436e* mx25l64[46]5e*"),
+    ROW("mx25l12835f", MIB(16),  W25Q,    BORROWED, "mx25l1283[35] mx25l1283[35]f* mx25l12873f* mx25l128[46]5e*"),
+    ROW("mx25l25645g", MIB(32),  W25Q,    BORROWED, "mx25l256[34]5 mx25l25635f* mx25l25645g*"),
+    ROW("mx25r8035f",  MIB(1),   MX25R,   BORROWED, "mx25r8035 mx25r8035f*"),
+    ROW("mx25r1635f",  MIB(2),   MX25R,   BORROWED, "mx25r1635 mx25r1635f*"),
+    ROW("mx25r3235f",  MIB(4),   MX25R,   BORROWED, "mx25r3235 mx25r3235f*"),
+    ROW("mx25r6435f",  MIB(8),   MX25R,   FC_FIGURE_ENDURANCE, "mx25r64 mx25r6435 mx25r6435f*"),
+
+    ROW("is25lp016",   MIB(2),   W25Q,    BORROWED, "is25lp016[-a-g]*"),
+    ROW("is25lp032",   MIB(4),   W25Q,    BORROWED, "is25lp032[-a-g]*"),
+    ROW("is25lp064",   MIB(8),   W25Q,    BORROWED, "is25lp064[-a-g]*"),
+    ROW("is25lp128",   MIB(16),  W25Q,    BORROWED, "is25lp128[-a-g]*"),
+    ROW("is25lp256",   MIB(32),  W25Q,    BORROWED, "is25lp256[-a-e]*"),
+
+    ROW("at25sf041",   KIB(512), AT25,    BORROWED, "at25sf041[-b]*"),
+    ROW("at25sf081",   MIB(1),   AT25,    BORROWED, "at25sf081[-b]*"),
+    ROW("at25sf161",   MIB(2),   AT25,    BORROWED, "at25sf161[-b]*"),
+    ROW("at25sf321",   MIB(4),   AT25,    BORROWED, "at25sf321[-b]* at25df321 at25df321[-a]*"),
+    ROW("at25df641",   MIB(8),   AT25,    BORROWED, "at25df641[-a]*"),
+    ROW("at25sf128a",  MIB(16),  AT25,    BORROWED, "at25s[fl]128 at25s[fl]128a*"),
+
+    /* What the usual boards carry. The maker of the flash varies. */
+    ROW("esp32",       MIB(4),   W25Q,    BORROWED, "esp32dev esp32-devkitc esp32-wroom-32 esp32-wroom-32[de]"),
+    ROW("rp2040",      MIB(2),   W25Q,    BORROWED, "pico rpi-pico"),
+    {0},
+};
+/* clang-format on */

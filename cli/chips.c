@@ -2,6 +2,7 @@
 #include "cli.h"
 
 #include "load/load.h"
+#include "model/sectors.h"
 
 #include <jansson.h>
 
@@ -34,6 +35,12 @@ static fc_label_t times_label(const fc_part_t *part, fc_duration_t duration, uin
                     mark(part, typical_figure << 1));
 }
 
+static fc_sector_map_t sectors_of(const fc_part_t *part)
+{
+    const fc_part_traits_t traits = fc_part_traits(part);
+    return fc_sector_map(part, &traits);
+}
+
 static void print_list(FILE *out)
 {
     static const char row[] = "%-14s %-14s %-9s %-8s %-6s %-20s %-20s %s\n";
@@ -41,7 +48,8 @@ static void print_list(FILE *out)
     for (size_t i = 0; fc_part_at(i) != NULL; i++) {
         const fc_part_t *const part = fc_part_at(i);
         fprintf(out, row, part->name, kind_keys[part->kind], fc_size_label(part->size).text,
-                fc_size_label(part->erase_size[0]).text, fc_size_label(part->page_size).text,
+                sectors_of(part).count > 1 ? "unequal" : fc_size_label(part->erase_size[0]).text,
+                fc_size_label(part->page_size).text,
                 times_label(part, part->program_time, FC_FIGURE_PROGRAM_TYPICAL).text,
                 times_label(part, part->erase_time[0], erase_figure(0)).text,
                 fc_label("%s%s", fc_count_label(part->endurance).text, mark(part, FC_FIGURE_ENDURANCE)).text);
@@ -71,7 +79,12 @@ static void print_geometry(FILE *out, const fc_part_t *part)
     }
     print_figure(out, "kind", kind_keys[part->kind]);
     print_figure(out, "size", fc_size_label(part->size).text);
-    print_figure(out, "erase_size", sizes.text);
+    const fc_sector_map_t sectors = sectors_of(part);
+    if (fc_part_traits(part).sectors.count != 0) {
+        print_figure(out, "sectors", fc_sectors_label(&sectors).text);
+    } else {
+        print_figure(out, "erase_size", sizes.text);
+    }
     if (fc_part_is_nand(part)) {
         print_count(out, "blocks", part->size / part->erase_size[0], "");
         print_count(out, "pages_per_block", part->erase_size[0] / part->page_size, "");
@@ -173,6 +186,17 @@ static json_t *unconfirmed_json(const fc_part_t *part)
     return names;
 }
 
+static json_t *sectors_json(const fc_part_t *part)
+{
+    const fc_sector_map_t map = sectors_of(part);
+    json_t *runs = json_array();
+    for (size_t i = 0; i < map.count; i++) {
+        runs = append(runs,
+                      json_pack("{si si}", "count", (int)map.runs[i].count, "size", (int)map.runs[i].size));
+    }
+    return runs;
+}
+
 static json_t *part_json(const fc_part_t *part)
 {
     json_t *sizes = json_array();
@@ -183,11 +207,12 @@ static json_t *part_json(const fc_part_t *part)
     }
     const fc_error_model_t *const errors = &part->errors;
     /* clang-format off */
-    return json_pack("{ss ss sI so si si si si ss sb si so so so sI sI si si si si si sf s{sf so so so} so}",
+    return json_pack("{ss ss sI so so si si si si ss sb si so so so sI sI si si si si si sf s{sf so so so} so}",
         "name", part->name,
         "kind", kind_keys[part->kind],
         "size", (json_int_t)part->size,
         "erase_size", sizes,
+        "sectors", sectors_json(part),
         "page_size", (int)part->page_size,
         "write_size", (int)part->write_size,
         "spare_size", (int)part->spare_size,

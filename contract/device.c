@@ -43,7 +43,8 @@ void fc_trial_build_chip(fc_trial_t *trial)
 {
     trial->journal = fc_trial_alloc(trial, sizeof *trial->journal);
     trial->journal->arena = trial->arena;
-    if (fc_chip_create_in(trial->journal, &trial->lower.chip, &trial->chip) != ESP_OK) {
+    if (fc_chip_create_in_with(trial->journal, &trial->lower.chip, &trial->lower.traits, &trial->chip) !=
+        ESP_OK) {
         (void)fc_out_of_memory(&trial->scorecard->problem);
         fc_trial_end(trial);
     }
@@ -172,6 +173,8 @@ esp_err_t fc_trial_create(fc_trial_t *trial, esp_blockdev_handle_t lower, fc_cla
         trial->dev = dev;
         trial->scorecard->shape = trial->shape = *dev;
         trial->ops = *dev->ops;
+        trial->erase_unit =
+            trial->lower.traits.sectors.count != 0 ? (size_t)fc_erase_grain(dev) : dev->geometry.erase_size;
         trial->scorecard->writable = !dev->device_flags.read_only && dev->ops->write != NULL;
     }
     return status;

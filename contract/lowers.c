@@ -68,6 +68,7 @@ static size_t list_scenario_lowers(const fc_target_t *target, fc_lower_t *lowers
     for (size_t i = 0; i < FC_COUNT(own); i++) {
         lowers[i] = own[i];
         lowers[i].in_scenario = true;
+        lowers[i].traits = target->scenario->traits;
     }
     return FC_COUNT(own);
 }
@@ -79,8 +80,10 @@ size_t fc_lowers_list(const fc_target_t *target, fc_lower_t lowers[FC_MAX_LOWERS
         return 1;
     }
     if (!fc_target_is_layer(target)) {
-        lowers[0] = (fc_lower_t){
-            .chip = without_faults(target->scenario->chip), .in_scenario = true, .long_runs = true};
+        lowers[0] = (fc_lower_t){.chip = without_faults(target->scenario->chip),
+                                 .traits = target->scenario->traits,
+                                 .in_scenario = true,
+                                 .long_runs = true};
         return 1;
     }
     const size_t count = list_standard(lowers);

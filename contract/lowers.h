@@ -24,6 +24,7 @@ static inline bool fc_target_is_layer(const fc_target_t *target)
 typedef struct {
     const char *name;
     fc_chip_config_t chip;
+    fc_part_traits_t traits;
     bool in_scenario; /* the scenario's own chip and lower layers */
     bool encrypted;
     bool read_only;

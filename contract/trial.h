@@ -20,7 +20,7 @@
 
 #include "flashcut/bytes.h"
 #include "flashcut/random.h"
-#include "flashcut/request.h"
+#include "flashcut/sectors.h"
 #include "flashcut/sparse.h"
 
 #include <inttypes.h>
@@ -65,6 +65,7 @@ struct fc_trial {
     esp_blockdev_handle_t dev; /* the device under test; NULL while closed */
     esp_blockdev_t shape;      /* a copy of the handle, taken at creation */
     esp_blockdev_ops_t ops;
+    size_t erase_unit; /* any multiple can be erased: the erase size, unless the sectors differ */
     fc_oracle_t *oracle;
     uint8_t *buffer; /* for every read and write: a zone and four blocks, between guard bytes */
     uint8_t skew;    /* for the next valid read or write only */

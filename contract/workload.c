@@ -56,7 +56,7 @@ static void random_write(fc_trial_t *trial)
     if (trial->oracle->can_erase && free_part(trial, range).len != 0) {
         range = free_part(trial, range);
     } else if (trial->oracle->can_erase) {
-        fc_do_erase(trial, fc_widen(trial, range, 0, sizes->erase_size), FC_BLAME_BY_KIND);
+        fc_do_erase(trial, fc_widen(trial, range, 0, trial->erase_unit), FC_BLAME_BY_KIND);
     }
     const fc_extent_t around = fc_widen(trial, range, 0, sizes->read_size);
     fc_do_read(trial, around, around.len, FC_BLAME_BY_KIND);
@@ -71,7 +71,7 @@ static void change_without_reading(fc_trial_t *trial)
 {
     const esp_blockdev_geometry_t *const sizes = &trial->shape.geometry;
     const fc_extent_t range = fc_random_range(trial, sizes->write_size);
-    const fc_extent_t units = fc_widen(trial, range, 0, sizes->erase_size);
+    const fc_extent_t units = fc_widen(trial, range, 0, trial->erase_unit);
     const size_t head = (size_t)draw(trial, range.len / sizes->write_size) * sizes->write_size;
     const fc_extent_t halves[] = {{range.addr, head}, {range.addr + head, range.len - head}};
     const bool backwards = !trial->oracle->in_order && draw(trial, 2) == 0;
@@ -113,7 +113,7 @@ static void random_request(fc_trial_t *trial)
     } else if (percent < 55 && trial->oracle->can_write) {
         random_write(trial);
     } else if (percent < 75 && trial->oracle->can_erase) {
-        fc_do_erase(trial, fc_random_range(trial, sizes->erase_size), FC_BLAME_BY_KIND);
+        fc_do_erase(trial, fc_random_range(trial, trial->erase_unit), FC_BLAME_BY_KIND);
     } else if (percent < 96) {
         const fc_extent_t range = fc_random_range(trial, sizes->read_size);
         fc_do_read(trial, range, range.len, FC_BLAME_BY_KIND);

@@ -38,7 +38,7 @@ static void lay_out(fc_trial_t *trial)
     const esp_blockdev_geometry_t *const sizes = &trial->shape.geometry;
     const uint64_t disk = sizes->disk_size;
     const uint64_t unit = common_multiple(
-        common_multiple(common_multiple(1, sizes->read_size), sizes->write_size), sizes->erase_size);
+        common_multiple(common_multiple(1, sizes->read_size), sizes->write_size), trial->erase_unit);
     if (unit == 0) {
         fc_trial_give_up(trial, "its minimum sizes have no common multiple up to 16 MiB");
     }
@@ -109,8 +109,7 @@ uint8_t *fc_oracle_bytes(const fc_trial_t *trial, uint64_t addr)
 void fc_oracle_note_write(fc_trial_t *trial, fc_extent_t range)
 {
     const fc_zone_t *const zone = fc_zone_of(trial, range.addr);
-    const size_t skipped =
-        trial->oracle->in_order ? (size_t)(range.addr % trial->shape.geometry.erase_size) : 0;
+    const size_t skipped = trial->oracle->in_order ? (size_t)(range.addr % trial->erase_unit) : 0;
     memcpy(fc_oracle_bytes(trial, range.addr), trial->buffer, range.len);
     memset(zone->used + (range.addr - zone->range.addr) - skipped, 1, skipped + range.len);
 }

@@ -45,6 +45,8 @@ const char *fc_request_fault_text(fc_request_fault_t fault)
         return "out of range";
     case FC_REQUEST_MISALIGNED:
         return "misaligned";
+    case FC_REQUEST_PART_OF_SECTOR:
+        return "only part of a sector";
     case FC_REQUEST_VALID:
         break;
     }

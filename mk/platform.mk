@@ -11,7 +11,8 @@ NM ?= nm
 KIT_SOURCES := $(call files,platform,*.c)
 KIT_HEADERS := $(call files,platform/include $(KITS:%=platform/%/include) $(KITS:%=platform/%/default),*.h)
 # A plug-in links nothing of libflashcut, so each kit has its own copy of these.
-KIT_SHARED := $(wildcard platform/common/*.c) core/crc32.c core/errors.c core/esp/esp_err.c core/request.c
+KIT_SHARED := $(wildcard platform/common/*.c) core/crc32.c core/errors.c core/esp/esp_err.c core/request.c \
+    core/sectors.c
 
 # The include folders for a file of a kit, or for one that tests it or starts from it.
 kit_of = $(firstword $(foreach kit,$(KITS),$(if $(findstring /$(kit)/,$(1)),$(kit))))

@@ -169,11 +169,20 @@ static json_t *chip_json(const fc_chip_stats_t *chip, uint64_t time_ns)
         {"uncorrectable_reads", count(chip->uncorrectable_reads)}, {"violations", count(chip->violations)});
 }
 
-static json_t *wear_json(const fc_wear_t *wear)
+static json_t *sector_run_json(const void *item)
 {
+    const fc_sector_run_t *const run = item;
+    return OBJECT({"count", count(run->count)}, {"size", count(run->size)});
+}
+
+static json_t *wear_json(const fc_result_t *result)
+{
+    const fc_wear_t *const wear = &result->wear;
     return OBJECT({"min", count(wear->min)}, {"max", count(wear->max)}, {"mean", real(wear->mean)},
                   {"sectors", count(wear->sectors)}, {"sector_size", count(wear->sector_size)},
-                  {"endurance", count(wear->endurance)});
+                  {"endurance", count(wear->endurance)},
+                  {"sector_runs", list(result->sector_runs, result->sector_run_count, sizeof(fc_sector_run_t),
+                                       sector_run_json)});
 }
 
 static json_t *life_json(const fc_life_t *life, const fc_life_range_t *range)
@@ -198,7 +207,7 @@ json_t *fc_result_json(const fc_result_t *result)
         {"shards", count(result->shards)}, {"steps", count(result->steps)},
         {"findings", findings_json(result)}, {"cuts", cuts_json(&result->cuts)},
         {"faults", faults_json(&result->faults)}, {"chip", chip_json(&result->chip, result->time_ns)},
-        {"wear", wear_json(&result->wear)}, {"life", life_json(&result->life, &result->life_range)},
+        {"wear", wear_json(result)}, {"life", life_json(&result->life, &result->life_range)},
         {"latencies", list(result->latencies, result->latency_count, sizeof(fc_latency_t), latency_json)},
         {"clauses", list(result->clauses, result->clause_count, sizeof(fc_clause_t), clause_json)},
         {"covered", text(result->covered)},

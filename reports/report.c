@@ -1,5 +1,6 @@
 /* From a database to the page and the CSV file. */
 #include "html/gnuplot.h"
+#include "model/sectors.h"
 
 #include "flashcut/file.h"
 
@@ -57,12 +58,13 @@ static bool write_csv(FILE *out, fc_db_t *db, const fc_stored_list_t *list, fc_p
          run++) {
         fc_arena_t *const arena = fc_arena_create();
         fc_wear_t wear = run->result->wear;
+        const fc_sector_map_t sectors = fc_result_sectors(run->result);
         loaded =
             arena != NULL ? fc_db_load_wear(db, run->id, arena, &wear, problem) : fc_out_of_memory(problem);
         for (size_t i = 0; loaded && i < wear.sectors; i++) {
             fprintf(out, "%" PRId64 ",", run->id);
             write_csv_text(out, run->result->name);
-            fprintf(out, ",%zu,%" PRIu64 ",%u\n", i, (uint64_t)i * wear.sector_size, wear.erases[i]);
+            fprintf(out, ",%zu,%" PRIu64 ",%u\n", i, fc_sector_start(&sectors, i), wear.erases[i]);
         }
         fc_arena_destroy(arena);
     }

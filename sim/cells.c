@@ -71,9 +71,9 @@ static esp_err_t erase_sector(fc_chip_t *chip, uint32_t sector)
         return FC_ERR_BAD_BLOCK;
     }
     fc_cells_count_erase(chip, sector);
-    const size_t first = (size_t)sector * chip->leaves_per_sector;
+    const size_t end = fc_first_leaf(chip, sector + 1);
     const bool has_marks = chip->counts.live + chip->weak.live + chip->wrong.live != 0;
-    for (size_t leaf = first; leaf < first + chip->leaves_per_sector; leaf++) {
+    for (size_t leaf = fc_first_leaf(chip, sector); leaf < end; leaf++) {
         fc_sparse_clear(&chip->cells, leaf);
         if (has_marks) {
             fc_sparse_clear(&chip->counts, leaf);
@@ -90,11 +90,12 @@ static esp_err_t erase_sector(fc_chip_t *chip, uint32_t sector)
 
 static esp_err_t apply_erase(fc_chip_t *chip, const fc_op_t *op)
 {
-    const uint32_t raw_sector = chip->leaf_size * chip->leaves_per_sector;
-    const uint32_t first = (uint32_t)fc_quotient(op->offset, raw_sector);
-    const uint32_t count = (uint32_t)fc_quotient(op->len, raw_sector);
-    fc_time_erase(chip, first, (uint64_t)count * chip->config.part.erase_size[0]);
-    for (uint32_t sector = first; sector < first + count; sector++) {
+    const size_t leaf = (size_t)fc_quotient(op->offset, chip->leaf_size);
+    const size_t leaves = (size_t)fc_quotient(op->len, chip->leaf_size);
+    const uint32_t first = fc_sector_of_leaf(chip, leaf);
+    const uint32_t end = fc_sector_of_leaf(chip, leaf + leaves);
+    fc_time_erase(chip, first, (uint64_t)leaves * chip->leaf_data);
+    for (uint32_t sector = first; sector < end; sector++) {
         FC_TRY(erase_sector(chip, sector));
     }
     return ESP_OK;

@@ -18,7 +18,9 @@ static void derive_shape(fc_chip_t *chip)
     chip->is_nand = fc_part_is_nand(part);
     chip->leaf_data = chip->is_nand ? part->page_size : nor_leaf_size(part);
     chip->leaf_size = chip->leaf_data + part->spare_size;
-    chip->leaves_per_sector = part->erase_size[0] / chip->leaf_data;
+    chip->map = fc_sector_map(part, &chip->traits);
+    chip->sector_count = fc_sector_index(&chip->map, part->size);
+    chip->leaves_per_sector = chip->map.count == 1 ? chip->map.runs[0].size / chip->leaf_data : 0;
     chip->raw_unit = part->write_size + part->spare_size;
     chip->program_limit = part->reprogram == FC_REPROGRAM_NEVER ? 1 : 0;
     if (part->reprogram == FC_REPROGRAM_CLEAR_ONLY) {
@@ -27,9 +29,19 @@ static void derive_shape(fc_chip_t *chip)
     const fc_error_model_t *const errors = &part->errors;
     chip->has_error_model =
         errors->floor + errors->wear.rate + errors->retention.rate + errors->disturb.rate > 0;
-    size_t largest_erase = 0;
+}
+
+static void describe_device(fc_chip_t *chip)
+{
+    const fc_part_t *const part = &chip->config.part;
+    const bool has_map = chip->traits.sectors.count != 0;
+    size_t least_erase = has_map ? chip->map.runs[0].size : part->erase_size[0];
+    size_t largest_erase = fc_largest_sector(&chip->map);
     size_t best_erase = 0;
-    for (size_t i = 0; i < FC_ERASE_SIZES && part->erase_size[i] != 0; i++) {
+    for (size_t i = 0; has_map && i < chip->map.count; i++) {
+        least_erase = fc_min_size(least_erase, chip->map.runs[i].size);
+    }
+    for (size_t i = 0; !has_map && i < FC_ERASE_SIZES && part->erase_size[i] != 0; i++) {
         largest_erase = part->erase_size[i];
         best_erase = part->size % largest_erase == 0 ? largest_erase : best_erase;
     }
@@ -38,7 +50,7 @@ static void derive_shape(fc_chip_t *chip)
     const bool erases_to_ones = part->erased_value == 0xFF;
     chip->dev = (esp_blockdev_t){
         .ctx = chip,
-        .geometry = {part->size, 1, part->write_size, part->erase_size[0], part->page_size,
+        .geometry = {part->size, 1, part->write_size, least_erase, part->page_size,
                      chip->is_nand ? part->page_size : 0, best_erase},
         .ops = &fc_chip_ops,
     };
@@ -65,9 +77,11 @@ static bool allocate_state(fc_chip_t *chip)
            fc_sparse_init(&chip->life, journal, 1, sizeof(fc_chip_life_t), 0);
 }
 
-esp_err_t fc_chip_create_in(fc_journal_t *journal, const fc_chip_config_t *config, fc_chip_t **out)
+esp_err_t fc_chip_create_in_with(fc_journal_t *journal, const fc_chip_config_t *config,
+                                 const fc_part_traits_t *traits, fc_chip_t **out)
 {
-    if (config == NULL || out == NULL || fc_chip_config_problem(config, NULL) != NULL) {
+    if (config == NULL || traits == NULL || out == NULL ||
+        fc_chip_problem_with(config, traits, NULL) != NULL) {
         return ESP_ERR_INVALID_ARG;
     }
     fc_chip_t *const chip = fc_arena_alloc(journal->arena, 1, sizeof *chip);
@@ -75,6 +89,7 @@ esp_err_t fc_chip_create_in(fc_journal_t *journal, const fc_chip_config_t *confi
         return ESP_ERR_NO_MEM;
     }
     *chip = (fc_chip_t){.config = *config,
+                        .traits = *traits,
                         .journal = journal,
                         .allowance = UINT64_MAX,
                         .powered = true,
@@ -82,6 +97,7 @@ esp_err_t fc_chip_create_in(fc_journal_t *journal, const fc_chip_config_t *confi
     chip->config.bad_blocks = NULL;
     chip->config.bad_block_count = 0;
     derive_shape(chip);
+    describe_device(chip);
     chip->read_cost = fc_read_cost(chip);
     if (!allocate_state(chip)) {
         return ESP_ERR_NO_MEM;
@@ -97,14 +113,20 @@ esp_err_t fc_chip_create_in(fc_journal_t *journal, const fc_chip_config_t *confi
     return fc_arena_exhausted(journal->arena) ? ESP_ERR_NO_MEM : ESP_OK;
 }
 
-esp_err_t fc_chip_create(const fc_chip_config_t *config, fc_chip_t **out)
+esp_err_t fc_chip_create_in(fc_journal_t *journal, const fc_chip_config_t *config, fc_chip_t **out)
+{
+    const fc_part_traits_t traits = config != NULL ? fc_part_traits(&config->part) : (fc_part_traits_t){0};
+    return fc_chip_create_in_with(journal, config, &traits, out);
+}
+
+esp_err_t fc_chip_create_with(const fc_chip_config_t *config, const fc_part_traits_t *traits, fc_chip_t **out)
 {
     fc_arena_t *const arena = fc_arena_create();
     fc_journal_t *const journal = arena != NULL ? fc_arena_alloc(arena, 1, sizeof *journal) : NULL;
     esp_err_t status = ESP_ERR_NO_MEM;
     if (journal != NULL) {
         journal->arena = arena;
-        status = fc_chip_create_in(journal, config, out);
+        status = fc_chip_create_in_with(journal, config, traits, out);
     }
     if (status == ESP_OK) {
         (*out)->own_arena = arena;
@@ -112,6 +134,12 @@ esp_err_t fc_chip_create(const fc_chip_config_t *config, fc_chip_t **out)
         fc_arena_destroy(arena);
     }
     return status;
+}
+
+esp_err_t fc_chip_create(const fc_chip_config_t *config, fc_chip_t **out)
+{
+    const fc_part_traits_t traits = config != NULL ? fc_part_traits(&config->part) : (fc_part_traits_t){0};
+    return fc_chip_create_with(config, &traits, out);
 }
 
 void fc_chip_destroy(fc_chip_t *chip)
@@ -138,7 +166,7 @@ void fc_chip_set_stats(fc_chip_t *chip, const fc_chip_stats_t *stats)
 
 uint32_t fc_chip_sector_count(const fc_chip_t *chip)
 {
-    return (uint32_t)(chip->config.part.size / chip->config.part.erase_size[0]);
+    return chip->sector_count;
 }
 
 uint32_t fc_chip_sector_erases(const fc_chip_t *chip, uint32_t sector)

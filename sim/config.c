@@ -44,15 +44,45 @@ static bool bad_blocks_exist(const fc_chip_config_t *config)
     return true;
 }
 
+static bool sectors_are_multiples(const fc_sector_map_t *sectors, uint32_t unit)
+{
+    for (size_t i = 0; i < sectors->count; i++) {
+        if (i == FC_SECTOR_RUNS || sectors->runs[i].count == 0 || sectors->runs[i].size == 0 ||
+            sectors->runs[i].size > LARGEST_ERASE || !fc_is_multiple(sectors->runs[i].size, unit)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool ends_with_a_sector(const fc_part_t *part, const fc_sector_map_t *sectors)
+{
+    return sectors->count == 0 ||
+           fc_sector_start(sectors, fc_sector_index(sectors, part->size)) == part->size;
+}
+
 const char *fc_chip_config_problem(const fc_chip_config_t *config, const char **key)
+{
+    const fc_part_traits_t traits = fc_part_traits(&config->part);
+    return fc_chip_problem_with(config, &traits, key);
+}
+
+const char *fc_chip_problem_with(const fc_chip_config_t *config, const fc_part_traits_t *traits,
+                                 const char **key)
 {
     const fc_part_t *const part = &config->part;
     const bool nand = fc_part_is_nand(part);
     const bool spi = fc_part_is_spi(part);
     const uint32_t sector = part->erase_size[0];
+    const bool has_map = traits->sectors.count != 0;
+    const bool map_is_sound = sectors_are_multiples(&traits->sectors, sector);
     const rule_t rules[] = {
+        {has_map && nand, "sectors", "the blocks of NAND are equal"},
+        {!map_is_sound, "sectors", "each sector must be a multiple of the smallest, up to 16 MiB"},
+        {map_is_sound && !ends_with_a_sector(part, &traits->sectors), "size",
+         "the size must be that of the leading sectors; `flashcut chips` shows those of a part"},
         {sector == 0 || sector > LARGEST_ERASE, "erase_size", "the erase size must be from 1 byte to 16 MiB"},
-        {!erase_sizes_nest(part), "erase_size",
+        {!has_map && !erase_sizes_nest(part), "erase_size",
          "each erase size must be a multiple of the one before, up to 16 MiB"},
         {part->page_size > LARGEST_PAGE || !fc_is_multiple(sector, part->page_size), "page_size",
          "the page size must divide the erase size, and be at most 64 KiB"},

@@ -1,8 +1,6 @@
 /* The chip as a block device: requests become page programs and erases of single units. */
 #include "internal.h"
 
-#include "flashcut/request.h"
-
 static esp_err_t memory_status(const fc_chip_t *chip, esp_err_t status)
 {
     return fc_arena_exhausted(chip->journal->arena) ? ESP_ERR_NO_MEM : status;
@@ -181,8 +179,12 @@ static esp_err_t chip_write(esp_blockdev_handle_t dev, const uint8_t *src, uint6
     return ESP_OK;
 }
 
-static uint32_t largest_unit_that_fits(const fc_part_t *part, uint64_t addr, size_t len)
+static uint32_t largest_unit_that_fits(const fc_chip_t *chip, uint64_t addr, size_t len)
 {
+    const fc_part_t *const part = &chip->config.part;
+    if (chip->traits.sectors.count != 0) {
+        return (uint32_t)(fc_sector_start(&chip->map, fc_sector_index(&chip->map, addr) + 1) - addr);
+    }
     for (size_t i = FC_ERASE_SIZES - 1; i > 0; i--) {
         if (part->erase_size[i] <= len && fc_is_multiple(addr, part->erase_size[i])) {
             return part->erase_size[i];
@@ -198,9 +200,10 @@ static esp_err_t chip_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t len
     if (len == 0) {
         return ESP_OK;
     }
+    FC_TRY(chip->map.count > 1 ? fc_request_status(fc_sector_erase_fault(dev, addr, len)) : ESP_OK);
     FC_TRY(fc_chip_admit(chip, FC_ON_ERASE, addr, len));
     for (size_t done = 0; done < len;) {
-        const uint32_t unit = largest_unit_that_fits(&chip->config.part, addr + done, len - done);
+        const uint32_t unit = largest_unit_that_fits(chip, addr + done, len - done);
         const fc_op_t op = {FC_OP_ERASE, (uint32_t)fc_raw_offset(chip, unit),
                             fc_raw_offset(chip, addr + done), NULL};
         FC_TRY(fc_chip_perform(chip, &op));
@@ -221,6 +224,9 @@ static esp_err_t chip_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *args)
     if (cmd == ESP_BLOCKDEV_CMD_ERASE_CONTENTS) {
         const esp_blockdev_cmd_arg_erase_t *const range = args;
         return chip_erase(dev, range->start_addr, range->erase_len);
+    }
+    if (cmd == FC_CMD_SECTOR) {
+        return fc_chip_find_sector(dev->ctx, args);
     }
     return cmd == ESP_BLOCKDEV_CMD_MARK_DELETED ? ESP_OK : fc_nand_ioctl(dev->ctx, cmd, args);
 }

@@ -12,6 +12,7 @@
 
 #include "flashcut/bytes.h"
 #include "flashcut/nand.h"
+#include "flashcut/sectors.h"
 #include "flashcut/trace.h"
 
 #define FC_SLOWEST_PERCENT 1000U
@@ -54,13 +55,16 @@ typedef struct {
 struct fc_chip {
     esp_blockdev_t dev;
     fc_chip_config_t config;
+    fc_part_traits_t traits;
+    fc_sector_map_t map;
+    uint32_t sector_count;
     fc_journal_t *journal;
-    fc_arena_t *own_arena; /* NULL if the caller's */
-    uint32_t leaf_size;    /* raw bytes */
-    uint32_t leaf_data;    /* data bytes */
-    uint32_t leaves_per_sector;
-    uint32_t raw_unit;      /* raw bytes in a write unit */
-    uint32_t program_limit; /* of a write unit; 0 for none */
+    fc_arena_t *own_arena;      /* NULL if the caller's */
+    uint32_t leaf_size;         /* raw bytes */
+    uint32_t leaf_data;         /* data bytes */
+    uint32_t leaves_per_sector; /* 0 if the sectors differ */
+    uint32_t raw_unit;          /* raw bytes in a write unit */
+    uint32_t program_limit;     /* of a write unit; 0 for none */
     bool is_nand;
     bool has_error_model;
 
@@ -132,7 +136,14 @@ static inline uint64_t fc_raw_offset(const fc_chip_t *chip, uint64_t addr)
 
 static inline uint32_t fc_sector_of_leaf(const fc_chip_t *chip, size_t leaf)
 {
-    return (uint32_t)fc_quotient(leaf, chip->leaves_per_sector);
+    return chip->leaves_per_sector != 0 ? (uint32_t)fc_quotient(leaf, chip->leaves_per_sector)
+                                        : fc_sector_index(&chip->map, (uint64_t)leaf * chip->leaf_data);
+}
+
+static inline size_t fc_first_leaf(const fc_chip_t *chip, uint32_t sector)
+{
+    return chip->leaves_per_sector != 0 ? (size_t)sector * chip->leaves_per_sector
+                                        : (size_t)(fc_sector_start(&chip->map, sector) / chip->leaf_data);
 }
 
 static inline const fc_sector_t *fc_sector_peek(const fc_chip_t *chip, uint32_t sector)
@@ -165,6 +176,9 @@ extern const esp_blockdev_ops_t fc_chip_ops;
 esp_err_t fc_chip_admit(fc_chip_t *chip, unsigned call, uint64_t addr, uint64_t len);
 /* Runs one operation with its hooks, the armed cut and the rule check. */
 esp_err_t fc_chip_perform(fc_chip_t *chip, const fc_op_t *op);
+
+/* sector_map.c: FC_CMD_SECTOR. */
+esp_err_t fc_chip_find_sector(const fc_chip_t *chip, fc_sector_info_t *sector);
 
 /* nand.c */
 esp_err_t fc_nand_ioctl(fc_chip_t *chip, uint8_t cmd, void *args);

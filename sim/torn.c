@@ -164,7 +164,7 @@ static void destroy_paired_page(fc_chip_t *chip, size_t upper, fc_tear_t tear)
 
 static void finish_torn_erase(fc_chip_t *chip, size_t leaf, bool used)
 {
-    const uint32_t page = (uint32_t)(leaf % chip->leaves_per_sector);
+    const uint32_t page = (uint32_t)(leaf - fc_first_leaf(chip, fc_sector_of_leaf(chip, leaf)));
     if (page == 0) {
         fc_cells_count_erase(chip, fc_sector_of_leaf(chip, leaf));
     }
@@ -219,7 +219,7 @@ void fc_chip_describe_op(const fc_chip_t *chip, const fc_op_t *op, char *text, s
     const size_t leaf = (size_t)(op->offset / chip->leaf_size);
     const uint32_t sector = fc_sector_of_leaf(chip, leaf);
     const uint64_t addr = chip->is_nand ? (uint64_t)leaf * chip->leaf_data : op->offset;
-    const uint32_t sectors = op->len / (chip->leaf_size * chip->leaves_per_sector);
+    const uint32_t sectors = fc_sector_of_leaf(chip, leaf + op->len / chip->leaf_size) - sector;
     if (op->kind == FC_OP_MARK_BAD) {
         (void)snprintf(text, size, "marking of block %" PRIu32 " as bad", sector);
     } else if (op->kind == FC_OP_PROGRAM && chip->is_nand) {

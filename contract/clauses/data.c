@@ -111,12 +111,30 @@ static void erase_and_refill(fc_trial_t *trial, fc_extent_t range)
     fc_refill(trial, range);
 }
 
+/* Where sectors differ, each is erased alone, and an erase of less than one must be refused. */
+static void try_single_sectors(fc_trial_t *trial)
+{
+    const size_t least = trial->shape.geometry.erase_size;
+    const fc_extent_t zone = trial->oracle->zones[0].range;
+    for (uint64_t addr = 0; trial->erase_unit != least && addr < zone.len;) {
+        const fc_extent_t sector = {addr, (size_t)fc_dev_sector(trial->dev, addr).size};
+        const fc_call_t part = fc_range_call(FC_CALL_ERASE, (fc_extent_t){addr, least}, FC_ERASE_RANGE);
+        if (sector.len > least && fc_misuse(trial, part) == ESP_OK) {
+            fc_trial_fail(trial, FC_ERASE_RANGE,
+                          "%s returned OK and must be refused, as the sector has %zu bytes",
+                          fc_call_label(&part).text, sector.len);
+        }
+        erase_and_refill(trial, sector);
+        addr += sector.len;
+    }
+}
+
 void fc_probe_erase_range(fc_trial_t *trial)
 {
     if (!trial->oracle->can_erase) {
         fc_trial_end_as(trial, FC_CLAUSE_SKIP, "it has no erase");
     }
-    const size_t unit = trial->shape.geometry.erase_size;
+    const size_t unit = trial->erase_unit;
     const fc_extent_t zone = trial->oracle->zones[0].range;
     const fc_extent_t edges[] = {
         {0, unit},
@@ -130,6 +148,7 @@ void fc_probe_erase_range(fc_trial_t *trial)
         fc_prime_cache(trial, range, i < FC_COUNT(edges) ? 0 : i);
         erase_and_refill(trial, range);
     }
+    try_single_sectors(trial);
     fc_try_edges(trial, unit, erase_and_refill);
     read_around_changes(trial, FC_CALL_ERASE);
     fc_refill(trial, (fc_extent_t){0, unit});

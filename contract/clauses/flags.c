@@ -11,7 +11,7 @@ static size_t list_changes(const fc_trial_t *trial, fc_call_t *calls)
 {
     const esp_blockdev_geometry_t *const sizes = &trial->shape.geometry;
     const fc_extent_t last = {sizes->disk_size - trial->oracle->block, trial->oracle->block};
-    const fc_extent_t erased = first_unit(trial, sizes->erase_size);
+    const fc_extent_t erased = first_unit(trial, trial->erase_unit);
     const fc_call_t changes[] = {
         fc_range_call(FC_CALL_WRITE, first_unit(trial, sizes->write_size), FC_FLAGS_READ_ONLY),
         fc_range_call(FC_CALL_WRITE, last, FC_FLAGS_READ_ONLY),
@@ -200,7 +200,7 @@ void fc_probe_erased_value(fc_trial_t *trial)
     if (!trial->oracle->can_erase) {
         fc_trial_end_as(trial, FC_CLAUSE_SKIP, "it has no erase");
     }
-    const size_t unit = trial->shape.geometry.erase_size;
+    const size_t unit = trial->erase_unit;
     for (size_t i = 0; i < fc_scaled(trial, 16); i++) {
         const fc_extent_t range = {fc_random_range(trial, unit).addr, unit};
         const fc_extent_t around = fc_widen(trial, range, 0, trial->shape.geometry.read_size);

@@ -121,7 +121,7 @@ void fc_probe_minimum_accepted(fc_trial_t *trial)
         cross_boundaries(trial, zone, FC_CALL_READ, sizes->read_size);
         if (trial->oracle->can_write) {
             cross_boundaries(trial, zone, FC_CALL_WRITE, sizes->write_size);
-            cross_boundaries(trial, zone, FC_CALL_ERASE, sizes->erase_size);
+            cross_boundaries(trial, zone, FC_CALL_ERASE, trial->erase_unit);
         }
     }
     trial->checks_near = false;

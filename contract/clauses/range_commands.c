@@ -58,7 +58,7 @@ static esp_err_t try_command(fc_trial_t *trial, uint8_t cmd, fc_extent_t range)
 /* Returns OK if the command ever succeeded, else its last error. */
 static esp_err_t try_ranges(fc_trial_t *trial, uint8_t cmd)
 {
-    const size_t unit = trial->shape.geometry.erase_size;
+    const size_t unit = trial->erase_unit;
     const fc_extent_t zone = trial->oracle->zones[0].range;
     const fc_extent_t edges[] = {
         {0, unit},
@@ -139,7 +139,7 @@ static void probe_command(fc_trial_t *trial, uint8_t cmd)
         fc_trial_end_as(trial, FC_CLAUSE_SKIP, "it does not support the command: it returns %s",
                         fc_status_label(status).text);
     }
-    fc_try_edges(trial, trial->shape.geometry.erase_size, command_edge);
+    fc_try_edges(trial, trial->erase_unit, command_edge);
     try_past_the_end(trial, cmd);
 }
 

@@ -8,7 +8,7 @@ static void make_last_change(fc_trial_t *trial, bool erases)
 {
     const esp_blockdev_geometry_t *const sizes = &trial->shape.geometry;
     erases = erases && trial->oracle->can_erase && trial->ops.sync != NULL;
-    const fc_extent_t range = fc_random_range(trial, erases ? sizes->erase_size : sizes->write_size);
+    const fc_extent_t range = fc_random_range(trial, erases ? trial->erase_unit : sizes->write_size);
     if (erases) {
         fc_refill(trial, range);
     } else {

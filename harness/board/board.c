@@ -88,7 +88,7 @@ static bool assemble(fc_board_t *board)
     board->recorder.log = log;
     board->recorder.call_paths = fc_call_paths_create(board->arena);
     if (log == NULL || board->recorder.call_paths == NULL || !map_buffer(board) ||
-        fc_chip_create_in(&board->journal, &config, &board->chip) != ESP_OK) {
+        fc_chip_create_in_with(&board->journal, &config, &scenario->traits, &board->chip) != ESP_OK) {
         return false;
     }
     board->safe_erases = safe_erases_of(&config.part);

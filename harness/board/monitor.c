@@ -45,7 +45,9 @@ static esp_err_t monitor_write(esp_blockdev_handle_t dev, const uint8_t *src, ui
 static esp_err_t monitor_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t len)
 {
     const fc_monitor_t *const monitor = dev->ctx;
-    const fc_request_fault_t fault = fc_erase_fault(monitor->lower, addr, len);
+    const fc_request_fault_t fault = monitor->sectors_may_differ
+                                         ? fc_sector_erase_fault(monitor->lower, addr, len)
+                                         : fc_erase_fault(monitor->lower, addr, len);
     if (fault != FC_REQUEST_VALID) {
         return refuse(monitor, "erase", fault, addr, len);
     }

@@ -5,7 +5,7 @@
 #include "recorder.h"
 
 #include "flashcut/nand.h"
-#include "flashcut/request.h"
+#include "flashcut/sectors.h"
 
 typedef struct fc_monitor fc_monitor_t;
 
@@ -21,6 +21,7 @@ struct fc_monitor {
                           esp_err_t status);
     void *ctx;
     const char *caller;
+    bool sectors_may_differ;
     fc_recorder_t *spy; /* takes the writes, erases and syncs that succeed; may be NULL */
 };
 

@@ -19,6 +19,11 @@ static void on_bad_request(const fc_monitor_t *monitor, const char *request, fc_
         limit = fc_label(" (the device below has a %s size of %zu)", request, unit);
     } else if (fault == FC_REQUEST_OUT_OF_RANGE) {
         limit = fc_label(" (the device below ends at 0x%" PRIx64 ")", sizes->disk_size);
+    } else if (fault == FC_REQUEST_PART_OF_SECTOR) {
+        const bool splits_first = fc_dev_sector(monitor->lower, addr).addr != addr;
+        const fc_sector_info_t sector = fc_dev_sector(monitor->lower, splits_first ? addr : addr + len - 1);
+        limit =
+            fc_label(" (the sector at 0x%" PRIx64 " has %s)", sector.addr, fc_size_label(sector.size).text);
     }
     fc_note(board, FC_FINDING_CONTRACT,
             fc_label("%.40s %s %s", monitor->caller, request, fc_request_fault_text(fault)).text,
@@ -86,6 +91,7 @@ static esp_blockdev_handle_t monitored(fc_board_t *board, size_t index, esp_bloc
         scenario->ecc_faults || board->transcript != NULL || board->boots.isolation.saved_boot != 0;
     monitor->has_read = index == 0 && is_watched ? on_chip_read : NULL;
     monitor->ctx = board;
+    monitor->sectors_may_differ = fc_scenario_lists_sectors(scenario);
     monitor->caller =
         index < scenario->layer_count ? fc_layer_name(&scenario->layers[index], library) : library->name;
     monitor->spy = spies ? &board->recorder : NULL;

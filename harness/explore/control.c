@@ -15,7 +15,7 @@
 
 uint64_t fc_control_slack(const fc_board_t *board, uint64_t cuts)
 {
-    return cuts * SECTORS_WASTED_BY_A_CUT * board->scenario->chip.part.erase_size[0];
+    return cuts * SECTORS_WASTED_BY_A_CUT * fc_largest_sector(fc_chip_sectors(board->chip));
 }
 
 bool fc_control_matches(const fc_failure_t *failure, const fc_failure_t *control)

@@ -7,10 +7,9 @@
 
 static const char chip_keys[] =
     "part size image endurance timing bus reprogram on_violation bad_blocks kind erase_size page_size "
-    "write_size "
-    "spare_size blocks pages_per_block erased_value max_programs zeros_allowed read_time program_time "
-    "erase_time "
-    "max_clock byte_time ecc_bits ecc_step max_bad_blocks pair_distance erase_slowdown bit_errors ecc_error";
+    "write_size spare_size blocks pages_per_block erased_value max_programs zeros_allowed read_time "
+    "program_time erase_time max_clock byte_time ecc_bits ecc_step max_bad_blocks pair_distance "
+    "erase_slowdown bit_errors ecc_error sectors";
 
 /* Reads {typical: , max: }, or one time that serves as both. */
 static fc_duration_t read_duration(const fc_value_t *value, fc_duration_t duration)
@@ -73,12 +72,10 @@ static void refuse_both(const fc_value_t *chip, const char *a, const char *b)
 }
 
 /* Sizes that are equal on the base part stay equal when only one of them is given. */
-static void read_geometry(const fc_value_t *chip, fc_part_t *part)
+static void read_geometry(const fc_value_t *chip, fc_part_t *part, const fc_sector_map_t *sectors)
 {
     const fc_part_t base = *part;
     const bool nand = fc_part_is_nand(part);
-    refuse_both(chip, "size", "blocks");
-    refuse_both(chip, "erase_size", "pages_per_block");
     part->page_size = fc_u32_or(chip, "page_size", FC_UNIT_BYTES, 1, base.page_size);
     part->write_size =
         fc_u32_or(chip, "write_size", FC_UNIT_BYTES, 1, nand ? part->page_size : base.write_size);
@@ -96,8 +93,10 @@ static void read_geometry(const fc_value_t *chip, fc_part_t *part)
     read_erase_figures(chip, part);
     part->size = fc_number_or(chip, "size", FC_UNIT_BYTES, 1, FC_CHIP_MAX_SIZE, base.size);
     if (fc_has(chip, "blocks")) {
-        part->size =
-            fc_need_number(chip, "blocks", FC_UNIT_COUNT, 1, FC_CHIP_MAX_SECTORS) * part->erase_size[0];
+        const uint64_t most =
+            sectors->count != 0 ? fc_sector_index(sectors, UINT64_MAX) : FC_CHIP_MAX_SECTORS;
+        const uint64_t blocks = fc_need_number(chip, "blocks", FC_UNIT_COUNT, 1, most);
+        part->size = sectors->count != 0 ? fc_sector_start(sectors, blocks) : blocks * part->erase_size[0];
     }
     part->ecc_bits = fc_u32_or(chip, "ecc_bits", FC_UNIT_COUNT, 0, base.ecc_bits);
     part->ecc_step =
@@ -159,13 +158,19 @@ static void read_bad_blocks(const fc_value_t *chip, fc_chip_config_t *config)
     config->bad_blocks = blocks;
 }
 
-void fc_read_chip(const fc_value_t *value, fc_chip_config_t *config)
+void fc_read_chip(const fc_value_t *value, fc_chip_config_t *config, fc_part_traits_t *traits)
 {
     if (!fc_is_kind(value, FC_NODE_SCALAR)) {
         fc_allow_keys(value, chip_keys);
     }
     fc_part_t part = fc_read_base_part(value);
-    read_geometry(value, &part);
+    *traits = fc_part_traits(&part);
+    refuse_both(value, "size", "blocks");
+    refuse_both(value, "erase_size", "pages_per_block");
+    refuse_both(value, "erase_size", "sectors");
+    refuse_both(value, "pages_per_block", "sectors");
+    fc_read_sectors(value, &part, traits);
+    read_geometry(value, &part, &traits->sectors);
     read_behaviour(value, &part);
     *config = fc_chip_default_config(&part);
     config->max_timing = fc_choice_or(value, "timing", "typical max", 0) == 1;
@@ -177,7 +182,7 @@ void fc_read_chip(const fc_value_t *value, fc_chip_config_t *config)
     read_bad_blocks(value, config);
 
     const char *key = NULL;
-    const char *const problem = fc_chip_config_problem(config, &key);
+    const char *const problem = fc_chip_problem_with(config, traits, &key);
     if (problem != NULL) {
         const fc_value_t culprit = fc_get(value, key);
         const bool geometric = strstr(key, "size") != NULL;

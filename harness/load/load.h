@@ -8,7 +8,8 @@
 fc_part_t fc_read_base_part(const fc_value_t *chip);
 void fc_describe_unknown_part(char *message, size_t size, const char *name);
 
-void fc_read_chip(const fc_value_t *value, fc_chip_config_t *config);
+void fc_read_sectors(const fc_value_t *chip, fc_part_t *part, fc_part_traits_t *traits);
+void fc_read_chip(const fc_value_t *value, fc_chip_config_t *config, fc_part_traits_t *traits);
 void fc_read_known(const fc_value_t *list);
 /* The plug-in, with the rows of the table that `value` names among its params. Call it after the chip is
  * read. */

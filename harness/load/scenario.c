@@ -173,7 +173,7 @@ void fc_read_scenario(const fc_value_t *root)
     if (!fc_is_given(&chip)) {
         fc_refuse(&chip, "the chip is missing; expected, for example, chip: {part: w25q128jv, size: 64KiB}");
     }
-    fc_read_chip(&chip, &scenario->chip);
+    fc_read_chip(&chip, &scenario->chip, &scenario->traits);
     scenario->ecc_faults = fc_choice_or(&chip, "ecc_error", "status fault", 0) == 1;
     if (scenario->ecc_faults &&
         (fc_part_is_nand(&scenario->chip.part) || scenario->chip.part.ecc_bits == 0)) {

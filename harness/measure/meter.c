@@ -88,7 +88,7 @@ void fc_meter_before_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_workl
 {
     if (counts_towards_life(workload) && meter->life_ops++ == 0) {
         meter->life_began_at = meter->ops;
-        meter->bytes_erased_before = fc_chip_stats(chip)->bytes_erased;
+        meter->cycles_before = fc_chip_cycles(chip);
         meter->max_before = meter->max_after = fc_chip_max_erases(chip);
         for (uint32_t i = 0; i < fc_chip_sector_count(chip); i++) {
             meter->erases_before[i] = fc_chip_sector_erases(chip, i);
@@ -103,8 +103,7 @@ void fc_meter_before_op(fc_meter_t *meter, const fc_chip_t *chip, const fc_workl
 
 static void count_erases(fc_meter_t *meter, const fc_chip_t *chip)
 {
-    const uint64_t erases = (fc_chip_stats(chip)->bytes_erased - meter->bytes_erased_before) /
-                            fc_chip_config(chip)->part.erase_size[0];
+    const uint64_t erases = fc_chip_cycles(chip) - meter->cycles_before;
     meter->largest_burst = fc_max_u64(meter->largest_burst, erases - meter->life_erases);
     meter->life_erases = erases;
 }

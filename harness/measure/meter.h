@@ -63,11 +63,11 @@ typedef struct {
     fc_stretch_t overrun;   /* the latest stretch that ended behind its pace, or zeros */
     uint64_t life_began_at; /* in `ops` */
     uint32_t *erases_before;
-    uint32_t *erases_now;         /* room for fc_meter_has_settled() */
-    uint64_t life_erases;         /* of sectors, up to the latest op of the life */
-    uint64_t largest_burst;       /* the most of those in one op */
-    uint64_t bytes_erased_before; /* at the first op of the life */
-    uint64_t settled_since;       /* in life_ops; 0 unless wear looked settled at the latest sample */
+    uint32_t *erases_now;   /* room for fc_meter_has_settled() */
+    uint64_t life_erases;   /* of sectors, up to the latest op of the life */
+    uint64_t largest_burst; /* the most of those in one op */
+    uint64_t cycles_before; /* at the first op of the life */
+    uint64_t settled_since; /* in life_ops; 0 unless wear looked settled at the latest sample */
     uint32_t endurance;
     uint32_t max_before;
     uint32_t max_after;   /* highest wear after the latest op of the life */

@@ -51,8 +51,9 @@ fc_window_t fc_reachable_sectors(const fc_scenario_t *scenario)
         reach.offset += offset;
         reach.size = fc_min_u64(window.size != 0 ? window.size : UINT64_MAX, reach.size - offset);
     }
-    const uint32_t sector = scenario->chip.part.erase_size[0];
-    return (fc_window_t){reach.offset / sector, reach.size / sector};
+    const fc_sector_map_t sectors = fc_scenario_sectors(scenario);
+    const uint32_t first = fc_sector_index(&sectors, reach.offset);
+    return (fc_window_t){first, fc_sector_index(&sectors, reach.offset + reach.size) - first};
 }
 
 double fc_levelling(const fc_scenario_t *scenario, const fc_wear_t *wear, const uint32_t *before)

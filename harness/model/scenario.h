@@ -178,6 +178,7 @@ struct fc_scenario {
     bool seed_overridden;
 
     fc_chip_config_t chip;
+    fc_part_traits_t traits;
     bool ecc_faults;   /* a read that ECC cannot correct is a fault of the processor, and returns no error */
     const char *image; /* to preload, or NULL */
     const char *image_place;
@@ -214,6 +215,16 @@ struct fc_scenario {
 static inline bool fc_is_swept(const fc_scenario_t *scenario)
 {
     return scenario->cuts.enabled || scenario->faults.errors.calls != 0 || scenario->faults.flips;
+}
+
+static inline fc_sector_map_t fc_scenario_sectors(const fc_scenario_t *scenario)
+{
+    return fc_sector_map(&scenario->chip.part, &scenario->traits);
+}
+
+static inline bool fc_scenario_lists_sectors(const fc_scenario_t *scenario)
+{
+    return scenario->traits.sectors.count != 0;
 }
 
 #endif

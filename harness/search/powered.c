@@ -60,7 +60,10 @@ void fc_report_wear(fc_result_t *result, const fc_chip_t *chip, const uint32_t *
         wear->erases[i] = erases != NULL ? erases[i] : fc_chip_sector_erases(chip, i);
     }
     wear->sectors = sectors;
-    wear->sector_size = part->erase_size[0];
+    const fc_sector_map_t *const map = fc_chip_sectors(chip);
+    wear->sector_size = fc_largest_sector(map);
+    result->sector_runs = fc_arena_copy(result->arena, map->runs, sizeof map->runs);
+    result->sector_run_count = result->sector_runs != NULL && map->count > 1 ? map->count : 0;
     wear->endurance = part->endurance;
     fc_wear_summarise(wear);
 }

@@ -62,14 +62,15 @@ static fault_t read_call_fault(const fc_value_t *value, bool is_timeout)
 
 static fault_t read_bad_block(const fc_value_t *value)
 {
-    const uint64_t last = part_of(value)->size / part_of(value)->erase_size[0] - 1;
+    const fc_sector_map_t sectors = fc_scenario_sectors(value->loader->scenario);
+    const uint64_t last = fc_sector_index(&sectors, part_of(value)->size - 1);
     if (!fc_is_kind(value, FC_NODE_MAP)) {
         return (fault_t){.kind = BAD_BLOCK, .at = fc_as_number(value, FC_UNIT_COUNT, 0, last)};
     }
     fc_allow_keys(value, "block at");
     if (fc_has(value, "at") && !fc_has(value, "block")) {
         const uint64_t at = fc_need_number(value, "at", FC_UNIT_BYTES, 0, part_of(value)->size - 1);
-        return (fault_t){.kind = BAD_BLOCK, .at = at / part_of(value)->erase_size[0]};
+        return (fault_t){.kind = BAD_BLOCK, .at = fc_sector_index(&sectors, at)};
     }
     return (fault_t){.kind = BAD_BLOCK, .at = fc_need_number(value, "block", FC_UNIT_COUNT, 0, last)};
 }

@@ -21,8 +21,10 @@ static esp_err_t end(fc_subject_t *subject, const fc_terms_t *terms, esp_err_t s
 
 esp_err_t fc_device_erase(fc_subject_t *subject, const fc_terms_t *terms, uint64_t addr, size_t len)
 {
-    begin(subject, terms, fc_erase_fault(&subject->shape, addr, len), (fc_change_t){.kind = FC_CHANGE_ERASE},
-          addr, len);
+    const fc_request_fault_t fault = fc_scenario_lists_sectors(subject->board->scenario)
+                                         ? fc_sector_erase_fault(subject->top, addr, len)
+                                         : fc_erase_fault(&subject->shape, addr, len);
+    begin(subject, terms, fault, (fc_change_t){.kind = FC_CHANGE_ERASE}, addr, len);
     return end(subject, terms,
                FC_OP(subject, terms, FC_TIMED_ERASE, addr, len, fc_dev_erase(subject->top, addr, len)));
 }

@@ -7,7 +7,7 @@
 
 #include "flashcut/bytes.h"
 #include "flashcut/nand.h"
-#include "flashcut/request.h"
+#include "flashcut/sectors.h"
 
 static uint8_t *bytes_of(const fc_cache_t *cache, const fc_cache_line_t *line)
 {
@@ -185,8 +185,8 @@ static esp_err_t cache_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *args)
         drop_lines(cache, range.start_addr, range.erase_len);
         return ESP_OK;
     }
-    /* Any other command may look at the flash or change it, but for these two. */
-    if (cmd != FC_CMD_NAND_INFO && cmd != FC_CMD_ECC_STATUS) {
+    /* Any other command may look at the flash or change it, but for these. */
+    if (cmd != FC_CMD_NAND_INFO && cmd != FC_CMD_ECC_STATUS && cmd != FC_CMD_SECTOR) {
         FC_TRY(write_back_all(cache));
     }
     return fc_dev_ioctl(cache->lower, cmd, args);

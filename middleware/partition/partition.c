@@ -1,7 +1,8 @@
 #include "flashcut/partition.h"
 
+#include "flashcut/bytes.h"
 #include "flashcut/nand.h"
-#include "flashcut/request.h"
+#include "flashcut/sectors.h"
 
 static esp_err_t partition_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_size, uint64_t addr,
                                 size_t len)
@@ -43,6 +44,22 @@ static esp_err_t page_command(const fc_partition_t *partition, uint8_t cmd, fc_n
     return status;
 }
 
+static esp_err_t find_sector(const fc_partition_t *partition, fc_sector_info_t *sector)
+{
+    const uint64_t size = partition->dev.geometry.disk_size;
+    if (fc_survey_sectors(partition->lower, partition->offset, size).largest ==
+        partition->dev.geometry.erase_size) {
+        return ESP_ERR_NOT_SUPPORTED;
+    }
+    if (sector == NULL || sector->addr >= size) {
+        return ESP_ERR_INVALID_ARG;
+    }
+    const fc_sector_info_t below = fc_dev_sector(partition->lower, partition->offset + sector->addr);
+    *sector = (fc_sector_info_t){below.addr - partition->offset, below.size,
+                                 fc_min_u64(below.run_end - partition->offset, size)};
+    return ESP_OK;
+}
+
 static esp_err_t partition_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *args)
 {
     FC_TRY(fc_check_ioctl(dev, cmd, args));
@@ -51,6 +68,9 @@ static esp_err_t partition_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *a
         esp_blockdev_cmd_arg_erase_t below = *(const esp_blockdev_cmd_arg_erase_t *)args;
         below.start_addr += partition->offset;
         return below.erase_len != 0 ? fc_dev_ioctl(partition->lower, cmd, &below) : ESP_OK;
+    }
+    if (cmd == FC_CMD_SECTOR) {
+        return find_sector(partition, args);
     }
     return fc_nand_carries_address(cmd) ? page_command(partition, cmd, args)
                                         : fc_dev_ioctl(partition->lower, cmd, args);
@@ -101,9 +121,15 @@ esp_err_t fc_partition_get_blockdev(fc_partition_t *partition, esp_blockdev_hand
     if (partition->refusal != NULL) {
         return ESP_ERR_INVALID_ARG;
     }
+    const uint64_t size = config->size != 0 ? config->size : lower->geometry.disk_size - config->offset;
+    const fc_sector_survey_t sectors = fc_survey_sectors(lower, config->offset, size);
+    if (!sectors.is_whole) {
+        partition->refusal = "the sectors below differ in size, and it would start or end inside one";
+        return ESP_ERR_INVALID_ARG;
+    }
     partition->dev = (esp_blockdev_t){partition, lower->device_flags, lower->geometry, &partition_ops};
-    partition->dev.geometry.disk_size =
-        config->size != 0 ? config->size : lower->geometry.disk_size - config->offset;
+    partition->dev.geometry.disk_size = size;
+    partition->dev.geometry.erase_size = (size_t)sectors.smallest;
     if (config->read_only) {
         partition->dev.device_flags.read_only = true;
     }

@@ -2,7 +2,7 @@
 #include "internal.h"
 
 #include "flashcut/nand.h"
-#include "flashcut/request.h"
+#include "flashcut/sectors.h"
 
 #define SMALLEST_SECTOR 128U
 
@@ -122,7 +122,8 @@ static esp_err_t wl_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *args)
     if (cmd == ESP_BLOCKDEV_CMD_MARK_DELETED) {
         return mark_deleted(wl, range);
     }
-    return fc_nand_carries_address(cmd) ? ESP_ERR_NOT_SUPPORTED : fc_dev_ioctl(wl->lower, cmd, args);
+    return fc_nand_carries_address(cmd) || cmd == FC_CMD_SECTOR ? ESP_ERR_NOT_SUPPORTED
+                                                                : fc_dev_ioctl(wl->lower, cmd, args);
 }
 
 esp_err_t fc_wl_release_blockdev(esp_blockdev_handle_t dev)
@@ -138,7 +139,7 @@ esp_err_t fc_wl_release_blockdev(esp_blockdev_handle_t dev)
 static const esp_blockdev_ops_t wl_ops = {wl_read, wl_write, wl_erase,
                                           wl_sync, wl_ioctl, fc_wl_release_blockdev};
 
-static const char *flash_refusal(const esp_blockdev_t *lower)
+static const char *flash_refusal(esp_blockdev_handle_t lower)
 {
     const char *const unusable = fc_lower_refusal(lower);
     if (unusable != NULL) {
@@ -150,6 +151,9 @@ static const char *flash_refusal(const esp_blockdev_t *lower)
     if (!fc_is_multiple(FC_WL_RECORD_SIZE, lower->geometry.write_size) ||
         !fc_is_multiple(FC_WL_RECORD_SIZE, lower->geometry.read_size)) {
         return "its records are 16 bytes, so the read and write sizes below must divide 16";
+    }
+    if (fc_survey_sectors(lower, 0, lower->geometry.disk_size).largest != lower->geometry.erase_size) {
+        return "the sectors below differ in size; put it on a partition of equal ones";
     }
     return lower->geometry.erase_size == 0 ? "the device below has no erase size" : NULL;
 }

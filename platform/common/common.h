@@ -41,7 +41,7 @@ esp_blockdev_handle_t fc_kit_device(void);
 /* The erase size, or the write size of a device that has no erase. */
 size_t fc_kit_sector_size(const esp_blockdev_t *dev);
 /* Refuses a partition that ends past the device, or is not whole sectors. */
-esp_err_t fc_kit_check_partition(const esp_blockdev_t *dev, const char *name, uint64_t offset, uint64_t size);
+esp_err_t fc_kit_check_partition(esp_blockdev_handle_t dev, const char *name, uint64_t offset, uint64_t size);
 
 /*
  * A bad request does not reach the device: it gives INVALID_ARG, or NOT_ALLOWED if the device is read-only.

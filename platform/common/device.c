@@ -1,7 +1,7 @@
 /* The attached block device, as the flash that a platform's driver gives. */
 #include "common.h"
 
-#include "flashcut/request.h"
+#include "flashcut/sectors.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -50,9 +50,12 @@ size_t fc_kit_sector_size(const esp_blockdev_t *dev)
                                   : (size_t)fc_max_u64(sizes->write_size, sizes->read_size);
 }
 
-esp_err_t fc_kit_check_partition(const esp_blockdev_t *dev, const char *name, uint64_t offset, uint64_t size)
+esp_err_t fc_kit_check_partition(esp_blockdev_handle_t dev, const char *name, uint64_t offset, uint64_t size)
 {
-    const fc_request_fault_t fault = fc_range_fault(dev, offset, size, fc_kit_sector_size(dev));
+    fc_request_fault_t fault = fc_range_fault(dev, offset, size, fc_kit_sector_size(dev));
+    if (fault == FC_REQUEST_VALID && size != 0 && !fc_survey_sectors(dev, offset, size).is_whole) {
+        fault = FC_REQUEST_PART_OF_SECTOR;
+    }
     return fault == FC_REQUEST_VALID
                ? ESP_OK
                : fc_kit_refuse(ESP_ERR_INVALID_SIZE,

@@ -49,7 +49,7 @@ static bool parse_fields(const char *text, unsigned long long fields[FIELDS])
     return *text == '\0' && fields[TYPE] <= UINT8_MAX && fields[SUBTYPE] <= UINT8_MAX;
 }
 
-static esp_err_t add_row(const esp_blockdev_t *dev, const char *row)
+static esp_err_t add_row(esp_blockdev_handle_t dev, const char *row)
 {
     const char *const equals = strrchr(row, '=');
     unsigned long long fields[FIELDS];

@@ -1,7 +1,7 @@
 /* The flash driver. A negative offset becomes a huge address, which is out of range. */
 #include "../common/common.h"
 
-#include "flashcut/request.h"
+#include "flashcut/sectors.h"
 
 #include <zephyr/drivers/flash.h>
 
@@ -136,25 +136,48 @@ int flash_params_get_erase_cap(const struct flash_parameters *parameters)
     return parameters->caps.no_explicit_erase ? 0 : FLASH_ERASE_C_EXPLICIT;
 }
 
+/* The first page with that index or that holds that offset. Past the last, its index is the count. */
+static struct flash_pages_info find_page(const struct device *dev, uint64_t index, uint64_t offset)
+{
+    const uint64_t disk = below(dev)->geometry.disk_size;
+    uint64_t start = 0;
+    uint64_t first = 0;
+    while (start < disk) {
+        const fc_sector_info_t run = fc_dev_sector(fc_kit_device(), start);
+        const uint64_t size = run.size != 0 ? run.size : fc_kit_sector_size(below(dev));
+        const uint64_t nth = fc_min_u64(index - first, (offset - start) / size);
+        if (nth < (run.run_end - start) / size) {
+            return (struct flash_pages_info){(off_t)(start + nth * size), (size_t)size,
+                                             (uint32_t)(first + nth)};
+        }
+        first += (run.run_end - start) / size;
+        start = run.run_end;
+    }
+    return (struct flash_pages_info){(off_t)disk, 0, (uint32_t)first};
+}
+
+static int give_page(struct flash_pages_info page, struct flash_pages_info *info)
+{
+    if (page.size == 0) {
+        return -EINVAL;
+    }
+    *info = page;
+    return 0;
+}
+
 size_t flash_get_page_count(const struct device *dev)
 {
-    return below(dev)->geometry.disk_size / fc_kit_sector_size(below(dev));
+    return find_page(dev, UINT64_MAX, UINT64_MAX).index;
 }
 
 int flash_get_page_info_by_idx(const struct device *dev, uint32_t index, struct flash_pages_info *info)
 {
-    if (index >= flash_get_page_count(dev)) {
-        return -EINVAL;
-    }
-    const size_t size = fc_kit_sector_size(below(dev));
-    *info = (struct flash_pages_info){(off_t)(index * size), size, index};
-    return 0;
+    return give_page(find_page(dev, index, UINT64_MAX), info);
 }
 
 int flash_get_page_info_by_offs(const struct device *dev, off_t offset, struct flash_pages_info *info)
 {
-    const uint64_t index = (uint64_t)offset / fc_kit_sector_size(below(dev));
-    return index <= UINT32_MAX ? flash_get_page_info_by_idx(dev, (uint32_t)index, info) : -EINVAL;
+    return give_page(find_page(dev, UINT64_MAX, (uint64_t)offset), info);
 }
 
 void flash_page_foreach(const struct device *dev, flash_page_cb visit, void *data)

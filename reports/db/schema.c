@@ -134,6 +134,12 @@ static const fc_field_t timeline_fields[] = {
     END,
 };
 
+static const fc_field_t sector_run_fields[] = {
+    FIELD("sectors", U32, fc_sector_run_t, count),
+    FIELD("sector_size", U32, fc_sector_run_t, size),
+    END,
+};
+
 static const fc_field_t clause_fields[] = {
     FIELD("clause", LINE, fc_clause_t, id),
     NAMED("verdict", fc_clause_t, verdict, clause_verdict_name),
@@ -219,10 +225,12 @@ static const fc_table_t timeline = {"timeline", "position",
     ARRAY(fc_result_t, timeline, timeline_count, fc_timeline_entry_t), timeline_fields, NULL, 2};
 static const fc_table_t flips = {"flips", "cell",
     ARRAY(fc_result_t, faults.cells, faults.cell_count, fc_flip_cell_t), flip_fields, NULL, 2};
+static const fc_table_t sector_runs = {"sector_runs", "position",
+    ARRAY(fc_result_t, sector_runs, sector_run_count, fc_sector_run_t), sector_run_fields, NULL, 2};
 const fc_table_t fc_wear_table = {"wear", "sector",
     ARRAY(fc_result_t, wear.erases, wear.sectors, uint32_t), wear_fields, NULL, 1};
 // clang-format on
 
-const fc_table_t *const fc_tables[FC_TABLES] = {&findings, &clauses,  &notes,     &trace,
-                                                &bins,     &growth,   &latencies, &untried,
-                                                &sites,    &timeline, &flips,     &fc_wear_table};
+const fc_table_t *const fc_tables[FC_TABLES] = {&findings, &clauses,     &notes,        &trace, &bins,
+                                                &growth,   &latencies,   &untried,      &sites, &timeline,
+                                                &flips,    &sector_runs, &fc_wear_table};

@@ -56,7 +56,7 @@ struct fc_table {
     int since;               /* the version that added the table */
 };
 
-#define FC_TABLES 12U
+#define FC_TABLES 13U
 extern const fc_field_t fc_run_fields[];
 extern const fc_table_t *const fc_tables[FC_TABLES];
 extern const fc_table_t fc_wear_table;

@@ -49,7 +49,8 @@ bool fc_write_section(fc_page_t *page, const fc_listing_t *entry, fc_problem_t *
 /* flips.c */
 void fc_plot_flips(fc_page_t *page, const fc_fault_counts_t *faults);
 
-/* plots.c. `wear` has its erases. */
+/* plots.c and heat_map.c. `wear` has its erases. */
+void fc_plot_heat_map(fc_page_t *page, const fc_result_t *result, const fc_wear_t *wear);
 void fc_write_plots(fc_page_t *page, const fc_result_t *result, const fc_wear_t *wear);
 
 #endif

@@ -69,6 +69,9 @@ static void copy_powered_run(fc_result_t *whole, const fc_result_t *leader)
                            .life_range = leader->life_range};
     fc_wear_t *const wear = &whole->wear;
     wear->growth = copy_array(whole, wear->growth, &wear->growth_count, sizeof *wear->growth);
+    whole->sector_run_count = leader->sector_run_count;
+    whole->sector_runs =
+        copy_array(whole, leader->sector_runs, &whole->sector_run_count, sizeof(fc_sector_run_t));
     whole->latencies = copy_array(whole, leader->latencies, &whole->latency_count, sizeof(fc_latency_t));
     for (size_t i = 0; i < whole->latency_count; i++) {
         fc_latency_t *const latency = &whole->latencies[i];

@@ -15,15 +15,16 @@
 void fc_read_chip_device(const fc_value_t *value, fc_named_device_t *device)
 {
     const fc_value_t image = fc_get(value, "image");
-    fc_read_chip(value, &device->chip_config);
+    fc_read_chip(value, &device->chip_config, &device->chip_traits);
     device->image = image.node != NULL ? fc_as_path(&image) : NULL;
 }
 
-static uint64_t blank_size(const fc_part_t *part)
+static uint64_t blank_size(const fc_named_device_t *device)
 {
+    const fc_part_t *const part = &device->chip_config.part;
     const uint64_t leaf =
         fc_part_is_nand(part) ? part->page_size : fc_min_u64(part->erase_size[0], NOR_LEAF / 2);
-    uint64_t largest = 0;
+    uint64_t largest = fc_largest_sector(&device->chip_traits.sectors);
     for (size_t i = 0; i < FC_ERASE_SIZES; i++) {
         largest = fc_max_u64(largest, part->erase_size[i]);
     }
@@ -32,7 +33,7 @@ static uint64_t blank_size(const fc_part_t *part)
 
 bool fc_chip_may_grow(fc_named_device_t *device)
 {
-    uint64_t bytes = blank_size(&device->chip_config.part);
+    uint64_t bytes = blank_size(device);
     for (size_t i = 0; i < device->journal.array_count; i++) {
         const fc_sparse_t *const array = device->journal.arrays[i];
         bytes += (uint64_t)array->live * (array->leaf_size + ALLOCATION_OVERHEAD);
@@ -48,7 +49,7 @@ static uint64_t first_size(const fc_named_device_t *device)
     const uint64_t image =
         device->image != NULL && stat(device->image, &status) == 0 ? (uint64_t)status.st_size : 0;
     const uint64_t marks = (uint64_t)config->bad_block_count * config->part.page_size;
-    return blank_size(&config->part) + 2 * (fc_min_u64(image, config->part.size) + marks);
+    return blank_size(device) + 2 * (fc_min_u64(image, config->part.size) + marks);
 }
 
 static esp_err_t create(fc_bdev_t *bdev)
@@ -61,7 +62,8 @@ static esp_err_t create(fc_bdev_t *bdev)
     }
     device->chip_config.seed = device->seed;
     device->journal.arena = device->arena;
-    FC_TRY(fc_chip_create_in(&device->journal, &device->chip_config, &device->chip));
+    FC_TRY(
+        fc_chip_create_in_with(&device->journal, &device->chip_config, &device->chip_traits, &device->chip));
     if (device->image != NULL && !fc_chip_load_image(device->chip, device->image, problem)) {
         (void)fc_problem_at(problem, "%s: image", device->place);
         return ESP_FAIL;

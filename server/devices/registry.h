@@ -36,6 +36,7 @@ typedef struct {
     esp_blockdev_ops_t view_ops;
 
     fc_chip_config_t chip_config;
+    fc_part_traits_t chip_traits;
     const char *image;
     fc_journal_t journal;
     fc_chip_t *chip; /* NULL unless the device is a chip */

@@ -53,6 +53,7 @@ json_t *fc_rpc_chip_get_wear(fc_call_t *call)
     const fc_part_t *const part = &fc_chip_config(chip)->part;
     return json_pack("{so so sf so so so so}", "min", fc_rpc_count(least), "max",
                      fc_rpc_count(fc_chip_max_erases(chip)), "mean", (double)total / sectors, "endurance",
-                     fc_rpc_count(part->endurance), "sector_size", fc_rpc_count(part->erase_size[0]),
-                     "sectors", fc_rpc_count(sectors), "erases", list);
+                     fc_rpc_count(part->endurance), "sector_size",
+                     fc_rpc_count(fc_largest_sector(fc_chip_sectors(chip))), "sectors", fc_rpc_count(sectors),
+                     "erases", list);
 }

@@ -5,11 +5,12 @@
 #ifndef FLASHCUT_SIM_CATALOGUE_H
 #define FLASHCUT_SIM_CATALOGUE_H
 
-#include "flashcut/part.h"
+#include "flashcut/traits.h"
 
 typedef struct {
     const char *codes; /* its other names, as shell patterns with spaces between; no two rows share a name */
     fc_part_t part;
+    fc_part_traits_t traits;
 } fc_catalogue_row_t;
 
 /* Each ends with a row whose `codes` is NULL. */

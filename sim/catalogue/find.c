@@ -52,3 +52,19 @@ const fc_part_t *fc_part_find(const char *name)
     }
     return NULL;
 }
+
+/* A copy has the very same string for its name. Whoever changed its erase sizes wants equal sectors. */
+fc_part_traits_t fc_part_traits(const fc_part_t *part)
+{
+    const fc_catalogue_row_t *row = NULL;
+    for (size_t i = 0; (row = row_at(i)) != NULL; i++) {
+        if (row->part.name == part->name && row->part.kind == part->kind) {
+            fc_part_traits_t traits = row->traits;
+            if (memcmp(part->erase_size, row->part.erase_size, sizeof part->erase_size) != 0) {
+                traits.sectors.count = 0;
+            }
+            return traits;
+        }
+    }
+    return (fc_part_traits_t){0};
+}

@@ -8,13 +8,12 @@
            .unconfirmed = (TIMES_AND_CYCLES & ~ERASE_MAX(0)) | FC_FIGURE_MAX_PROGRAMS
 
 const fc_catalogue_row_t fc_nordic_rows[] = {
-    {"nrf52832-??aa* nrf52832??aa*", {.name = "nrf52832", .size = KIB(512), NRF52832}},
-    {"nrf52840[-:a-z]*",
-     {.name = "nrf52840",
-      .size = MIB(1),
-      NRF52,
-      .max_programs = 2,
-      .program_time = {US(41), US(41)},
-      .erase_time = {{MS(85), MS(85)}}}},
+    {"nrf52832-??aa* nrf52832??aa*", .part = {.name = "nrf52832", .size = KIB(512), NRF52832}},
+    {"nrf52840[-:a-z]*", .part = {.name = "nrf52840",
+                                  .size = MIB(1),
+                                  NRF52,
+                                  .max_programs = 2,
+                                  .program_time = {US(41), US(41)},
+                                  .erase_time = {{MS(85), MS(85)}}}},
     {0},
 };

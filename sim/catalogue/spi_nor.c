@@ -25,7 +25,7 @@
 #define AT25 THREE_ERASES, W25Q_TIMES, .max_clock_hz = MHZ(85)
 
 /* clang-format off */
-#define ROW(called, bytes, family, marks, codes) {codes, {.name = (called), .size = (bytes), family, .unconfirmed = (marks)}}
+#define ROW(called, bytes, family, marks, codes) {codes, .part = {.name = (called), .size = (bytes), family, .unconfirmed = (marks)}}
 
 const fc_catalogue_row_t fc_spi_nor_rows[] = {
     ROW("w25q16jv",    MIB(2),   W25Q,    BORROWED, "w25q16 w25q16[bcdfj][vw]*"),

@@ -12,6 +12,12 @@
     INTERNAL, .erase_size = {page}, .page_size = 2, .write_size = 2, .erased_value = 0xFF,                   \
               .reprogram = FC_REPROGRAM_NEVER, .zeros_allowed = true, .program_time = {52500, US(70)},       \
               .erase_time = {{MS(20), MS(40)}}, .unconfirmed = TIMES_AND_CYCLES & ~FC_FIGURE_PROGRAM_TYPICAL
+/* A byte can be programmed alone, and a word takes no longer. */
+#define F4                                                                                                   \
+    INTERNAL, .erase_size = {KIB(16), KIB(64), KIB(128)}, .page_size = 4, .write_size = 1,                   \
+              .erased_value = 0xFF, .program_time = {US(16), US(100)},                                       \
+              .erase_time = {{MS(250), MS(500)}, {MS(550), MS(1100)}, {MS(1000), MS(2000)}},                 \
+              .unconfirmed = TIMES_AND_CYCLES | ERASE_TIMES(1) | ERASE_TIMES(2)
 #define DOUBLE_WORDS(page, marks)                                                                            \
     ECC_WORD(8), .erase_size = {page}, .page_size = 8, .erased_value = 0xFF, .zeros_allowed = true,          \
                  .program_time = {81700, 90800}, .erase_time = {{MS(22), US(24500)}}, .unconfirmed = (marks)
@@ -31,7 +37,12 @@
                   .unconfirmed = TIMES_AND_CYCLES
 
 /* clang-format off */
-#define ROW(called, kib, family, codes) {codes, {.name = (called), .size = KIB(kib), family}}
+#define F4_BANK(large) {4, KIB(16)}, {1, KIB(64)}, {large, KIB(128)}
+#define ONE_BANK {{F4_BANK(11)}, 3}
+#define TWO_BANKS {{F4_BANK(7), F4_BANK(7)}, 6}
+
+#define ROW(called, kib, family, codes) {codes, .part = {.name = (called), .size = KIB(kib), family}}
+#define F4_ROW(called, kib, map, codes) {codes, {.name = (called), .size = KIB(kib), F4}, {.sectors = map}}
 
 const fc_catalogue_row_t fc_stm32_rows[] = {
     ROW("stm32f10xx4", 16,   F1(KIB(1)), "stm32f10[0-3][a-z]4*"),
@@ -45,6 +56,16 @@ const fc_catalogue_row_t fc_stm32_rows[] = {
     ROW("stm32f10xxe", 512,  F1(KIB(2)), "stm32f10[013][a-z]e*"),
     ROW("stm32f10xxf", 768,  F1(KIB(2)), "stm32f10[13][a-z]f*"),
     ROW("stm32f10xxg", 1024, F1(KIB(2)), "stm32f10[13][a-z]g*"),
+
+    F4_ROW("stm32f4xxx8", 64,   ONE_BANK,  "stm32f410[a-z]8*"),
+    F4_ROW("stm32f4xxxb", 128,  ONE_BANK,  "stm32f401[a-z]b* stm32f410[a-z]b* stm32f410"),
+    F4_ROW("stm32f4xxxc", 256,  ONE_BANK,  "stm32f4[01]1[a-z]c* stm32f446[a-z]c*"),
+    F4_ROW("stm32f4xxxd", 384,  ONE_BANK,  "stm32f401[a-z]d*"),
+    F4_ROW("stm32f4xxxe", 512,  ONE_BANK,  "stm32f4[01][1257][a-z]e* stm32f4[246][69][a-z]e* stm32f4[01]1 stm32f446"),
+    F4_ROW("stm32f4xxxg", 1024, ONE_BANK,
+           "stm32f4[0-367][579][a-z]g* stm32f41[23][a-z]g* stm32f4[01][57] stm32f412 stm32f4 stm32f4xx"),
+    F4_ROW("stm32f4xxxh", 1536, ONE_BANK,  "stm32f4[12]3[a-z]h* stm32f4[12]3"),
+    F4_ROW("stm32f4xxxi", 2048, TWO_BANKS, "stm32f4[2367][79][a-z]i* stm32f4[2367][79]"),
 
     ROW("stm32g0xxx4", 16,   LIKE_L4(KIB(2)), "stm32g031[a-z]4*"),
     ROW("stm32g0xxx6", 32,   LIKE_L4(KIB(2)), "stm32g0[3-7][01][a-z]6*"),

@@ -17,6 +17,8 @@ Test(sim_order_codes, a_code_gives_its_size_sector_and_word)
         {"MX25R1635FZUIL0", 16 * 128, 4096, 1},
         {"IS25LP064A-JBLE", 64 * 128, 4096, 1},
         {"AT25SF081B-SSHB-T", 8 * 128, 4096, 1},
+        {"STM32F407VG", 1024, 16 * KIB, 1},
+        {"STM32F411CEU6", 512, 16 * KIB, 1},
         {"esp32", 4096, 4096, 1},
         {"rp2040", 2048, 4096, 1},
         {"STM32F103C8T6", 64, 1024, 2},

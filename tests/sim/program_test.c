@@ -129,7 +129,9 @@ Test(sim_program, flags_follow_the_part)
         const char *const name = fc_part_at(i)->name;
         const esp_blockdev_flags_t flags = small_chip(name, 1).dev->device_flags;
         cr_assert(flags.erase_before_write && !flags.read_only && !flags.encrypted);
-        cr_assert_eq(flags.and_type_write, strncmp(name, "stm32", 5) != 0 && strcmp(name, "mt29f16g08") != 0);
+        cr_assert_eq(flags.and_type_write,
+                     (strncmp(name, "stm32", 5) != 0 || strncmp(name, "stm32f4", 7) == 0) &&
+                         strcmp(name, "mt29f16g08") != 0);
         cr_assert_eq(flags.default_val_after_erase, strncmp(name, "stm32l0", 7) != 0);
     }
 }

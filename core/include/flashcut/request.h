@@ -16,6 +16,7 @@ typedef enum {
     FC_REQUEST_READ_ONLY,
     FC_REQUEST_OUT_OF_RANGE,
     FC_REQUEST_MISALIGNED,
+    FC_REQUEST_PART_OF_SECTOR, /* see sectors.h */
 } fc_request_fault_t;
 
 static inline bool fc_is_multiple(uint64_t value, uint64_t unit)

@@ -19,8 +19,7 @@ bool fc_may_work_on(const fc_state_t *state, fc_work_t start, unsigned sixteenth
 static uint32_t torn_sector_erases(const fc_state_t *state)
 {
     const fc_chip_t *const chip = state->subject->board->chip;
-    return fc_chip_sector_erases(
-        chip, (uint32_t)(state->torn.offset / (fc_chip_raw_size(chip) / fc_chip_sector_count(chip))));
+    return fc_chip_sector_erases(chip, fc_chip_sector_of(chip, &state->torn));
 }
 
 void fc_begin_reuse(fc_state_t *state)

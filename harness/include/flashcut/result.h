@@ -108,9 +108,9 @@ typedef struct {
 } fc_wear_sample_t;
 
 typedef struct {
-    uint32_t *erases; /* of each sector */
-    size_t sectors;   /* 0 where no chip ran */
-    uint32_t sector_size;
+    uint32_t *erases;     /* of each sector */
+    size_t sectors;       /* 0 where no chip ran */
+    uint32_t sector_size; /* the largest */
     uint32_t endurance;
     uint32_t min;
     uint32_t max;
@@ -240,6 +240,8 @@ typedef struct {
     fc_timeline_entry_t *timeline;
     size_t timeline_count;
     fc_fault_counts_t faults;
+    fc_sector_run_t *sector_runs; /* of the wear; none where the sectors are equal */
+    size_t sector_run_count;
 } fc_result_t;
 
 void fc_result_free(fc_result_t *result);

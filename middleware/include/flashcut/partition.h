@@ -2,6 +2,7 @@
  * One range of a device, as a device of its own.
  *
  * Promises: nothing outside the range is ever touched, by a request, a range command or a NAND command.
+ * Where the sectors below differ, its erase size is that of the smallest in the range.
  * Duty of the caller: keep the fc_partition_t alive until release.
  */
 #ifndef FLASHCUT_PARTITION_H

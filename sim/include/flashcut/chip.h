@@ -5,8 +5,8 @@
 #ifndef FLASHCUT_CHIP_H
 #define FLASHCUT_CHIP_H
 
-#include "flashcut/part.h"
 #include "flashcut/tear.h"
+#include "flashcut/traits.h"
 
 FC_BEGIN_DECLS
 
@@ -62,6 +62,11 @@ const char *fc_chip_config_problem(const fc_chip_config_t *config, const char **
 
 /* The chip starts erased. INVALID_ARG for a config with a problem, or NO_MEM. */
 esp_err_t fc_chip_create(const fc_chip_config_t *config, fc_chip_t **out);
+/* Those two go by fc_part_traits(). These take any traits. */
+const char *fc_chip_problem_with(const fc_chip_config_t *config, const fc_part_traits_t *traits,
+                                 const char **key);
+esp_err_t fc_chip_create_with(const fc_chip_config_t *config, const fc_part_traits_t *traits,
+                              fc_chip_t **out);
 void fc_chip_destroy(fc_chip_t *chip);
 
 /* There is one handle. Releasing it leaves the cells as they are, and getting it again revives it. */
@@ -71,6 +76,9 @@ esp_err_t fc_chip_release_blockdev(esp_blockdev_handle_t dev);
 const fc_chip_config_t *fc_chip_config(const fc_chip_t *chip);
 const fc_chip_stats_t *fc_chip_stats(const fc_chip_t *chip);
 uint64_t fc_chip_time_ns(const fc_chip_t *chip);
+const fc_sector_map_t *fc_chip_sectors(const fc_chip_t *chip);
+/* The cycles that its counters stand for, summed over all sectors. */
+uint64_t fc_chip_cycles(const fc_chip_t *chip);
 uint32_t fc_chip_sector_count(const fc_chip_t *chip);
 uint32_t fc_chip_sector_erases(const fc_chip_t *chip, uint32_t sector);
 uint32_t fc_chip_max_erases(const fc_chip_t *chip);

@@ -28,6 +28,8 @@ typedef struct {
 
 /* A chip whose state is in the journal's arrays and arena, and goes with them. Do not destroy it. */
 esp_err_t fc_chip_create_in(fc_journal_t *journal, const fc_chip_config_t *config, fc_chip_t **out);
+esp_err_t fc_chip_create_in_with(fc_journal_t *journal, const fc_chip_config_t *config,
+                                 const fc_part_traits_t *traits, fc_chip_t **out);
 
 fc_chip_hooks_t *fc_chip_hooks(fc_chip_t *chip);
 void fc_chip_set_stats(fc_chip_t *chip, const fc_chip_stats_t *stats);
@@ -46,6 +48,9 @@ uint64_t fc_chip_injected_errors(const fc_chip_t *chip);
 typedef enum { FC_READS_PROGRAMMED, FC_READS_ERASED, FC_READS_FLICKERING, FC_READINGS } fc_reading_t;
 /* Until the next boot, each read of two or more unstable bits shows some programmed and some erased. */
 void fc_chip_mix_unstable_bits(fc_chip_t *chip);
+
+/* The sector in which an operation starts. */
+uint32_t fc_chip_sector_of(const fc_chip_t *chip, const fc_op_t *op);
 
 /* Carries out an operation from a trace, without hooks or rule checks. */
 void fc_chip_apply(fc_chip_t *chip, const fc_op_t *op);

@@ -46,6 +46,18 @@ static bool sum_up_to_page_2(const struct flash_pages_info *info, void *sum)
     return info->index < 2;
 }
 
+Test(zephyr_flash, pages_may_differ_in_size)
+{
+    fc_flash_map_set(NULL, 0);
+    assert_succeeds(fc_platform_attach(small_chip("stm32f407", 24).dev, NULL));
+    struct flash_pages_info info;
+    cr_assert_eq(flash_get_page_count(dev), 4 + 1 + 2);
+    cr_assert_eq(flash_get_page_info_by_offs(dev, 0x1FFFF, &info), 0);
+    cr_assert(info.index == 4 && info.start_offset == 0x10000 && info.size == 0x10000);
+    cr_assert(flash_get_page_info_by_idx(dev, 6, &info) == 0 && info.start_offset == 0x40000);
+    cr_assert_eq(flash_get_page_info_by_idx(dev, 7, &info), -EINVAL);
+}
+
 Test(zephyr_flash, pages_are_found_by_offset_and_by_index)
 {
     attach();

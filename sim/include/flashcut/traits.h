@@ -1,0 +1,42 @@
+/* What some parts have besides the figures of fc_part_t, whose layout is fixed. */
+#ifndef FLASHCUT_TRAITS_H
+#define FLASHCUT_TRAITS_H
+
+#include "flashcut/part.h"
+
+FC_BEGIN_DECLS
+
+#define FC_SECTOR_RUNS 8
+
+typedef struct {
+    uint32_t count;
+    uint32_t size; /* bytes */
+} fc_sector_run_t;
+
+/* Sectors in the order of their addresses. Neighbouring runs differ in size. */
+typedef struct {
+    fc_sector_run_t runs[FC_SECTOR_RUNS];
+    size_t count;
+} fc_sector_map_t;
+
+typedef struct {
+    /*
+     * Empty where `erase_size` says it all. Otherwise that lists the sizes from the smallest, up to three,
+     * and the chip has the leading sectors that make up `size`.
+     */
+    fc_sector_map_t sectors;
+} fc_part_traits_t;
+
+/* Those of the catalogue's part that this is a copy of; all zeros for any other. */
+fc_part_traits_t fc_part_traits(const fc_part_t *part);
+
+/* The chip's sectors, equal or not. They are the units in which wear is counted. */
+fc_sector_map_t fc_sector_map(const fc_part_t *part, const fc_part_traits_t *traits);
+/* The sector that holds the address. The end of the last gives their count. */
+uint32_t fc_sector_index(const fc_sector_map_t *map, uint64_t addr);
+/* The reverse. */
+uint64_t fc_sector_start(const fc_sector_map_t *map, uint64_t index);
+uint32_t fc_largest_sector(const fc_sector_map_t *map);
+
+FC_END_DECLS
+#endif

@@ -13,7 +13,7 @@ static const fc_option_t options[] = {
     {NULL, 0, NULL, NULL},
 };
 
-static const char *const kind_keys[] = {"spi_nor", "internal", "spi_nand", "parallel_nand"};
+static const char *const kind_keys[] = {"spi_nor", "internal", "spi_nand", "parallel_nand", "eeprom", "fram"};
 static const char *const policies[] = {"clear_only", "never", "any"};
 static const char footnote[] = "* No source confirmed this figure.";
 
@@ -51,7 +51,8 @@ static void print_list(FILE *out)
                 sectors_of(part).count > 1 ? "unequal" : fc_size_label(part->erase_size[0]).text,
                 fc_size_label(part->page_size).text,
                 times_label(part, part->program_time, FC_FIGURE_PROGRAM_TYPICAL).text,
-                times_label(part, part->erase_time[0], erase_figure(0)).text,
+                fc_part_is_rewritable(part) ? "none"
+                                            : times_label(part, part->erase_time[0], erase_figure(0)).text,
                 fc_label("%s%s", fc_count_label(part->endurance).text, mark(part, FC_FIGURE_ENDURANCE)).text);
     }
     fprintf(out, "\nTimes are typical / maximum. %s\n'flashcut chips PART' shows all figures of one part.\n",
@@ -106,14 +107,15 @@ static void print_times(FILE *out, const fc_part_t *part)
         print_figure(out, "read_time", times_label(part, part->read_time, 0).text);
     }
     print_figure(out, "program_time", times_label(part, part->program_time, FC_FIGURE_PROGRAM_TYPICAL).text);
-    for (size_t i = 0; i < FC_ERASE_SIZES && part->erase_size[i] != 0; i++) {
+    for (size_t i = 0; i < FC_ERASE_SIZES && part->erase_size[i] != 0 && !fc_part_is_rewritable(part); i++) {
         print_figure(out, i == 0 ? "erase_time" : "",
                      fc_label("%s for %s", times_label(part, part->erase_time[i], erase_figure(i)).text,
                               fc_size_label(part->erase_size[i]).text)
                          .text);
     }
-    print_count(out, "max_clock", part->max_clock_hz / 1000000,
-                fc_label(" MHz%s", mark(part, FC_FIGURE_MAX_CLOCK)).text);
+    const bool is_slow = part->max_clock_hz < 1000000;
+    print_count(out, "max_clock", part->max_clock_hz / (is_slow ? 1000 : 1000000),
+                fc_label(" %s%s", is_slow ? "kHz" : "MHz", mark(part, FC_FIGURE_MAX_CLOCK)).text);
     print_count(out, "byte_time", part->byte_time_ns, " ns");
 }
 
@@ -128,7 +130,9 @@ static void print_part(FILE *out, const fc_part_t *part)
     print_count(out, "max_bad_blocks", part->max_bad_blocks, mark(part, FC_FIGURE_MAX_BAD_BLOCKS));
     print_count(out, "pair_distance", part->pair_distance, mark(part, FC_FIGURE_PAIR_DISTANCE));
     print_count(out, "endurance", part->endurance, mark(part, FC_FIGURE_ENDURANCE));
-    print_figure(out, "erase_slowdown", fc_label("%g (illustrative)", part->erase_slowdown).text);
+    if (!fc_part_is_rewritable(part)) {
+        print_figure(out, "erase_slowdown", fc_label("%g (illustrative)", part->erase_slowdown).text);
+    }
     if (fc_part_is_nand(part)) {
         print_figure(out, "bit_errors",
                      fc_label("wear %g, retention %g, disturb %g (illustrative)", errors->wear.rate,

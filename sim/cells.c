@@ -37,10 +37,21 @@ void fc_cells_note_written(fc_chip_t *chip, size_t leaf)
     }
 }
 
+static void rewrite(fc_chip_t *chip, fc_span_t span, const uint8_t *data)
+{
+    memmove(fc_sparse_edit(&chip->cells, span.leaf, span.start, span.len), data, span.len);
+    if (fc_sparse_peek(&chip->weak, span.leaf) != NULL) {
+        memset(fc_sparse_edit(&chip->weak, span.leaf, span.start, span.len), 0, span.len);
+    }
+    fc_cells_count_erase(chip, fc_sector_of_leaf(chip, span.leaf));
+}
+
 void fc_cells_program(fc_chip_t *chip, fc_span_t span, const uint8_t *data)
 {
     fc_rely_on(chip, span);
-    if (span.len == chip->leaf_size && fc_sparse_peek(&chip->cells, span.leaf) == NULL) {
+    if (chip->is_rewritable) {
+        rewrite(chip, span, data);
+    } else if (span.len == chip->leaf_size && fc_sparse_peek(&chip->cells, span.leaf) == NULL) {
         memcpy(fc_sparse_replace(&chip->cells, span.leaf), data, span.len);
     } else {
         fc_bits_program(fc_sparse_edit(&chip->cells, span.leaf, span.start, span.len), data, span.len,

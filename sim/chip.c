@@ -16,7 +16,8 @@ static void derive_shape(fc_chip_t *chip)
 {
     const fc_part_t *const part = &chip->config.part;
     chip->is_nand = fc_part_is_nand(part);
-    chip->leaf_data = chip->is_nand ? part->page_size : nor_leaf_size(part);
+    chip->is_rewritable = fc_part_is_rewritable(part);
+    chip->leaf_data = chip->is_nand || chip->is_rewritable ? part->page_size : nor_leaf_size(part);
     chip->leaf_size = chip->leaf_data + part->spare_size;
     chip->map = fc_sector_map(part, &chip->traits);
     chip->sector_count = fc_sector_index(&chip->map, part->size);
@@ -54,8 +55,9 @@ static void describe_device(fc_chip_t *chip)
                      chip->is_nand ? part->page_size : 0, best_erase},
         .ops = &fc_chip_ops,
     };
-    chip->dev.device_flags.erase_before_write = true;
-    chip->dev.device_flags.and_type_write = erases_to_ones && chip->program_limit != 1;
+    chip->dev.device_flags.erase_before_write = !chip->is_rewritable;
+    chip->dev.device_flags.and_type_write =
+        erases_to_ones && !chip->is_rewritable && chip->program_limit != 1;
     chip->dev.device_flags.default_val_after_erase = erases_to_ones;
 }
 

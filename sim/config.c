@@ -73,11 +73,13 @@ const char *fc_chip_problem_with(const fc_chip_config_t *config, const fc_part_t
     const fc_part_t *const part = &config->part;
     const bool nand = fc_part_is_nand(part);
     const bool spi = fc_part_is_spi(part);
+    const bool clocked = fc_part_has_clock(part);
+    const bool rewritable = fc_part_is_rewritable(part);
     const uint32_t sector = part->erase_size[0];
     const bool has_map = traits->sectors.count != 0;
     const bool map_is_sound = sectors_are_multiples(&traits->sectors, sector);
     const rule_t rules[] = {
-        {has_map && nand, "sectors", "the blocks of NAND are equal"},
+        {has_map && (nand || rewritable), "sectors", "only NOR and internal flash can have unequal sectors"},
         {!map_is_sound, "sectors", "each sector must be a multiple of the smallest, up to 16 MiB"},
         {map_is_sound && !ends_with_a_sector(part, &traits->sectors), "size",
          "the size must be that of the leading sectors; `flashcut chips` shows those of a part"},
@@ -114,11 +116,16 @@ const char *fc_chip_problem_with(const fc_chip_config_t *config, const fc_part_t
          "the slowdown must be from 1 to 1000"},
         {part->kind == FC_PARALLEL_NAND && part->byte_time_ns == 0, "byte_time",
          "parallel NAND needs a byte time"},
-        {spi && config->clock_hz == 0, "bus", "the clock must be above 0"},
-        {spi && part->max_clock_hz != 0 && config->clock_hz > part->max_clock_hz, "bus",
+        {clocked && config->clock_hz == 0, "bus", "the clock must be above 0"},
+        {clocked && part->max_clock_hz != 0 && config->clock_hz > part->max_clock_hz, "bus",
          "the clock is above the part's top clock; `flashcut chips` shows it, and max_clock overrides it"},
         {spi && config->lanes != 1 && config->lanes != 2 && config->lanes != 4, "bus",
          "lanes must be 1, 2 or 4"},
+        {rewritable && config->lanes != 1, "bus", "I2C has one lane"},
+        {rewritable && part->ecc_bits != 0, "ecc_bits", "EEPROM and FRAM have no ECC here"},
+        {rewritable && part->reprogram != FC_REPROGRAM_ANY, "reprogram", "EEPROM and FRAM take any write"},
+        {rewritable && part->size > FC_CHIP_MAX_SECTORS * part->page_size, "size",
+         "the size is over the limit of 4,194,304 pages"},
         {!nand && config->bad_block_count != 0, "bad_blocks", "only NAND has factory bad blocks"},
         {!bad_blocks_exist(config), "bad_blocks",
          "a bad block is past the end of the chip; they count from 0"},

@@ -163,6 +163,9 @@ static esp_err_t chip_write(esp_blockdev_handle_t dev, const uint8_t *src, uint6
         return ESP_ERR_INVALID_STATE;
     }
     const uint32_t page = chip->config.part.page_size;
+    if (chip->is_rewritable) {
+        fc_time_write_call(chip);
+    }
     for (size_t done = 0; done < len;) {
         const uint64_t offset = fc_raw_offset(chip, addr + done);
         const fc_span_t span = fc_first_span(chip, offset, len - done);
@@ -193,6 +196,18 @@ static uint32_t largest_unit_that_fits(const fc_chip_t *chip, uint64_t addr, siz
     return part->erase_size[0];
 }
 
+/* A rewritable part has no erase, so this does what its drivers do. */
+static esp_err_t write_blank_pages(fc_chip_t *chip, uint64_t addr, size_t len)
+{
+    memset(chip->page_buffer, chip->config.part.erased_value, chip->leaf_size);
+    fc_time_write_call(chip);
+    for (size_t done = 0; done < len; done += chip->leaf_size) {
+        FC_TRY(fc_chip_perform(chip,
+                               &(fc_op_t){FC_OP_PROGRAM, chip->leaf_size, addr + done, chip->page_buffer}));
+    }
+    return ESP_OK;
+}
+
 static esp_err_t chip_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t len)
 {
     FC_TRY(fc_check_erase(dev, addr, len));
@@ -202,6 +217,9 @@ static esp_err_t chip_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t len
     }
     FC_TRY(chip->map.count > 1 ? fc_request_status(fc_sector_erase_fault(dev, addr, len)) : ESP_OK);
     FC_TRY(fc_chip_admit(chip, FC_ON_ERASE, addr, len));
+    if (chip->is_rewritable) {
+        return write_blank_pages(chip, addr, len);
+    }
     for (size_t done = 0; done < len;) {
         const uint32_t unit = largest_unit_that_fits(chip, addr + done, len - done);
         const fc_op_t op = {FC_OP_ERASE, (uint32_t)fc_raw_offset(chip, unit),

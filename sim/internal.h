@@ -1,7 +1,8 @@
 /*
  * The chip's state.
  *
- * A leaf is the unit of storage: a NAND page with its spare area, or up to 4 KiB of a NOR sector.
+ * A leaf is the unit of storage: a NAND page with its spare area, a page of a rewritable part, or up to 4 KiB
+ * of a NOR sector.
  * 1. Everything that a later operation can observe is in the journal's arrays, and so is covered by rollback.
  * 2. Counters, hooks, the armed cut and injected call errors are outside, and are not rolled back.
  * 3. On flash with ECC, cells XOR wrong is the codeword that the decoder would arrive at.
@@ -66,6 +67,7 @@ struct fc_chip {
     uint32_t raw_unit;          /* raw bytes in a write unit */
     uint32_t program_limit;     /* of a write unit; 0 for none */
     bool is_nand;
+    bool is_rewritable;
     bool has_error_model;
 
     fc_sparse_t cells;
@@ -215,6 +217,7 @@ static inline bool fc_wear_fails(fc_chip_t *chip, uint32_t sector, fc_op_kind_t 
 /* timing.c */
 uint64_t fc_whole_cycle_ns(const fc_chip_config_t *config);
 fc_read_cost_t fc_read_cost(const fc_chip_t *chip);
+void fc_time_write_call(fc_chip_t *chip);
 void fc_time_program(fc_chip_t *chip, size_t len, size_t pages);
 void fc_time_erase(fc_chip_t *chip, uint32_t sector, uint64_t data_len);
 

@@ -29,7 +29,7 @@ static bool wear_matters(const fc_chip_t *chip, const fc_sector_t *sector)
 
 bool fc_chip_relied_on(const fc_chip_t *chip, const fc_op_t *op)
 {
-    const bool alters_life = op->kind == FC_OP_ERASE || chip->is_nand;
+    const bool alters_life = op->kind == FC_OP_ERASE || chip->is_nand || chip->is_rewritable;
     for (size_t done = 0; done < op->len;) {
         const fc_span_t span = fc_first_span(chip, op->offset + done, op->len - done);
         const fc_sector_t *const sector = fc_sector_peek(chip, fc_sector_of_leaf(chip, span.leaf));

@@ -3,7 +3,7 @@
 
 fc_sector_map_t fc_sector_map(const fc_part_t *part, const fc_part_traits_t *traits)
 {
-    const uint32_t size = part->erase_size[0];
+    const uint32_t size = fc_part_is_rewritable(part) ? part->page_size : part->erase_size[0];
     if (traits->sectors.count == 0) {
         return (fc_sector_map_t){{{(uint32_t)(part->size / size), size}}, 1};
     }
@@ -81,5 +81,8 @@ uint32_t fc_chip_sector_of(const fc_chip_t *chip, const fc_op_t *op)
 
 uint64_t fc_chip_cycles(const fc_chip_t *chip)
 {
+    if (chip->is_rewritable) {
+        return chip->stats.programs;
+    }
     return chip->map.count > 1 ? chip->stats.erases : chip->stats.bytes_erased / chip->map.runs[0].size;
 }

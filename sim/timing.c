@@ -4,6 +4,9 @@
 #include <math.h>
 
 #define NS_PER_S 1000000000U
+#define I2C_BYTE 9U /* cycles, with its acknowledge */
+/* The device address and two bytes of memory address. A read sends the first again. */
+#define I2C_HEADER (3 * I2C_BYTE)
 
 /* Bus cycles of each command besides its data. A parallel bus moves a byte a cycle. */
 static const struct {
@@ -15,12 +18,23 @@ static const struct {
     [FC_INTERNAL_FLASH] = {0, 0, 0},
     [FC_SPI_NAND] = {32 + 24 + 32, 8 + 24 + 32 + 24, 8 + 32 + 24},
     [FC_PARALLEL_NAND] = {7, 7 + 2, 5 + 2},
+    [FC_EEPROM] = {I2C_HEADER + I2C_BYTE, I2C_HEADER, 0},
+    [FC_FRAM] = {I2C_HEADER + I2C_BYTE, 0, 0}, /* a write goes on across pages */
 };
+
+static fc_part_kind_t bus_of(const fc_chip_t *chip)
+{
+    const fc_part_t *const part = &chip->config.part;
+    return chip->is_rewritable && !fc_part_has_clock(part) ? FC_INTERNAL_FLASH : part->kind;
+}
 
 static uint64_t data_cycles(const fc_chip_t *chip, size_t len)
 {
     if (fc_part_is_spi(&chip->config.part)) {
         return (uint64_t)len * 8 >> chip->config.lanes / 2;
+    }
+    if (fc_part_has_clock(&chip->config.part)) {
+        return (uint64_t)len * I2C_BYTE;
     }
     return chip->is_nand ? len : 0;
 }
@@ -32,16 +46,20 @@ static uint64_t busy(const fc_chip_t *chip, fc_duration_t duration)
 
 fc_read_cost_t fc_read_cost(const fc_chip_t *chip)
 {
-    return (fc_read_cost_t){busy(chip, chip->config.part.read_time), overhead[chip->config.part.kind].read,
+    return (fc_read_cost_t){busy(chip, chip->config.part.read_time), overhead[bus_of(chip)].read,
                             (uint32_t)data_cycles(chip, 1)};
+}
+
+void fc_time_write_call(fc_chip_t *chip)
+{
+    chip->stats.bus_cycles += bus_of(chip) == FC_FRAM ? I2C_HEADER : 0;
 }
 
 void fc_time_program(fc_chip_t *chip, size_t len, size_t pages)
 {
     chip->stats.programs += pages;
     chip->stats.bytes_programmed += chip->is_nand ? fc_min_size(len, chip->leaf_data) : len;
-    chip->stats.bus_cycles +=
-        (uint64_t)pages * overhead[chip->config.part.kind].program + data_cycles(chip, len);
+    chip->stats.bus_cycles += (uint64_t)pages * overhead[bus_of(chip)].program + data_cycles(chip, len);
     chip->stats.busy_ns += pages * busy(chip, chip->config.part.program_time);
 }
 
@@ -76,7 +94,7 @@ void fc_time_erase(fc_chip_t *chip, uint32_t sector, uint64_t data_len)
 
 uint64_t fc_whole_cycle_ns(const fc_chip_config_t *config)
 {
-    if (!fc_part_is_spi(&config->part)) {
+    if (!fc_part_has_clock(&config->part)) {
         return config->part.byte_time_ns;
     }
     return NS_PER_S % config->clock_hz == 0 ? NS_PER_S / config->clock_hz : 0;
@@ -86,7 +104,7 @@ uint64_t fc_whole_cycle_ns(const fc_chip_config_t *config)
 uint64_t fc_chip_time_ns(const fc_chip_t *chip)
 {
     const uint64_t cycles = chip->stats.bus_cycles;
-    if (chip->cycle_ns != 0 || !fc_part_is_spi(&chip->config.part)) {
+    if (chip->cycle_ns != 0 || !fc_part_has_clock(&chip->config.part)) {
         return chip->stats.busy_ns + cycles * chip->cycle_ns;
     }
     const uint64_t hz = chip->config.clock_hz;

@@ -31,12 +31,19 @@ static fc_tear_shape_t shape_of(const fc_chip_t *chip, const fc_op_t *op, fc_tea
     };
 }
 
+static const fc_tear_type_t *type_of(const fc_chip_t *chip, fc_tear_kind_t kind)
+{
+    return chip->config.part.kind == FC_EEPROM && kind == FC_TEAR_SCATTER ? &fc_tear_garbled
+                                                                          : fc_tear_type(kind);
+}
+
 uint32_t fc_chip_tear_variants(const fc_chip_t *chip, const fc_op_t *op, fc_tear_kind_t kind, uint32_t wanted)
 {
     const fc_tear_shape_t shape = shape_of(chip, op, (fc_tear_t){kind, 0, 0});
-    return op->kind == FC_OP_MARK_BAD && kind != FC_TEAR_BETWEEN
-               ? 0
-               : fc_tear_type(kind)->variants(&shape, wanted);
+    const bool applies =
+        kind == FC_TEAR_BETWEEN ||
+        (op->kind != FC_OP_MARK_BAD && (chip->config.part.kind != FC_FRAM || kind == FC_TEAR_PREFIX));
+    return applies ? type_of(chip, kind)->variants(&shape, wanted) : 0;
 }
 
 static work_t work_at(const fc_chip_t *chip, size_t offset)
@@ -176,7 +183,7 @@ static void finish_torn_erase(fc_chip_t *chip, size_t leaf, bool used)
 
 void fc_chip_tear(fc_chip_t *chip, const fc_op_t *op, fc_tear_t tear)
 {
-    const fc_tear_type_t *const type = fc_tear_type(tear.kind);
+    const fc_tear_type_t *const type = type_of(chip, tear.kind);
     const fc_span_t first = fc_first_span(chip, op->offset, op->len);
     const bool is_erase = op->kind == FC_OP_ERASE;
     const bool is_bad = fc_chip_sector_is_bad(chip, fc_sector_of_leaf(chip, first.leaf));
@@ -191,6 +198,9 @@ void fc_chip_tear(fc_chip_t *chip, const fc_op_t *op, fc_tear_t tear)
     memset(work.weak, 0, size);
     if (is_erase) {
         memset(work.goal, chip->config.part.erased_value, size);
+    } else if (chip->is_rewritable) {
+        memcpy(work.goal + first.start, op->data, op->len);
+        fc_cells_count_erase(chip, fc_sector_of_leaf(chip, first.leaf));
     } else {
         memcpy(work.goal + first.start, work.cells + first.start, op->len);
         fc_bits_program(work.goal + first.start, op->data, op->len, chip->config.part.erased_value);
@@ -240,5 +250,5 @@ void fc_chip_describe_op(const fc_chip_t *chip, const fc_op_t *op, char *text, s
 void fc_chip_describe_tear(const fc_chip_t *chip, const fc_op_t *op, fc_tear_t tear, char *text, size_t size)
 {
     const fc_tear_shape_t shape = shape_of(chip, op, tear);
-    fc_tear_type(tear.kind)->describe(&shape, text, size);
+    type_of(chip, tear.kind)->describe(&shape, text, size);
 }

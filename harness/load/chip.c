@@ -90,6 +90,10 @@ static void read_geometry(const fc_value_t *chip, fc_part_t *part, const fc_sect
         memset(part->erase_size, 0, sizeof part->erase_size);
         part->erase_size[0] = (uint32_t)fc_min_u64(pages * part->page_size, UINT32_MAX);
     }
+    if (fc_part_is_rewritable(part) && !fc_has(chip, "pages_per_block") &&
+        base.erase_size[0] == base.page_size) {
+        part->erase_size[0] = part->page_size;
+    }
     read_erase_figures(chip, part);
     part->size = fc_number_or(chip, "size", FC_UNIT_BYTES, 1, FC_CHIP_MAX_SIZE, base.size);
     if (fc_has(chip, "blocks")) {

@@ -26,17 +26,17 @@ void fc_describe_unknown_part(char *message, size_t size, const char *name)
     fc_append(message, size,
               "%s 'flashcut chips' lists the parts. Describe any other by its kind and figures, as in chip: "
               "{part: mine, kind: internal, size: 64KiB, erase_size: 2KiB, write_size: 8}; the kinds "
-              "are spi_nor, internal, spi_nand and parallel_nand",
+              "are spi_nor, internal, spi_nand, parallel_nand, eeprom and fram",
               hint_for(name).text);
 }
 
 /* A custom part takes what it leaves out from a typical part of its kind. */
 static fc_part_t custom_part(const fc_value_t *chip, const char *name)
 {
-    static const char *const typical[] = {"w25q128jv", "nrf52840",  "w25n01gv",
-                                          "mt29f2g08", "w25q128jv", "mt29f2g08"};
-    fc_part_t part = *fc_part_find(
-        typical[fc_choice_or(chip, "kind", "spi_nor internal spi_nand parallel_nand nor nand", 0)]);
+    static const char *const typical[] = {"w25q128jv", "nrf52840",  "w25n01gv", "mt29f2g08",
+                                          "w25q128jv", "mt29f2g08", "24lc256",  "mb85rc256v"};
+    fc_part_t part = *fc_part_find(typical[fc_choice_or(
+        chip, "kind", "spi_nor internal spi_nand parallel_nand nor nand eeprom fram", 0)]);
     part.name = name;
     part.max_programs = fc_part_is_nand(&part) ? part.max_programs : 0;
     part.unconfirmed = UINT32_MAX;

@@ -124,7 +124,8 @@ void fc_report_untried_faults(const fc_job_t *job, const fc_counts_t *counts)
         fc_result_add_untried(job->result, "space",
                               "whether space leaks; give flashcut_fs a free_space function");
     }
-    if (job->result->cuts.depth != 0 && (scenario->cuts.tears >> FC_TEAR_UNSTABLE & 1U) == 0) {
+    if (job->result->cuts.depth != 0 && (scenario->cuts.tears >> FC_TEAR_UNSTABLE & 1U) == 0 &&
+        scenario->chip.part.kind != FC_FRAM) {
         fc_result_add_untried(job->result, "unstable",
                               "bits that a cut leaves unstable; add unstable to tears");
     }
@@ -139,7 +140,7 @@ void fc_report_coverage(const fc_sweep_t *sweep)
     if (!sweep->job->stopped) {
         say_what_was_covered(sweep);
     }
-    if (sweep->job->scenario->cuts.enabled &&
+    if (sweep->job->scenario->cuts.enabled && !fc_part_is_rewritable(&sweep->job->scenario->chip.part) &&
         reports[FC_PASS_STEPS].erases + reports[FC_PASS_RESTLESS].erases + reports[FC_PASS_OLD_AGE].erases ==
             0) {
         fc_result_add_untried(

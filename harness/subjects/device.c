@@ -122,9 +122,10 @@ static void rewrite(fc_subject_t *subject, const fc_terms_t *terms, size_t unit,
     const esp_blockdev_flags_t flags = subject->shape.device_flags;
     const size_t size = ranges->unit_size;
     const uint64_t addr = (uint64_t)unit * size;
-    /* Most awkward ops leave out an erase that the device says it does not need. */
-    const bool overwrites = terms->is_awkward && !flags.erase_before_write && !flags.and_type_write &&
-                            fc_mix(payload, 0) % 4 != 0;
+    /* Most awkward ops leave out an erase that the device says it does not need; on an EEPROM, all do. */
+    const bool overwrites = !flags.erase_before_write && !flags.and_type_write &&
+                            (fc_part_is_rewritable(&subject->board->scenario->chip.part) ||
+                             (terms->is_awkward && fc_mix(payload, 0) % 4 != 0));
     const fc_change_t change = {overwrites ? FC_CHANGE_OVERWRITE : FC_CHANGE_REWRITE,
                                 (uint32_t)unit,
                                 0,

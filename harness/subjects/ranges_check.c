@@ -12,7 +12,8 @@ static fc_label_t neighbour_label(const fc_subject_t *subject, size_t unit)
     const size_t busy = fc_ledger_peek(ranges)->recent_unit;
     const size_t per_sector = subject->board->scenario->chip.part.erase_size[0] / ranges->unit_size;
     if (ranges->torn_count == 0 || unit == busy || per_sector < 2 || unit / per_sector != busy / per_sector ||
-        fc_part_is_nand(&subject->board->scenario->chip.part)) {
+        fc_part_is_nand(&subject->board->scenario->chip.part) ||
+        fc_part_is_rewritable(&subject->board->scenario->chip.part)) {
         return (fc_label_t){""};
     }
     return fc_label("; it is a neighbour of sector %zu, which was being written", busy);

@@ -22,8 +22,9 @@ void fc_read_chip_device(const fc_value_t *value, fc_named_device_t *device)
 static uint64_t blank_size(const fc_named_device_t *device)
 {
     const fc_part_t *const part = &device->chip_config.part;
-    const uint64_t leaf =
-        fc_part_is_nand(part) ? part->page_size : fc_min_u64(part->erase_size[0], NOR_LEAF / 2);
+    const uint64_t leaf = fc_part_is_nand(part) || fc_part_is_rewritable(part)
+                              ? part->page_size
+                              : fc_min_u64(part->erase_size[0], NOR_LEAF / 2);
     uint64_t largest = fc_largest_sector(&device->chip_traits.sectors);
     for (size_t i = 0; i < FC_ERASE_SIZES; i++) {
         largest = fc_max_u64(largest, part->erase_size[i]);

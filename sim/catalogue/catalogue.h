@@ -14,7 +14,8 @@ typedef struct {
 } fc_catalogue_row_t;
 
 /* Each ends with a row whose `codes` is NULL. */
-extern const fc_catalogue_row_t fc_spi_nor_rows[], fc_stm32_rows[], fc_nordic_rows[], fc_nand_rows[];
+extern const fc_catalogue_row_t fc_spi_nor_rows[], fc_stm32_rows[], fc_nordic_rows[], fc_rewritable_rows[],
+    fc_nand_rows[];
 
 #define KIB(n) ((n)*1024UL)
 #define MIB(n) ((uint64_t)(n) << 20)

@@ -10,7 +10,7 @@
 static const fc_catalogue_row_t *row_at(size_t index)
 {
     static const fc_catalogue_row_t *const families[] = {fc_spi_nor_rows, fc_stm32_rows, fc_nordic_rows,
-                                                         fc_nand_rows};
+                                                         fc_rewritable_rows, fc_nand_rows};
     for (size_t i = 0; i < FC_COUNT(families); i++) {
         for (const fc_catalogue_row_t *row = families[i]; row->codes != NULL; row++) {
             if (index-- == 0) {

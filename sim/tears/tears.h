@@ -30,7 +30,7 @@ typedef struct {
 } fc_tear_type_t;
 
 extern const fc_tear_type_t fc_tear_prefix, fc_tear_scatter, fc_tear_zeroed, fc_tear_unstable,
-    fc_tear_half_erased;
+    fc_tear_half_erased, fc_tear_garbled;
 
 const fc_tear_type_t *fc_tear_type(fc_tear_kind_t kind);
 

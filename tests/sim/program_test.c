@@ -127,6 +127,9 @@ Test(sim_program, flags_follow_the_part)
 {
     for (size_t i = 0; fc_part_at(i) != NULL; i++) {
         const char *const name = fc_part_at(i)->name;
+        if (fc_part_is_rewritable(fc_part_at(i))) {
+            continue;
+        }
         const esp_blockdev_flags_t flags = small_chip(name, 1).dev->device_flags;
         cr_assert(flags.erase_before_write && !flags.read_only && !flags.encrypted);
         cr_assert_eq(flags.and_type_write,

@@ -125,7 +125,7 @@ Test(sim_sectors, bad_lists_are_refused_at_their_key)
         {"{kind: internal, sectors: [0x0]}", "such as 64KiB or 4x16KiB"},
         {"{kind: internal, sectors: [4KiB, 6KiB]}", "multiple of the smallest"},
         {"{kind: internal, sectors: [1K, 2K, 1K, 2K, 1K, 2K, 1K, 2K, 1K]}", "8 runs"},
-        {"{kind: nand, sectors: [128KiB]}", "blocks of NAND are equal"},
+        {"{kind: nand, sectors: [128KiB]}", "only NOR and internal"},
         {"{kind: internal, sectors: [4KiB], erase_size: 4KiB}", "give one of the two"},
         {"{part: stm32f407, size: 96KiB}", "chip.size: the size must be that of the leading sectors"},
         {"{part: stm32f407, size: 2MiB}", "leading sectors"},

@@ -8,7 +8,14 @@ FC_BEGIN_DECLS
 
 #define FC_ERASE_SIZES 3
 
-typedef enum { FC_SPI_NOR, FC_INTERNAL_FLASH, FC_SPI_NAND, FC_PARALLEL_NAND } fc_part_kind_t;
+typedef enum {
+    FC_SPI_NOR,
+    FC_INTERNAL_FLASH,
+    FC_SPI_NAND,
+    FC_PARALLEL_NAND,
+    FC_EEPROM,
+    FC_FRAM
+} fc_part_kind_t;
 
 /* What counts as a violation of erase-before-write. */
 typedef enum {
@@ -64,7 +71,7 @@ typedef struct {
     fc_duration_t read_time; /* NAND: array to register */
     fc_duration_t program_time;
     fc_duration_t erase_time[FC_ERASE_SIZES];
-    uint64_t max_clock_hz;   /* SPI */
+    uint64_t max_clock_hz;   /* SPI; I2C on a rewritable part, which has no bus if this is 0 */
     uint64_t byte_time_ns;   /* parallel NAND */
     uint32_t ecc_bits;       /* corrected in each step; 0 for no ECC */
     uint32_t ecc_step;       /* data bytes */
@@ -90,6 +97,17 @@ static inline bool fc_part_is_nand(const fc_part_t *part)
 static inline bool fc_part_is_spi(const fc_part_t *part)
 {
     return part->kind == FC_SPI_NOR || part->kind == FC_SPI_NAND;
+}
+
+/* A write replaces bytes, and wears the pages that it touches. */
+static inline bool fc_part_is_rewritable(const fc_part_t *part)
+{
+    return part->kind == FC_EEPROM || part->kind == FC_FRAM;
+}
+
+static inline bool fc_part_has_clock(const fc_part_t *part)
+{
+    return fc_part_is_spi(part) || (fc_part_is_rewritable(part) && part->max_clock_hz != 0);
 }
 
 FC_END_DECLS

@@ -119,7 +119,7 @@ static esp_err_t apply_program(fc_chip_t *chip, const fc_op_t *op)
     const uint64_t pages = fc_quotient(span.start + span.len - 1, page) - fc_quotient(span.start, page) + 1;
     fc_time_program(chip, span.len, chip->is_nand ? 1 : (size_t)pages);
     if (!fc_wear_fails(chip, fc_sector_of_leaf(chip, span.leaf), FC_OP_PROGRAM)) {
-        fc_cells_program(chip, span, op->data);
+        (chip->is_nand ? fc_ecc_program_page : fc_cells_program)(chip, span, op->data);
         return ESP_OK;
     }
     if (chip->is_nand) {

@@ -22,7 +22,7 @@ static void derive_shape(fc_chip_t *chip)
     chip->map = fc_sector_map(part, &chip->traits);
     chip->sector_count = fc_sector_index(&chip->map, part->size);
     chip->leaves_per_sector = chip->map.count == 1 ? chip->map.runs[0].size / chip->leaf_data : 0;
-    chip->raw_unit = part->write_size + part->spare_size;
+    chip->raw_unit = chip->is_nand ? chip->leaf_size : part->write_size;
     chip->program_limit = part->reprogram == FC_REPROGRAM_NEVER ? 1 : 0;
     if (part->reprogram == FC_REPROGRAM_CLEAR_ONLY) {
         chip->program_limit = part->max_programs;
@@ -56,8 +56,9 @@ static void describe_device(fc_chip_t *chip)
         .ops = &fc_chip_ops,
     };
     chip->dev.device_flags.erase_before_write = !chip->is_rewritable;
-    chip->dev.device_flags.and_type_write =
-        erases_to_ones && !chip->is_rewritable && chip->program_limit != 1;
+    chip->dev.device_flags.and_type_write = erases_to_ones && !chip->is_rewritable &&
+                                            chip->program_limit != 1 &&
+                                            !(chip->is_nand && part->ecc_bits != 0);
     chip->dev.device_flags.default_val_after_erase = erases_to_ones;
 }
 

@@ -64,7 +64,7 @@ struct fc_chip {
     uint32_t leaf_size;         /* raw bytes */
     uint32_t leaf_data;         /* data bytes */
     uint32_t leaves_per_sector; /* 0 if the sectors differ */
-    uint32_t raw_unit;          /* raw bytes in a write unit */
+    uint32_t raw_unit;          /* raw bytes in a write unit, which on NAND is a page */
     uint32_t program_limit;     /* of a write unit; 0 for none */
     bool is_nand;
     bool is_rewritable;
@@ -202,6 +202,11 @@ uint32_t fc_ecc_step_count(const fc_chip_t *chip);
 uint32_t fc_ecc_bits_in_step(const fc_chip_t *chip, const uint8_t *leaf_bits, uint32_t step);
 void fc_ecc_copy_step(const fc_chip_t *chip, uint8_t *dst, const uint8_t *src, uint32_t step);
 void fc_ecc_clear_step(const fc_chip_t *chip, uint8_t *leaf_bits, uint32_t step);
+/* NAND: the first step from `step` on that the program would change though it is programmed, or UINT32_MAX.
+ */
+uint32_t fc_ecc_changed_step(fc_chip_t *chip, fc_span_t span, const uint8_t *data, uint32_t step);
+/* Programs the span, and spoils those steps. */
+void fc_ecc_program_page(fc_chip_t *chip, fc_span_t span, const uint8_t *data);
 
 /* wear.c */
 bool fc_wear_ends_block(fc_chip_t *chip, uint32_t sector, fc_op_kind_t kind);

@@ -40,7 +40,8 @@ static bool is_over_limit(fc_chip_t *chip, fc_span_t span, const uint8_t *data)
             (void)snprintf(chip->violation, sizeof chip->violation,
                            "the %" PRIu32 "-byte %s at 0x%" PRIx64 " was programmed %" PRIu32
                            " times without an erase; this chip allows %" PRIu32,
-                           part->write_size, chip->is_nand ? "page" : "word",
+                           chip->is_nand ? part->page_size : part->write_size,
+                           chip->is_nand ? "page" : "word",
                            address_of(chip, span.leaf, chip->is_nand ? 0 : span.start + done), count + 1,
                            chip->program_limit);
             return true;
@@ -49,7 +50,7 @@ static bool is_over_limit(fc_chip_t *chip, fc_span_t span, const uint8_t *data)
     return false;
 }
 
-/* Bits that ECC hides are not held against the writer, who cannot see them. */
+/* Bits that ECC hides are not held against the writer, who cannot see them. On NAND 0xFF is padding. */
 static bool asks_for_erased_bit(fc_chip_t *chip, fc_span_t span, const uint8_t *data)
 {
     const uint8_t *const cells = fc_sparse_peek(&chip->cells, span.leaf);
@@ -60,7 +61,8 @@ static bool asks_for_erased_bit(fc_chip_t *chip, fc_span_t span, const uint8_t *
     const uint8_t *const wrong = fc_sparse_peek(&chip->wrong, span.leaf);
     for (uint32_t i = 0; i < span.len; i++) {
         const uint8_t held = (uint8_t)(cells[span.start + i] ^ (wrong != NULL ? wrong[span.start + i] : 0));
-        if ((fc_programmed_bits(chip, held) & ~fc_programmed_bits(chip, data[i])) != 0) {
+        if ((fc_programmed_bits(chip, held) & ~fc_programmed_bits(chip, data[i])) != 0 &&
+            !(chip->is_nand && data[i] == 0xFF)) {
             (void)snprintf(chip->violation, sizeof chip->violation,
                            "0x%02x was programmed at 0x%" PRIx64 " over 0x%02x, which needs an erase first",
                            data[i], address_of(chip, span.leaf, span.start + i), held);
@@ -68,6 +70,20 @@ static bool asks_for_erased_bit(fc_chip_t *chip, fc_span_t span, const uint8_t *
         }
     }
     return false;
+}
+
+static bool changes_ecc_step(fc_chip_t *chip, fc_span_t span, const uint8_t *data)
+{
+    const uint32_t step = fc_ecc_changed_step(chip, span, data, 0);
+    if (step == UINT32_MAX) {
+        return false;
+    }
+    const uint32_t size = chip->config.part.ecc_step;
+    (void)snprintf(chip->violation, sizeof chip->violation,
+                   "the %" PRIu32 "-byte ECC step at 0x%" PRIx64
+                   ", or its share of the spare area, was changed by a second program, which spoils its code",
+                   size, address_of(chip, span.leaf, step * size));
+    return true;
 }
 
 bool fc_rules_broken(fc_chip_t *chip, fc_span_t span, const uint8_t *data)
@@ -81,5 +97,6 @@ bool fc_rules_broken(fc_chip_t *chip, fc_span_t span, const uint8_t *data)
         return false;
     }
     return (chip->program_limit != 0 && is_over_limit(chip, span, data)) ||
-           (chip->is_nand && is_out_of_order(chip, span)) || asks_for_erased_bit(chip, span, data);
+           (chip->is_nand && is_out_of_order(chip, span)) || asks_for_erased_bit(chip, span, data) ||
+           (chip->is_nand && changes_ecc_step(chip, span, data));
 }

@@ -69,8 +69,9 @@ static esp_err_t monitor_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *arg
         const esp_err_t status = monitor->lower->ops->ioctl(monitor->lower, cmd, args);
         const fc_nand_page_t *const page = cmd == FC_CMD_NAND_READ && monitor->has_read != NULL ? args : NULL;
         return page != NULL && (status == ESP_OK || status == FC_ERR_UNCORRECTABLE)
-                   ? monitor->has_read(monitor, page->addr, page->into,
-                                       page->into != NULL ? monitor->lower->geometry.write_size : 0, status)
+                   ? monitor->has_read(
+                         monitor, page->addr, page->into,
+                         page->into != NULL ? monitor->lower->geometry.recommended_write_size : 0, status)
                    : status;
     }
     const esp_blockdev_cmd_arg_erase_t range = *(const esp_blockdev_cmd_arg_erase_t *)args;

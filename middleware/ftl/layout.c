@@ -36,12 +36,24 @@ static uint32_t usable_pages(const fc_ftl_t *ftl)
     return ftl->pages_per_block > overhead ? ftl->pages_per_block - overhead : 0;
 }
 
+/* A page command is refused at an address inside a page. */
+static bool writes_parts_of_pages(const fc_ftl_t *ftl)
+{
+    const esp_blockdev_geometry_t *const sizes = &ftl->lower->geometry;
+    fc_nand_page_t page = {.addr = sizes->write_size};
+    return sizes->recommended_write_size > sizes->write_size &&
+           fc_dev_ioctl(ftl->lower, FC_CMD_NAND_READ, &page) == ESP_ERR_INVALID_ARG;
+}
+
 /* Gives why it cannot, or NULL. */
 const char *fc_ftl_lay_out(fc_ftl_t *ftl)
 {
     const esp_blockdev_geometry_t *const sizes = &ftl->lower->geometry;
     if (ftl->nand.spare_size < FC_FTL_TAG_SIZE) {
         return "it needs 28 spare bytes in each page";
+    }
+    if (writes_parts_of_pages(ftl)) {
+        return "it needs a device whose write size is a whole page";
     }
     if (fc_ftl_ram_size(ftl->lower) == 0) {
         return "it needs pages of up to 64 KiB, at most 65,535 in a block and 16,777,216 in all";

@@ -63,7 +63,7 @@ Test(sim_nand, a_page_takes_four_programs_on_slc_and_one_on_mlc)
         config.reject_violations = true;
         const test_chip_t flash = chip_from(config);
         for (int i = 1; i <= limit; i++) {
-            assert_succeeds(write_filled(flash, 0, (uint8_t)(0xFF << i), flash.page));
+            assert_succeeds(write_filled(flash, 0, 0, flash.page));
         }
         assert_returns(write_filled(flash, 0, 0, flash.page), ESP_ERR_INVALID_STATE);
         fc_nand_page_t spare = {.spare_from = filled_bytes(0, 4), .spare_len = 4};

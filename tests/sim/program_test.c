@@ -134,7 +134,7 @@ Test(sim_program, flags_follow_the_part)
         cr_assert(flags.erase_before_write && !flags.read_only && !flags.encrypted);
         cr_assert_eq(flags.and_type_write,
                      (strncmp(name, "stm32", 5) != 0 || strncmp(name, "stm32f4", 7) == 0) &&
-                         strcmp(name, "mt29f16g08") != 0);
+                         !fc_part_is_nand(fc_part_at(i)));
         cr_assert_eq(flags.default_val_after_erase, strncmp(name, "stm32l0", 7) != 0);
     }
 }

@@ -39,6 +39,12 @@ static void preload(fc_trial_t *trial)
     }
 }
 
+static fc_view_t *view_of(void *ctx, bool is_wanted)
+{
+    fc_trial_t *const trial = ctx;
+    return fc_view_plainly(&trial->view, trial->chip, is_wanted);
+}
+
 void fc_trial_build_chip(fc_trial_t *trial)
 {
     trial->journal = fc_trial_alloc(trial, sizeof *trial->journal);
@@ -49,6 +55,7 @@ void fc_trial_build_chip(fc_trial_t *trial)
         fc_trial_end(trial);
     }
     *fc_chip_hooks(trial->chip) = (fc_chip_hooks_t){.violation = on_violation, .ctx = trial};
+    fc_chip_set_viewer(trial->chip, view_of, trial);
     preload(trial);
 }
 
@@ -129,6 +136,9 @@ esp_blockdev_handle_t fc_trial_open_lower(fc_trial_t *trial)
     (void)fc_chip_get_blockdev(trial->chip, &dev);
     if (!fc_target_is_layer(trial->target)) {
         return dev;
+    }
+    if (trial->lower.traits.map_at != 0 && view_of(trial, true) == NULL) {
+        fc_trial_give_up(trial, "the flash cannot be mapped at chip.map_at");
     }
     begin_call(trial, &(fc_call_t){.kind = FC_CALL_CREATE, .blame = FC_STACK_LOWER_CHECKED});
     trial->scorecard->created =

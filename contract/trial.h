@@ -18,6 +18,8 @@
 #include "lowers.h"
 #include "scorecard.h"
 
+#include "sim/view.h"
+
 #include "flashcut/bytes.h"
 #include "flashcut/random.h"
 #include "flashcut/sectors.h"
@@ -60,6 +62,7 @@ struct fc_trial {
     fc_arena_t *arena;
     fc_journal_t *journal;
     fc_chip_t *chip;
+    fc_view_t view;
     fc_spy_t spy;
     esp_blockdev_handle_t handles[FC_MAX_LAYERS];
     esp_blockdev_handle_t dev; /* the device under test; NULL while closed */

@@ -150,6 +150,7 @@ esp_err_t fc_cells_apply(fc_chip_t *chip, const fc_op_t *op)
         status = op->kind == FC_OP_ERASE ? apply_erase(chip, op) : apply_mark(chip, op);
     }
     chip->journal->observer = observer;
+    fc_cells_changed(chip, op->offset, op->len);
     return status;
 }
 
@@ -211,5 +212,6 @@ esp_err_t fc_chip_preload(fc_chip_t *chip, uint64_t offset, const uint8_t *src, 
         preload_span(chip, span, src + done);
         done += span.len;
     }
+    fc_cells_changed(chip, offset, len);
     return fc_arena_exhausted(chip->journal->arena) ? ESP_ERR_NO_MEM : ESP_OK;
 }

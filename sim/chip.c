@@ -148,6 +148,7 @@ esp_err_t fc_chip_create(const fc_chip_config_t *config, fc_chip_t **out)
 void fc_chip_destroy(fc_chip_t *chip)
 {
     if (chip != NULL) {
+        fc_view_unmap(&chip->own_view);
         fc_arena_destroy(chip->own_arena);
     }
 }
@@ -251,4 +252,5 @@ void fc_chip_power_on(fc_chip_t *chip, uint64_t boot)
     chip->unstable_reads = chip->injected_errors = 0;
     chip->mixes_unstable = false;
     chip->last_ecc = (fc_ecc_status_t){0};
+    fc_cells_changed(chip, 0, chip->weak.live != 0 ? chip->config.part.size : 0);
 }

@@ -7,6 +7,7 @@
 #define DEFAULT_CLOCK_HZ 50000000U
 #define LARGEST_ERASE (16U << 20)
 #define LARGEST_PAGE (64U << 10)
+#define LOWEST_MAP 0x10000U /* Linux keeps what is below from programs */
 #define MOST_NAND_PAGES (1U << 23)
 
 typedef struct {
@@ -124,6 +125,12 @@ const char *fc_chip_problem_with(const fc_chip_config_t *config, const fc_part_t
         {rewritable && part->reprogram != FC_REPROGRAM_ANY, "reprogram", "EEPROM and FRAM take any write"},
         {rewritable && part->size > FC_CHIP_MAX_SECTORS * part->page_size, "size",
          "the size is over the limit of 4,194,304 pages"},
+        {traits->map_at != 0 && (nand || part->size > FC_CHIP_MAX_MAPPED), "map_at",
+         "NAND cannot be mapped, nor a chip of over 128 MiB"},
+        {traits->map_at != 0 && traits->map_at < LOWEST_MAP, "map_at",
+         "the host allows no address below 0x10000; let the chip be only the flash above that"},
+        {!fc_is_multiple(traits->map_at, part->write_size), "map_at",
+         "the address must be a multiple of the write size"},
         {!nand && config->bad_block_count != 0, "bad_blocks", "only NAND has factory bad blocks"},
         {!bad_blocks_exist(config), "bad_blocks",
          "a bad block is past the end of the chip; they count from 0"},

@@ -243,6 +243,9 @@ static esp_err_t chip_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *args)
         const esp_blockdev_cmd_arg_erase_t *const range = args;
         return chip_erase(dev, range->start_addr, range->erase_len);
     }
+    if (cmd == FC_CMD_MAP) {
+        return fc_chip_map(dev->ctx, args);
+    }
     if (cmd == FC_CMD_SECTOR) {
         return fc_chip_find_sector(dev->ctx, args);
     }

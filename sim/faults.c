@@ -29,6 +29,7 @@ esp_err_t fc_chip_flip_bit(fc_chip_t *chip, uint64_t addr, unsigned bit)
     if (chip->config.part.ecc_bits != 0) {
         *(uint8_t *)fc_sparse_edit(&chip->wrong, span.leaf, span.start, 1) ^= (uint8_t)(1U << bit);
     }
+    fc_cells_changed(chip, addr, 1);
     return ESP_OK;
 }
 
@@ -42,6 +43,7 @@ esp_err_t fc_chip_stick_bit(fc_chip_t *chip, uint64_t addr, unsigned bit, bool v
     }
     fc_stuck_bit_t *const slot = fc_rows_edit(&chip->stuck, fc_life_edit(chip)->stuck_count++);
     *slot = (fc_stuck_bit_t){fc_raw_offset(chip, addr), (uint8_t)(1U << bit), value};
+    fc_cells_changed(chip, addr, 1);
     return ESP_OK;
 }
 

@@ -11,6 +11,8 @@
 #ifndef FLASHCUT_SIM_INTERNAL_H
 #define FLASHCUT_SIM_INTERNAL_H
 
+#include "view.h"
+
 #include "flashcut/bytes.h"
 #include "flashcut/nand.h"
 #include "flashcut/sectors.h"
@@ -97,10 +99,15 @@ struct fc_chip {
     size_t fault_count;
     uint64_t injected_errors; /* since the boot */
 
+    bool has_view; /* in some process, at some time */
+    fc_viewer_t viewer;
+    void *viewer_ctx;
+    fc_view_t own_view; /* if there is no viewer */
+
     fc_reliance_t *reliance;
     uint64_t reliance_stamp;
     bool noting_reliance;
-    bool relied_on_history; /* on erase counts or age, which any operation may change */
+    bool relied_on_history; /* on erase counts, age or a view, which any operation may change */
 
     uint8_t *page_buffer; /* one leaf each */
     uint8_t *flip_buffer;
@@ -196,6 +203,20 @@ bool fc_rules_broken(fc_chip_t *chip, fc_span_t span, const uint8_t *data);
 
 /* read.c: adds what ECC saw to chip->last_ecc. */
 void fc_read_span(fc_chip_t *chip, fc_span_t span, uint8_t *dst);
+/* A read that is not counted, and wears nothing. False if it is uncorrectable. Not for NAND. */
+bool fc_read_unseen(fc_chip_t *chip, uint64_t addr, uint8_t *dst, size_t len);
+
+/* view.c */
+esp_err_t fc_chip_map(fc_chip_t *chip, const uint8_t **base);
+void fc_view_update(fc_chip_t *chip, uint64_t addr, uint64_t len);
+
+/* Follows anything that changes what a read of the range returns. */
+static inline void fc_cells_changed(fc_chip_t *chip, uint64_t addr, uint64_t len)
+{
+    if (chip->has_view) {
+        fc_view_update(chip, addr, len);
+    }
+}
 
 /* ecc.c */
 uint32_t fc_ecc_step_count(const fc_chip_t *chip);

@@ -72,6 +72,9 @@ static void correct(fc_chip_t *chip, uint8_t *errors, fc_span_t area)
         }
     }
     chip->stats.corrected_reads += seen.corrected_bits != 0;
+    if (chip->traits.ecc == FC_ECC_SILENT) {
+        return;
+    }
     chip->stats.uncorrectable_reads += seen.uncorrectable;
     chip->last_ecc.corrected_bits = (uint32_t)fc_max_u64(chip->last_ecc.corrected_bits, seen.corrected_bits);
     chip->last_ecc.uncorrectable |= seen.uncorrectable;
@@ -120,4 +123,24 @@ void fc_read_span(fc_chip_t *chip, fc_span_t span, uint8_t *dst)
         fc_sector_t *const sector = fc_rows_edit(&chip->sectors, fc_sector_of_leaf(chip, span.leaf));
         sector->reads++;
     }
+}
+
+bool fc_read_unseen(fc_chip_t *chip, uint64_t addr, uint8_t *dst, size_t len)
+{
+    const uint64_t counts[] = {chip->stats.corrected_reads, chip->stats.uncorrectable_reads};
+    const fc_ecc_status_t last_ecc = chip->last_ecc;
+    const bool was_quiet = chip->quiet;
+    chip->quiet = true;
+    chip->last_ecc.uncorrectable = false;
+    for (size_t done = 0; done < len;) {
+        const fc_span_t span = fc_first_span(chip, addr + done, len - done);
+        fc_read_span(chip, span, dst + done);
+        done += span.len;
+    }
+    const bool is_readable = !chip->last_ecc.uncorrectable;
+    chip->stats.corrected_reads = counts[0];
+    chip->stats.uncorrectable_reads = counts[1];
+    chip->last_ecc = last_ecc;
+    chip->quiet = was_quiet;
+    return is_readable;
 }

@@ -222,6 +222,7 @@ void fc_chip_tear(fc_chip_t *chip, const fc_op_t *op, fc_tear_t tear)
     if (!is_erase) {
         destroy_paired_page(chip, first.leaf, tear);
     }
+    fc_cells_changed(chip, op->offset, op->len);
 }
 
 void fc_chip_describe_op(const fc_chip_t *chip, const fc_op_t *op, char *text, size_t size)

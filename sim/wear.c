@@ -153,4 +153,5 @@ void fc_chip_age(fc_chip_t *chip, uint32_t cycles, uint64_t time_ns)
     life->now_ns += time_ns % NS_PER_S;
     life->now_s += time_ns / NS_PER_S + life->now_ns / NS_PER_S;
     life->now_ns %= NS_PER_S;
+    fc_cells_changed(chip, 0, chip->config.part.size);
 }

@@ -97,6 +97,7 @@ static bool assemble(fc_board_t *board)
     board->calls.most_ops = OPS_PER_CALL + CHIPS_PER_CALL * (config.part.size / config.part.page_size);
     *fc_chip_hooks(board->chip) = (fc_chip_hooks_t){
         .violation = on_violation, .power_lost = on_power_lost, .runaway = on_runaway, .ctx = board};
+    fc_chip_set_viewer(board->chip, fc_board_view, board);
     board->recorder.journal = &board->journal;
     board->recorder.chip = board->chip;
     board->recorder.on_op = on_op;
@@ -141,6 +142,7 @@ void fc_board_destroy(fc_board_t *board)
     if (board == NULL) {
         return;
     }
+    fc_mapped_close();
     fc_board_destroy(board->twin);
     if (board->calls.guard != NULL) {
         (void)munmap(board->calls.guard - BUFFER_SIZE, BUFFER_SIZE + GUARD_SIZE);

@@ -11,6 +11,7 @@
 #define FLASHCUT_BOARD_H
 
 #include "layers/layer.h"
+#include "mapped.h"
 #include "monitor.h"
 #include "outage.h"
 #include "process/worker.h"
@@ -75,6 +76,7 @@ struct fc_board {
     fc_boots_t boots;            /* by boot.c */
     fc_calls_t calls;            /* by fc_call_begin() and fc_call_end() */
     fc_outage_t outage;          /* by outage.c */
+    unsigned unwatched;          /* FC_UNWATCHED_ bits; by loads.c */
     fc_transcript_t *transcript; /* or NULL */
     fc_board_t *twin;            /* for comparing with, or NULL; it is destroyed with this one */
     fc_outcome_t outcome;        /* by outcome.c, but anyone may set its problem */

@@ -13,8 +13,10 @@ static void boot_here(fc_board_t *board, fc_body_t body, void *ctx)
     board->boots.escape = &escape;
     fc_reset_begin_boot(board->code);
     if (_setjmp(escape) == 0) {
+        fc_mapped_begin_boot(board);
         body(ctx);
     }
+    fc_mapped_end_boot();
     board->calls.pulse.call = NULL;
     fc_reset_end_boot();
     fc_gcov_collect(board->code);

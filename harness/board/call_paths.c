@@ -45,7 +45,11 @@ UNCHECKED static _Unwind_Reason_Code add_frame(struct _Unwind_Context *context, 
     unwinding_t *const unwinding = ctx;
     fc_stack_layout_t *const layout = &unwinding->layout;
     const uintptr_t top = _Unwind_GetCFA(context);
-    const void *const address = (const void *)_Unwind_GetIP(context); /* NOLINT(performance-no-int-to-ptr) */
+    int was_interrupted = 0;
+    const uintptr_t ip = _Unwind_GetIPInfo(context, &was_interrupted);
+    /* A return address is looked up one byte back, so a load that trapped gets one more. */
+    const void *const address =
+        (const void *)(ip + (was_interrupted != 0)); /* NOLINT(performance-no-int-to-ptr) */
     if (top <= (uintptr_t)unwinding->inner) {
         return _URC_NO_REASON;
     }

@@ -1,5 +1,7 @@
 #include "monitor.h"
 
+#include "mapped.h"
+
 static esp_err_t refuse(const fc_monitor_t *monitor, const char *request, fc_request_fault_t fault,
                         uint64_t addr, size_t len)
 {
@@ -38,6 +40,7 @@ static esp_err_t monitor_write(esp_blockdev_handle_t dev, const uint8_t *src, ui
     if (fault != FC_REQUEST_VALID) {
         return refuse(monitor, "write", fault, addr, len);
     }
+    src = fc_mapped_source(src, len);
     return spy_on(monitor, monitor->lower->ops->write(monitor->lower, src, addr, len), FC_EVENT_SPY_WRITE,
                   src, addr, len);
 }

@@ -40,16 +40,9 @@ static void fault_on_words(const fc_monitor_t *monitor, uint64_t addr, size_t le
     const uint32_t word = board->scenario->chip.part.ecc_step;
     for (uint64_t at = addr / word * word; at < addr + len; at += word) {
         uint8_t byte = 0;
-        if (fc_dev_read(monitor->lower, &byte, at, 1) != FC_ERR_UNCORRECTABLE) {
-            continue;
+        if (fc_dev_read(monitor->lower, &byte, at, 1) == FC_ERR_UNCORRECTABLE) {
+            fc_raise_ecc_fault(board, at);
         }
-        if (board->code->ecc_fault == NULL) {
-            fc_fail(board, FC_FINDING_CRASH, "ecc fault",
-                    "%s loaded the unreadable ECC word at 0x%" PRIx64
-                    " {when}, and there is no flashcut_ecc_fault to handle the NMI or bus fault",
-                    monitor->caller, at);
-        }
-        board->code->ecc_fault(at);
     }
 }
 

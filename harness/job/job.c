@@ -73,6 +73,9 @@ fc_result_t *fc_job_end(fc_job_t *job)
                                            "plug-in's debug information is damaged");
     }
     fc_code_unload(&job->code);
+    if (job->unwatched != 0) {
+        fc_report_unwatched(result, job->unwatched);
+    }
     if (job->space_lost != 0) {
         fc_result_add_line(result, &result->notes,
                            "with everything removed, up to %s bytes fewer were free than at the first mount; "
@@ -132,6 +135,7 @@ bool fc_job_end_explorer(fc_job_t *job, fc_explorer_t *explorer)
         *job->problem = board->outcome.problem;
     }
     job->space_lost = fc_max_u64(job->space_lost, explorer->subject.space_lost);
+    job->unwatched |= board->unwatched;
     job->boots += board->boots.count;
     fc_board_destroy(board);
     return !had_problem;

@@ -18,6 +18,7 @@ typedef struct {
     bool is_replay;
     bool keeps_going;         /* torture does, after a finding */
     fc_isolation_t isolation; /* its boots count over all the job's boards */
+    unsigned unwatched;       /* by any of its boards */
     uint64_t space_lost;      /* see fc_subject_t */
     uint64_t boots;           /* of the boards that have ended */
     uint64_t failing_boot;    /* of a replay, counted so too; 0 for the last */

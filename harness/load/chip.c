@@ -9,7 +9,7 @@ static const char chip_keys[] =
     "part size image endurance timing bus reprogram on_violation bad_blocks kind erase_size page_size "
     "write_size spare_size blocks pages_per_block erased_value max_programs zeros_allowed read_time "
     "program_time erase_time max_clock byte_time ecc_bits ecc_step max_bad_blocks pair_distance "
-    "erase_slowdown bit_errors ecc_error sectors";
+    "erase_slowdown bit_errors ecc_error sectors map_at";
 
 /* Reads {typical: , max: }, or one time that serves as both. */
 static fc_duration_t read_duration(const fc_value_t *value, fc_duration_t duration)
@@ -184,6 +184,12 @@ void fc_read_chip(const fc_value_t *value, fc_chip_config_t *config, fc_part_tra
     config->clock_hz = fc_number_or(&bus, "clock", FC_UNIT_HERTZ, 1, 10000000000U, config->clock_hz);
     config->lanes = fc_u32_or(&bus, "lanes", FC_UNIT_COUNT, 1, config->lanes);
     read_bad_blocks(value, config);
+    /* 0 stands for no address, so it is refused as the next is. */
+    traits->map_at = fc_has(value, "map_at")
+                         ? fc_max_u64(fc_need_number(value, "map_at", FC_UNIT_BYTES, 0, UINT32_MAX), 1)
+                         : 0;
+    traits->ecc =
+        fc_choice_or(value, "ecc_error", FC_ECC_ERRORS, 0) == FC_ECC_ERROR_NONE ? FC_ECC_SILENT : traits->ecc;
 
     const char *key = NULL;
     const char *const problem = fc_chip_problem_with(config, traits, &key);

@@ -4,6 +4,9 @@
 
 #include "yaml/reader.h"
 
+#define FC_ECC_ERRORS "status fault none"
+enum { FC_ECC_ERROR_STATUS, FC_ECC_ERROR_FAULT, FC_ECC_ERROR_NONE };
+
 /* part.c. The second adds to "unknown part 'x'" what to write instead. */
 fc_part_t fc_read_base_part(const fc_value_t *chip);
 void fc_describe_unknown_part(char *message, size_t size, const char *name);

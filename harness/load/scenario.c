@@ -174,7 +174,7 @@ void fc_read_scenario(const fc_value_t *root)
         fc_refuse(&chip, "the chip is missing; expected, for example, chip: {part: w25q128jv, size: 64KiB}");
     }
     fc_read_chip(&chip, &scenario->chip, &scenario->traits);
-    scenario->ecc_faults = fc_choice_or(&chip, "ecc_error", "status fault", 0) == 1;
+    scenario->ecc_faults = fc_choice_or(&chip, "ecc_error", FC_ECC_ERRORS, 0) == FC_ECC_ERROR_FAULT;
     if (scenario->ecc_faults &&
         (fc_part_is_nand(&scenario->chip.part) || scenario->chip.part.ecc_bits == 0)) {
         const fc_value_t culprit = fc_get(&chip, "ecc_error");

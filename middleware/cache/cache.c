@@ -185,6 +185,9 @@ static esp_err_t cache_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *args)
         drop_lines(cache, range.start_addr, range.erase_len);
         return ESP_OK;
     }
+    if (cmd == FC_CMD_MAP) {
+        return ESP_ERR_NOT_SUPPORTED;
+    }
     /* Any other command may look at the flash or change it, but for these. */
     if (cmd != FC_CMD_NAND_INFO && cmd != FC_CMD_ECC_STATUS && cmd != FC_CMD_SECTOR) {
         FC_TRY(write_back_all(cache));

@@ -60,6 +60,13 @@ static esp_err_t find_sector(const fc_partition_t *partition, fc_sector_info_t *
     return ESP_OK;
 }
 
+static esp_err_t map(const fc_partition_t *partition, const uint8_t **base)
+{
+    FC_TRY(base != NULL ? fc_dev_ioctl(partition->lower, FC_CMD_MAP, (void *)base) : ESP_ERR_INVALID_ARG);
+    *base += partition->offset;
+    return ESP_OK;
+}
+
 static esp_err_t partition_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *args)
 {
     FC_TRY(fc_check_ioctl(dev, cmd, args));
@@ -68,6 +75,9 @@ static esp_err_t partition_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *a
         esp_blockdev_cmd_arg_erase_t below = *(const esp_blockdev_cmd_arg_erase_t *)args;
         below.start_addr += partition->offset;
         return below.erase_len != 0 ? fc_dev_ioctl(partition->lower, cmd, &below) : ESP_OK;
+    }
+    if (cmd == FC_CMD_MAP) {
+        return map(partition, args);
     }
     if (cmd == FC_CMD_SECTOR) {
         return find_sector(partition, args);

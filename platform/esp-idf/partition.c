@@ -3,7 +3,7 @@
 
 #define COPY_CHUNK 4096U
 
-static esp_err_t check_range(const esp_partition_t *partition, size_t offset, size_t size, bool changes)
+esp_err_t fc_partition_check_range(const esp_partition_t *partition, size_t offset, size_t size, bool changes)
 {
     if (partition == NULL) {
         fc_kit_panic("a partition was used that is NULL; its search found none");
@@ -22,13 +22,13 @@ static esp_err_t check_range(const esp_partition_t *partition, size_t offset, si
 
 esp_err_t esp_partition_read(const esp_partition_t *partition, size_t offset, void *dst, size_t size)
 {
-    FC_TRY(check_range(partition, offset, size, false));
+    FC_TRY(fc_partition_check_range(partition, offset, size, false));
     return esp_flash_read(partition->flash_chip, dst, partition->address + (uint32_t)offset, (uint32_t)size);
 }
 
 esp_err_t esp_partition_write(const esp_partition_t *partition, size_t offset, const void *src, size_t size)
 {
-    FC_TRY(check_range(partition, offset, size, true));
+    FC_TRY(fc_partition_check_range(partition, offset, size, true));
     return esp_flash_write(partition->flash_chip, src, partition->address + (uint32_t)offset, (uint32_t)size);
 }
 
@@ -50,7 +50,7 @@ uint32_t esp_partition_get_main_flash_sector_size(void)
 
 esp_err_t esp_partition_erase_range(const esp_partition_t *partition, size_t offset, size_t size)
 {
-    FC_TRY(check_range(partition, offset, size, true));
+    FC_TRY(fc_partition_check_range(partition, offset, size, true));
     const uint32_t sector = esp_partition_get_main_flash_sector_size();
     if (size % sector != 0 || offset % sector != 0) {
         return size % sector != 0 ? ESP_ERR_INVALID_SIZE : ESP_ERR_INVALID_ARG;
@@ -66,8 +66,8 @@ esp_err_t esp_partition_copy(const esp_partition_t *to, uint32_t to_offset, cons
         return ESP_ERR_INVALID_ARG;
     }
     const size_t len = size == SIZE_MAX ? from->size - from_offset : size;
-    if (check_range(from, from_offset, len, false) != ESP_OK ||
-        check_range(to, to_offset, len, false) != ESP_OK) {
+    if (fc_partition_check_range(from, from_offset, len, false) != ESP_OK ||
+        fc_partition_check_range(to, to_offset, len, false) != ESP_OK) {
         return ESP_ERR_INVALID_SIZE;
     }
     const uint32_t sector = esp_partition_get_main_flash_sector_size();

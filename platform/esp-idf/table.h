@@ -18,4 +18,8 @@ bool fc_table_protects(uint64_t addr, uint64_t len);
 /* flash.c. Refuses a chip that is not the main one. */
 esp_err_t fc_flash_check_chip(const esp_flash_t *chip);
 
+/* partition.c. Gives the error of ESP-IDF for a range that cannot be read, or changed. */
+esp_err_t fc_partition_check_range(const esp_partition_t *partition, size_t offset, size_t size,
+                                   bool changes);
+
 #endif

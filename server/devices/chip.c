@@ -70,13 +70,27 @@ static esp_err_t create(fc_bdev_t *bdev)
         return ESP_FAIL;
     }
     FC_TRY(fc_chip_get_blockdev(device->chip, &device->handle));
+    const uint8_t *base = NULL;
+    if (device->chip_traits.map_at != 0 &&
+        fc_dev_ioctl(device->handle, FC_CMD_MAP, (void *)&base) != ESP_OK) {
+        (void)fc_bad_input(problem, "%s: map_at: that address is taken", device->place);
+        return ESP_FAIL;
+    }
     bdev->flags = device->handle->device_flags;
     bdev->geometry = device->handle->geometry;
     return ESP_OK;
 }
 
+/* Its cells go with the device's arena, but its view does not. */
+static esp_err_t destruct(fc_bdev_t *bdev)
+{
+    fc_chip_destroy(fc_named_device_of(bdev)->chip);
+    return ESP_OK;
+}
+
 const fc_module_t fc_module_chip = {.name = "chip",
                                     .create = create,
+                                    .destruct = destruct,
                                     .types = fc_handle_types,
                                     .config = fc_settings_config,
                                     .submit = fc_handle_submit};

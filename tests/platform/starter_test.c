@@ -97,11 +97,11 @@ Test(kit_starter, calls_that_a_kit_lacks_fail_the_build_together_and_say_why)
 {
     start("esp-idf");
     write_text("more.c", "#include \"esp_partition.h\"\n#include \"freertos/task.h\"\n"
-                         "void f(void) { esp_partition_mmap(0, 0, 0, 0, 0, 0); vTaskDelete(0); }\n");
+                         "void f(void) { esp_partition_get_sha256(0, 0); vTaskDelete(0); }\n");
     const ran_t made = run_program("make", "-s", "CFLAGS=-O0", "SOURCES=store.c more.c");
     assert_status(made, 2);
-    assert_contains(made.err, "the flash is not mapped");
-    assert_contains(made.err, "undefined reference to `esp_partition_mmap'");
+    assert_contains(made.err, "it has no SHA-256");
+    assert_contains(made.err, "undefined reference to `esp_partition_get_sha256'");
     assert_contains(made.err, "undefined reference to `vTaskDelete'");
     assert_contains(make("PLATFORM=mbed").err, "has no kit for PLATFORM 'mbed'");
     const ran_t refused = fast_flashcut("init", "other", "--platform", "espidf");

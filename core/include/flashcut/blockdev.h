@@ -29,6 +29,12 @@
 #define FC_END_DECLS
 #endif
 
+/*
+ * An ioctl whose argument points to a `const uint8_t *`, and sets it to where the device's first byte is
+ * mapped, read-only. A layer that moves or holds back data must translate or block it.
+ */
+#define FC_CMD_MAP 0xDA
+
 /* Returns from the calling function with the call's status, unless that is ESP_OK. */
 #define FC_TRY(call)                                                                                         \
     do {                                                                                                     \

@@ -138,8 +138,8 @@ FLAG_ATTR(esp_partition_mmap_flag_t)
 
 esp_err_t esp_partition_mmap(const esp_partition_t *partition, size_t offset, size_t size,
                              esp_partition_mmap_flag_t flags, const void **out,
-                             esp_partition_mmap_handle_t *handle) FC_KIT_NO_MAP;
-void esp_partition_munmap(esp_partition_mmap_handle_t handle) FC_KIT_NO_MAP;
+                             esp_partition_mmap_handle_t *handle);
+void esp_partition_munmap(esp_partition_mmap_handle_t handle);
 
 #define FC_KIT_NO_SHA256 FC_KIT_LACKS("it has no SHA-256 and knows no app images")
 esp_err_t esp_partition_get_sha256(const esp_partition_t *partition, uint8_t *digest) FC_KIT_NO_SHA256;

@@ -17,8 +17,8 @@ typedef enum { SPI_FLASH_MMAP_DATA, SPI_FLASH_MMAP_INST } spi_flash_mmap_memory_
 typedef uint32_t spi_flash_mmap_handle_t;
 
 esp_err_t spi_flash_mmap(size_t addr, size_t size, spi_flash_mmap_memory_t memory, const void **out,
-                         spi_flash_mmap_handle_t *handle) FC_KIT_NO_MAP;
-void spi_flash_munmap(spi_flash_mmap_handle_t handle) FC_KIT_NO_MAP;
+                         spi_flash_mmap_handle_t *handle);
+void spi_flash_munmap(spi_flash_mmap_handle_t handle);
 
 FC_END_DECLS
 #endif

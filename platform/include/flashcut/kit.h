@@ -16,7 +16,6 @@ FC_BEGIN_DECLS
 #define FC_KIT_LACKS(reason) __attribute__((visibility("hidden")))
 #endif
 #define FC_KIT_NO_THREADS FC_KIT_LACKS("the code under test has one thread")
-#define FC_KIT_NO_MAP FC_KIT_LACKS("the flash is not mapped into memory")
 #define FC_KIT_NO_RESTART FC_KIT_LACKS("only flashcut reboots the code under test")
 
 /*

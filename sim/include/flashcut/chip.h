@@ -12,6 +12,7 @@ FC_BEGIN_DECLS
 
 #define FC_CHIP_MAX_SIZE ((uint64_t)16 << 30)
 #define FC_CHIP_MAX_SECTORS ((uint64_t)1 << 22)
+#define FC_CHIP_MAX_MAPPED ((uint64_t)128 << 20)
 #define FC_CHIP_MAX_FAULTS 64
 
 typedef struct fc_chip fc_chip_t;

@@ -19,12 +19,22 @@ typedef struct {
     size_t count;
 } fc_sector_map_t;
 
+/* What a processor does when it loads a word that ECC cannot correct. */
+typedef enum {
+    FC_ECC_FAULT, /* one of the next two */
+    FC_ECC_NMI,
+    FC_ECC_BUS_FAULT,
+    FC_ECC_SILENT, /* nothing, and a read reports nothing either */
+} fc_ecc_signal_t;
+
 typedef struct {
     /*
      * Empty where `erase_size` says it all. Otherwise that lists the sizes from the smallest, up to three,
      * and the chip has the leading sectors that make up `size`.
      */
     fc_sector_map_t sectors;
+    uint64_t map_at; /* where FC_CMD_MAP puts the first byte; 0 for anywhere */
+    fc_ecc_signal_t ecc;
 } fc_part_traits_t;
 
 /* Those of the catalogue's part that this is a copy of; all zeros for any other. */

@@ -153,7 +153,7 @@ static int run(const fc_args_t *args)
 }
 
 static const fc_option_t options[] = {
-    {"kind", 0, "KIND", "what to start from: store (the default), app, fs or layer"},
+    {"kind", 0, "KIND", "what to start from: store (the default), app, fs, layer or spi"},
     {"platform", 0, "NAME", "a store on the API of esp-idf or zephyr"},
     {0},
 };

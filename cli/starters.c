@@ -39,6 +39,8 @@ EMBED(starter_fs, "examples/tinyfs/tinyfs.c");
 EMBED(starter_fs_scenario, "examples/starter/fs.yaml");
 EMBED(starter_layer, "examples/verify/verify.c");
 EMBED(starter_layer_scenario, "examples/starter/layer.yaml");
+EMBED(starter_spi, "examples/spi_nor/spi_nor.c");
+EMBED(starter_spi_scenario, "examples/starter/spi.yaml");
 
 const fc_starter_t fc_starters[] = {
     {"store", "", "store.path", starter_store, starter_scenario, "a key-value store",
@@ -50,6 +52,10 @@ const fc_starter_t fc_starters[] = {
     {"layer", "", "stack.0.path", starter_layer, starter_layer_scenario, "a layer that reads its writes back",
      "Then put your own code into the operations of layer.c. `flashcut check --plugin layer.so` tests its "
      "contract."},
+    {"spi", "", "stack.0.path", starter_spi, starter_spi_scenario, "a driver for SPI NOR flash",
+     "Then let your own driver's transfers and delays call transfer() and delay() of spi.c, and put it "
+     "behind "
+     "the operations there."},
     {"store", "esp-idf", "store.path", esp_idf_store, esp_idf_scenario, "a store on ESP-IDF's partition API",
      "Then put your own code behind the five functions at the end of store.c."},
     {"store", "zephyr", "store.path", zephyr_store, zephyr_scenario, "a store on Zephyr's flash map API",

@@ -146,6 +146,8 @@ esp_err_t fc_cells_apply(fc_chip_t *chip, const fc_op_t *op)
     esp_err_t status = ESP_OK;
     if (op->kind == FC_OP_PROGRAM) {
         status = apply_program(chip, op);
+    } else if (op->kind == FC_OP_STATUS) {
+        fc_status_store(chip, op->data);
     } else {
         status = op->kind == FC_OP_ERASE ? apply_erase(chip, op) : apply_mark(chip, op);
     }

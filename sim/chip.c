@@ -77,7 +77,8 @@ static bool allocate_state(fc_chip_t *chip)
            fc_rows_init(&chip->sectors, journal, fc_chip_sector_count(chip), sizeof(fc_sector_t)) &&
            fc_rows_init(&chip->written_at, journal, leaves, sizeof(uint64_t)) &&
            fc_rows_init(&chip->stuck, journal, FC_CHIP_MAX_FAULTS, sizeof(fc_stuck_bit_t)) &&
-           fc_sparse_init(&chip->life, journal, 1, sizeof(fc_chip_life_t), 0);
+           fc_sparse_init(&chip->life, journal, 1, sizeof(fc_chip_life_t), 0) &&
+           fc_sparse_init(&chip->kept, journal, 1, sizeof(fc_spi_chip_t), 0);
 }
 
 esp_err_t fc_chip_create_in_with(fc_journal_t *journal, const fc_chip_config_t *config,
@@ -105,6 +106,7 @@ esp_err_t fc_chip_create_in_with(fc_journal_t *journal, const fc_chip_config_t *
     if (!allocate_state(chip)) {
         return ESP_ERR_NO_MEM;
     }
+    fc_spi_set_up(chip);
     for (size_t i = 0; i < config->bad_block_count; i++) {
         const uint64_t addr = (uint64_t)config->bad_blocks[i] * config->part.erase_size[0];
         (void)fc_cells_apply(
@@ -247,6 +249,7 @@ bool fc_chip_is_powered(const fc_chip_t *chip)
 
 void fc_chip_power_on(fc_chip_t *chip, uint64_t boot)
 {
+    fc_spi_power_on(chip);
     chip->powered = true;
     chip->boot = boot;
     chip->unstable_reads = chip->injected_errors = 0;

@@ -34,6 +34,10 @@ esp_err_t fc_chip_admit(fc_chip_t *chip, unsigned call, uint64_t addr, uint64_t 
     if (!chip->powered) {
         return ESP_ERR_INVALID_STATE;
     }
+    /* A block call waits for what an SPI command began. */
+    while (chip->spi.now.running.len != 0) {
+        FC_TRY(fc_spi_wait(chip, fc_spi_busy_ns(chip)));
+    }
     chip->calls++;
     return chip->fault_count != 0 && !chip->quiet ? injected_error(chip, call, addr, len) : ESP_OK;
 }
@@ -65,7 +69,7 @@ static esp_err_t lose_power(fc_chip_t *chip, const fc_op_t *op)
     return ESP_ERR_INVALID_STATE;
 }
 
-esp_err_t fc_chip_perform(fc_chip_t *chip, const fc_op_t *op)
+esp_err_t fc_chip_announce(fc_chip_t *chip, const fc_op_t *op)
 {
     spend_allowance(chip);
     if (chip->cut_armed && !chip->quiet && chip->cut_after-- == 0) {
@@ -74,33 +78,27 @@ esp_err_t fc_chip_perform(fc_chip_t *chip, const fc_op_t *op)
     if (chip->hooks.before_op != NULL) {
         chip->hooks.before_op(chip->hooks.ctx, op);
     }
+    return ESP_OK;
+}
+
+void fc_chip_report_violation(fc_chip_t *chip)
+{
+    chip->stats.violations++;
+    if (chip->hooks.violation != NULL) {
+        chip->hooks.violation(chip->hooks.ctx, chip->violation);
+    }
+}
+
+esp_err_t fc_chip_perform(fc_chip_t *chip, const fc_op_t *op)
+{
+    FC_TRY(fc_chip_announce(chip, op));
     const bool broken = op->kind == FC_OP_PROGRAM &&
                         fc_rules_broken(chip, fc_first_span(chip, op->offset, op->len), op->data);
     const esp_err_t status = fc_cells_apply(chip, op);
     if (broken) {
-        chip->stats.violations++;
-        if (chip->hooks.violation != NULL) {
-            chip->hooks.violation(chip->hooks.ctx, chip->violation);
-        }
+        fc_chip_report_violation(chip);
     }
     return memory_status(chip, status);
-}
-
-/* The usual read of NOR flash: in one leaf, with no bit that can be wrong. False if it is not one. */
-static bool read_plainly(fc_chip_t *chip, uint8_t *dst, uint64_t addr, size_t len)
-{
-    const fc_span_t span = fc_first_span(chip, addr, len);
-    const fc_chip_life_t *const life = fc_life_peek(chip);
-    if (chip->is_nand || chip->has_error_model || chip->config.part.ecc_bits != 0 || span.len != len ||
-        chip->weak.live + chip->wrong.live + life->stuck_count != 0 ||
-        life->max_erases > chip->config.part.endurance) {
-        return false;
-    }
-    const uint8_t *const cells = fc_sparse_peek(&chip->cells, span.leaf);
-    fc_rely_on(chip, span);
-    fc_time_read(chip, len);
-    (void)(cells != NULL ? memcpy(dst, cells + span.start, len) : memset(dst, chip->cells.fill, len));
-    return true;
 }
 
 static esp_err_t chip_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_size, uint64_t addr,
@@ -113,7 +111,9 @@ static esp_err_t chip_read(esp_blockdev_handle_t dev, uint8_t *dst, size_t dst_s
     }
     FC_TRY(fc_chip_admit(chip, FC_ON_READ, addr, len));
     chip->last_ecc = (fc_ecc_status_t){0};
-    if (read_plainly(chip, dst, addr, len)) {
+    const fc_span_t first = fc_first_span(chip, addr, len);
+    if (first.len == len && fc_read_plainly(chip, first, dst)) {
+        fc_time_read(chip, len);
         return ESP_OK;
     }
     for (size_t done = 0; done < len;) {
@@ -182,7 +182,7 @@ static esp_err_t chip_write(esp_blockdev_handle_t dev, const uint8_t *src, uint6
     return ESP_OK;
 }
 
-static uint32_t largest_unit_that_fits(const fc_chip_t *chip, uint64_t addr, size_t len)
+uint32_t fc_chip_erase_unit(const fc_chip_t *chip, uint64_t addr, uint64_t len)
 {
     const fc_part_t *const part = &chip->config.part;
     if (chip->traits.sectors.count != 0) {
@@ -221,7 +221,7 @@ static esp_err_t chip_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t len
         return write_blank_pages(chip, addr, len);
     }
     for (size_t done = 0; done < len;) {
-        const uint32_t unit = largest_unit_that_fits(chip, addr + done, len - done);
+        const uint32_t unit = fc_chip_erase_unit(chip, addr + done, len - done);
         const fc_op_t op = {FC_OP_ERASE, (uint32_t)fc_raw_offset(chip, unit),
                             fc_raw_offset(chip, addr + done), NULL};
         FC_TRY(fc_chip_perform(chip, &op));
@@ -242,6 +242,9 @@ static esp_err_t chip_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *args)
     if (cmd == ESP_BLOCKDEV_CMD_ERASE_CONTENTS) {
         const esp_blockdev_cmd_arg_erase_t *const range = args;
         return chip_erase(dev, range->start_addr, range->erase_len);
+    }
+    if (fc_is_spi_command(cmd)) {
+        return fc_spi_ioctl(dev->ctx, cmd, args);
     }
     if (cmd == FC_CMD_MAP) {
         return fc_chip_map(dev->ctx, args);

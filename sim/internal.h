@@ -4,13 +4,15 @@
  * A leaf is the unit of storage: a NAND page with its spare area, a page of a rewritable part, or up to 4 KiB
  * of a NOR sector.
  * 1. Everything that a later operation can observe is in the journal's arrays, and so is covered by rollback.
- * 2. Counters, hooks, the armed cut and injected call errors are outside, and are not rolled back.
+ * 2. Counters, hooks, the armed cut, injected call errors and what an SPI chip loses with its power are
+ *    outside, and are not rolled back.
  * 3. On flash with ECC, cells XOR wrong is the codeword that the decoder would arrive at.
  * 4. An unstable bit holds the erased value in `cells`, so programming over it is no violation.
  */
 #ifndef FLASHCUT_SIM_INTERNAL_H
 #define FLASHCUT_SIM_INTERNAL_H
 
+#include "spi/spi.h"
 #include "view.h"
 
 #include "flashcut/bytes.h"
@@ -39,6 +41,7 @@ typedef struct {
     uint64_t now_ns; /* below one second */
     uint32_t max_erases;
     uint32_t stuck_count;
+    uint8_t status_changes[FC_STATUS_REGISTERS]; /* see spi/status.c */
 } fc_chip_life_t;
 
 /* The bytes of a leaf that a boot relied on, if the stamp is the current one. */
@@ -80,6 +83,7 @@ struct fc_chip {
     fc_sparse_t written_at; /* uint64_t rows: now_s at each leaf's last program */
     fc_sparse_t stuck;      /* fc_stuck_bit_t rows */
     fc_sparse_t life;       /* one fc_chip_life_t */
+    fc_sparse_t kept;       /* one fc_spi_chip_t, from a warm reset to the next boot */
 
     fc_chip_stats_t stats;
     fc_chip_hooks_t hooks;
@@ -98,6 +102,8 @@ struct fc_chip {
     fc_call_fault_t faults[FC_CHIP_MAX_FAULTS];
     size_t fault_count;
     uint64_t injected_errors; /* since the boot */
+
+    fc_spi_port_t spi;
 
     bool has_view; /* in some process, at some time */
     fc_viewer_t viewer;
@@ -185,6 +191,17 @@ extern const esp_blockdev_ops_t fc_chip_ops;
 esp_err_t fc_chip_admit(fc_chip_t *chip, unsigned call, uint64_t addr, uint64_t len);
 /* Runs one operation with its hooks, the armed cut and the rule check. */
 esp_err_t fc_chip_perform(fc_chip_t *chip, const fc_op_t *op);
+/* Its first part: the allowance, the armed cut and the hook. */
+esp_err_t fc_chip_announce(fc_chip_t *chip, const fc_op_t *op);
+void fc_chip_report_violation(fc_chip_t *chip);
+/* The largest that starts there and fits. */
+uint32_t fc_chip_erase_unit(const fc_chip_t *chip, uint64_t addr, uint64_t len);
+
+/* NULL if the part does not have that command. */
+static inline const fc_spi_row_t *fc_spi_row(const fc_chip_t *chip, uint8_t opcode)
+{
+    return chip->spi.opcodes[opcode] != 0 ? &fc_spi_rows[chip->spi.opcodes[opcode] - 1] : NULL;
+}
 
 /* sector_map.c: FC_CMD_SECTOR. */
 esp_err_t fc_chip_find_sector(const fc_chip_t *chip, fc_sector_info_t *sector);
@@ -243,6 +260,8 @@ static inline bool fc_wear_fails(fc_chip_t *chip, uint32_t sector, fc_op_kind_t 
 /* timing.c */
 uint64_t fc_whole_cycle_ns(const fc_chip_config_t *config);
 fc_read_cost_t fc_read_cost(const fc_chip_t *chip);
+/* How long the chip is busy with it. Not for NAND. */
+uint64_t fc_busy_time_of(fc_chip_t *chip, const fc_op_t *op);
 void fc_time_write_call(fc_chip_t *chip);
 void fc_time_program(fc_chip_t *chip, size_t len, size_t pages);
 void fc_time_erase(fc_chip_t *chip, uint32_t sector, uint64_t data_len);
@@ -285,6 +304,22 @@ static inline void fc_rely_on(fc_chip_t *chip, fc_span_t span)
     if (chip->noting_reliance) {
         fc_reliance_note(chip, span);
     }
+}
+
+/* The usual read of NOR flash, with no bit that can be wrong. False if it is not one. */
+static inline bool fc_read_plainly(fc_chip_t *chip, fc_span_t span, uint8_t *dst)
+{
+    const fc_chip_life_t *const life = fc_life_peek(chip);
+    if (chip->is_nand || chip->has_error_model || chip->config.part.ecc_bits != 0 ||
+        chip->weak.live + chip->wrong.live + life->stuck_count != 0 ||
+        life->max_erases > chip->config.part.endurance) {
+        return false;
+    }
+    const uint8_t *const cells = fc_sparse_peek(&chip->cells, span.leaf);
+    fc_rely_on(chip, span);
+    (void)(cells != NULL ? memcpy(dst, cells + span.start, span.len)
+                         : memset(dst, chip->cells.fill, span.len));
+    return true;
 }
 
 #endif

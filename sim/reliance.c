@@ -29,6 +29,9 @@ static bool wear_matters(const fc_chip_t *chip, const fc_sector_t *sector)
 
 bool fc_chip_relied_on(const fc_chip_t *chip, const fc_op_t *op)
 {
+    if (op->kind == FC_OP_STATUS) {
+        return true;
+    }
     const bool alters_life = op->kind == FC_OP_ERASE || chip->is_nand || chip->is_rewritable;
     for (size_t done = 0; done < op->len;) {
         const fc_span_t span = fc_first_span(chip, op->offset + done, op->len - done);

@@ -79,17 +79,30 @@ static uint64_t erase_busy(fc_chip_t *chip, uint32_t sector, fc_duration_t durat
     return fc_max_u64((uint64_t)((double)duration.typical_ns * *factor), busy(chip, duration));
 }
 
-void fc_time_erase(fc_chip_t *chip, uint32_t sector, uint64_t data_len)
+static uint64_t erase_time(fc_chip_t *chip, uint32_t sector, uint64_t data_len)
 {
     const fc_part_t *const part = &chip->config.part;
     size_t size = 0;
     while (size + 1 < FC_ERASE_SIZES && part->erase_size[size] != data_len) {
         size++;
     }
+    return erase_busy(chip, sector, part->erase_time[size]);
+}
+
+void fc_time_erase(fc_chip_t *chip, uint32_t sector, uint64_t data_len)
+{
     chip->stats.erases++;
     chip->stats.bytes_erased += data_len;
-    chip->stats.bus_cycles += overhead[part->kind].erase;
-    chip->stats.busy_ns += erase_busy(chip, sector, part->erase_time[size]);
+    chip->stats.bus_cycles += overhead[chip->config.part.kind].erase;
+    chip->stats.busy_ns += erase_time(chip, sector, data_len);
+}
+
+uint64_t fc_busy_time_of(fc_chip_t *chip, const fc_op_t *op)
+{
+    static const fc_duration_t status_write = {10000000, 15000000};
+    return op->kind == FC_OP_ERASE
+               ? erase_time(chip, fc_chip_sector_of(chip, op), op->len)
+               : busy(chip, op->kind == FC_OP_STATUS ? status_write : chip->config.part.program_time);
 }
 
 uint64_t fc_whole_cycle_ns(const fc_chip_config_t *config)

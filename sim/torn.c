@@ -40,6 +40,9 @@ static const fc_tear_type_t *type_of(const fc_chip_t *chip, fc_tear_kind_t kind)
 uint32_t fc_chip_tear_variants(const fc_chip_t *chip, const fc_op_t *op, fc_tear_kind_t kind, uint32_t wanted)
 {
     const fc_tear_shape_t shape = shape_of(chip, op, (fc_tear_t){kind, 0, 0});
+    if (op->kind == FC_OP_STATUS && kind != FC_TEAR_BETWEEN) {
+        return kind == FC_TEAR_SCATTER ? wanted : 0;
+    }
     const bool applies =
         kind == FC_TEAR_BETWEEN ||
         (op->kind != FC_OP_MARK_BAD && (chip->config.part.kind != FC_FRAM || kind == FC_TEAR_PREFIX));
@@ -183,6 +186,10 @@ static void finish_torn_erase(fc_chip_t *chip, size_t leaf, bool used)
 
 void fc_chip_tear(fc_chip_t *chip, const fc_op_t *op, fc_tear_t tear)
 {
+    if (op->kind == FC_OP_STATUS) {
+        fc_status_tear(chip, op, tear);
+        return;
+    }
     const fc_tear_type_t *const type = type_of(chip, tear.kind);
     const fc_span_t first = fc_first_span(chip, op->offset, op->len);
     const bool is_erase = op->kind == FC_OP_ERASE;
@@ -231,7 +238,9 @@ void fc_chip_describe_op(const fc_chip_t *chip, const fc_op_t *op, char *text, s
     const uint32_t sector = fc_sector_of_leaf(chip, leaf);
     const uint64_t addr = chip->is_nand ? (uint64_t)leaf * chip->leaf_data : op->offset;
     const uint32_t sectors = fc_sector_of_leaf(chip, leaf + op->len / chip->leaf_size) - sector;
-    if (op->kind == FC_OP_MARK_BAD) {
+    if (op->kind == FC_OP_STATUS) {
+        (void)snprintf(text, size, "write of the status registers");
+    } else if (op->kind == FC_OP_MARK_BAD) {
         (void)snprintf(text, size, "marking of block %" PRIu32 " as bad", sector);
     } else if (op->kind == FC_OP_PROGRAM && chip->is_nand) {
         (void)snprintf(text, size, "program of block %" PRIu32 " page %zu (0x%" PRIx64 ")", sector,
@@ -250,6 +259,10 @@ void fc_chip_describe_op(const fc_chip_t *chip, const fc_op_t *op, char *text, s
 
 void fc_chip_describe_tear(const fc_chip_t *chip, const fc_op_t *op, fc_tear_t tear, char *text, size_t size)
 {
+    if (op->kind == FC_OP_STATUS) {
+        fc_status_describe_tear(chip, op, tear, text, size);
+        return;
+    }
     const fc_tear_shape_t shape = shape_of(chip, op, tear);
     type_of(chip, tear.kind)->describe(&shape, text, size);
 }

@@ -31,7 +31,7 @@ static void on_runaway(void *ctx)
 {
     fc_board_t *const board = ctx;
     if (board->calls.pulse.call != NULL) {
-        fc_fail(board, FC_FINDING_HANG, fc_label("%s runs away", board->calls.pulse.call).text,
+        fc_hang(board, 1, fc_label("%s runs away", board->calls.pulse.call).text,
                 "%s made %s programs and erases without returning, {when}", board->calls.pulse.call,
                 fc_count_label(board->calls.most_ops).text);
     }
@@ -48,7 +48,8 @@ static void on_op(void *ctx, const fc_op_t *op)
     fc_record_op(&board->recorder, op);
     if (board->transcript != NULL) {
         fc_transcribe(board,
-                      (fc_transcript_entry_t){FC_ENTRY_OP, op->kind, .place = op->offset, .len = op->len},
+                      (fc_transcript_entry_t){FC_ENTRY_OP, op->kind, .call_path = fc_spi_tag(board->chip),
+                                              .place = op->offset, .len = op->len},
                       op->data);
     }
 }
@@ -97,6 +98,7 @@ static bool assemble(fc_board_t *board)
     board->calls.most_ops = OPS_PER_CALL + CHIPS_PER_CALL * (config.part.size / config.part.page_size);
     *fc_chip_hooks(board->chip) = (fc_chip_hooks_t){
         .violation = on_violation, .power_lost = on_power_lost, .runaway = on_runaway, .ctx = board};
+    fc_board_watch_spi(board);
     fc_chip_set_viewer(board->chip, fc_board_view, board);
     board->recorder.journal = &board->journal;
     board->recorder.chip = board->chip;

@@ -15,6 +15,7 @@
 #include "monitor.h"
 #include "outage.h"
 #include "process/worker.h"
+#include "spi.h"
 #include "transcript.h"
 
 /* How the code under test is kept apart from the harness. All zeros is a worker that prints freely. */
@@ -76,6 +77,7 @@ struct fc_board {
     fc_boots_t boots;            /* by boot.c */
     fc_calls_t calls;            /* by fc_call_begin() and fc_call_end() */
     fc_outage_t outage;          /* by outage.c */
+    fc_spi_watch_t spi;          /* by spi.c */
     unsigned unwatched;          /* FC_UNWATCHED_ bits; by loads.c */
     fc_transcript_t *transcript; /* or NULL */
     fc_board_t *twin;            /* for comparing with, or NULL; it is destroyed with this one */

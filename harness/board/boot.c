@@ -125,14 +125,18 @@ bool fc_boot(fc_board_t *board, fc_boot_t boot, fc_body_t body, void *ctx)
         !fc_board_save_image(board, boots->isolation.saved_image)) {
         return false;
     }
-    fc_transcribe(board, (fc_transcript_entry_t){.kind = FC_ENTRY_BOOT}, NULL);
     fc_chip_power_on(board->chip, boot.number);
+    fc_transcribe(board,
+                  (fc_transcript_entry_t){FC_ENTRY_BOOT,
+                                          .name = fc_spi_boot_is_warm(board->chip) ? "restart" : "power on"},
+                  NULL);
     fc_chip_set_quiet(board->chip, boot.is_quiet);
     if (boot.is_mixed) {
         fc_chip_mix_unstable_bits(board->chip);
     }
     (forks && boots->count != boots->isolation.direct_boot ? boot_forked : boot_here)(board, body, ctx);
     fc_outage_end_call(board);
+    fc_board_power_off(board);
     if (board->code->any && !boots->isolation.in_process && boots->count % BOOTS_PER_TRIM == 0) {
         fc_capture_trim(&board->calls.pulse);
     }

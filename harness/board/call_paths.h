@@ -23,7 +23,8 @@ enum {
     FC_ROOT_REQUEST,
     FC_ROOT_CACHED_WRITE,
     FC_ROOT_FAILED_CALL, /* plus the number of its FC_ON_ bit */
-    FC_CALL_PATH_ROOTS = FC_ROOT_FAILED_CALL + 4,
+    FC_ROOT_TRANSFER = FC_ROOT_FAILED_CALL + 4,
+    FC_CALL_PATH_ROOTS,
 };
 
 typedef struct {

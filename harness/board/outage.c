@@ -31,19 +31,14 @@ static uint32_t call_path_of(fc_board_t *board, unsigned kind)
                              &board->calls.entry);
 }
 
-bool fc_outage_has_run_away(const fc_board_t *board)
-{
-    return board->outage.failed_in_beat > MOST_RETRIES + board->outage.dev.geometry.disk_size / WORD;
-}
-
 static void count_failure(fc_board_t *board)
 {
     fc_outage_t *const outage = &board->outage;
     outage->failed++;
     outage->failed_in_beat = outage->beat == board->calls.pulse.beat ? outage->failed_in_beat + 1 : 1;
     outage->beat = board->calls.pulse.beat;
-    if (fc_outage_has_run_away(board)) {
-        fc_fail(board, FC_FINDING_HANG, fc_label("%s retries", board->calls.entry.name).text,
+    if (outage->failed_in_beat > MOST_RETRIES + outage->dev.geometry.disk_size / WORD) {
+        fc_hang(board, 0, fc_label("%s retries", board->calls.entry.name).text,
                 "%s made %s calls that failed, without returning, {when}", board->calls.entry.name,
                 fc_count_label(outage->failed_in_beat - 1).text);
     }
@@ -64,6 +59,7 @@ static bool fails(fc_board_t *board, const request_t *request)
     }
     if (call == wanted) {
         outage->kind = request->kind;
+        outage->is_transfer = request->cmd == FC_CMD_SPI;
         outage->addr = request->addr;
         outage->len = request->len;
         outage->op = (fc_op_t){0};
@@ -187,10 +183,24 @@ static esp_err_t outage_sync(esp_blockdev_handle_t dev)
                                                           : fc_dev_sync(board->outage.chip);
 }
 
+/* A transfer that fails clocks nothing, and chip select rises. It counts as a read. */
+static esp_err_t transfer(fc_board_t *board, fc_spi_t *bytes)
+{
+    if (!fails(board, &(request_t){.kind = FC_ON_READ, .len = bytes->len, .cmd = FC_CMD_SPI})) {
+        return fc_dev_ioctl(board->outage.chip, FC_CMD_SPI, bytes);
+    }
+    leave_junk(board, bytes->in, bytes->len);
+    (void)fc_dev_ioctl(board->outage.chip, FC_CMD_SPI, &(fc_spi_t){0});
+    return board->scenario->faults.errors.code;
+}
+
 static esp_err_t outage_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *args)
 {
     fc_board_t *const board = dev->ctx;
     const fc_part_t *const part = &board->scenario->chip.part;
+    if (args != NULL && cmd == FC_CMD_SPI) {
+        return transfer(board, args);
+    }
     if (args != NULL && cmd == ESP_BLOCKDEV_CMD_ERASE_CONTENTS) {
         const esp_blockdev_cmd_arg_erase_t *const range = args;
         return change(board, &(request_t){FC_ON_ERASE, range->start_addr, range->erase_len, NULL, cmd, args});
@@ -243,8 +253,9 @@ void fc_outage_describe(const fc_board_t *board, char *text, size_t size)
     const fc_outage_t *const outage = &board->outage;
     const fc_call_errors_t *const errors = &board->scenario->faults.errors;
     const bool changes = outage->kind == FC_ON_WRITE || outage->kind == FC_ON_ERASE;
-    fc_label_t what = outage->kind == FC_ON_SYNC
-                          ? fc_label("sync")
+    fc_label_t what = outage->kind == FC_ON_SYNC ? fc_label("sync")
+                      : outage->is_transfer
+                          ? fc_label("transfer of %zu byte%s", outage->len, fc_plural(outage->len))
                           : fc_label("%s of 0x%" PRIx64 " (%zu byte%s)",
                                      !changes                      ? "read"
                                      : outage->kind == FC_ON_WRITE ? "program"

@@ -41,6 +41,7 @@ typedef struct {
 
     /* The first call that failed. */
     unsigned kind;
+    bool is_transfer;
     uint64_t addr;
     size_t len;
     fc_op_t op; /* at which it stopped, without its data; the length is 0 for a read or a sync */
@@ -58,8 +59,6 @@ esp_blockdev_handle_t fc_outage_open(fc_board_t *board, esp_blockdev_handle_t ch
 void fc_outage_begin(fc_board_t *board);
 /* Takes back the hook of a failing call, which a boot may end in. */
 void fc_outage_end_call(fc_board_t *board);
-/* Whether the boot was ended for retrying without end. */
-bool fc_outage_has_run_away(const fc_board_t *board);
 /* Appends words such as "erase of sector 1 (0x1000) returned FAIL, with nothing done". */
 void fc_outage_describe(const fc_board_t *board, char *text, size_t size);
 /* How many calls have been made to fail in this boot, by an outage or by `inject`. */

@@ -21,7 +21,8 @@ static fc_label_t when_label(const fc_moment_t *moment)
 
 void fc_failure_reword(fc_failure_t *failure, const char *words, bool drops_op)
 {
-    static const char *const old[] = {"after the cut", "after a cut", "after the failed call"};
+    static const char *const old[] = {"after the cut", "after a cut", "after the failed call",
+                                      "after the reset"};
     for (size_t i = 0; i < sizeof old / sizeof *old; i++) {
         char *const found = strstr(failure->message, old[i]);
         if (found != NULL) {
@@ -45,8 +46,7 @@ static void compose(const fc_board_t *board, fc_failure_t *failure, fc_finding_k
                        .is_refusal = kind == FC_FINDING_EXPECTATION && board->calls.last_status != ESP_OK,
                        .step = board->outcome.moment.step,
                        .boot = board->boots.count,
-                       .status = board->calls.last_status,
-                       .cost = kind == FC_FINDING_HANG ? SLOW_FAILURE_COST : 0};
+                       .status = board->calls.last_status};
     /* The last "{when}", since a user's own text may hold the same letters. */
     const char *when = NULL;
     for (const char *found = text; (found = strstr(found, "{when}")) != NULL; found++) {
@@ -57,7 +57,9 @@ static void compose(const fc_board_t *board, fc_failure_t *failure, fc_finding_k
               when != NULL ? when_label(&board->outcome.moment).text : "",
               when != NULL ? when + strlen("{when}") : "");
     if (failure->origin != FC_BY_CUT) {
-        fc_failure_reword(failure, failure->origin == FC_BY_ERROR ? "the failed call" : "the flip", false);
+        static const char *const words[] = {
+            [FC_BY_ERROR] = "the failed call", [FC_BY_FLIP] = "the flip", [FC_BY_RESET] = "the reset"};
+        fc_failure_reword(failure, words[failure->origin], false);
     }
     /* A bad request is the same fault whenever it is made. A loss that shows only later is another one. */
     const bool timeless = kind == FC_FINDING_ERASE_BEFORE_WRITE || kind == FC_FINDING_CONTRACT;
@@ -76,6 +78,15 @@ void fc_fail(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const
     char text[sizeof board->outcome.failure.message];
     FC_FORMAT_ARGS(text, sizeof text, format);
     compose(board, &board->outcome.failure, kind, cause, text);
+    fc_end_boot(board);
+}
+
+void fc_hang(fc_board_t *board, uint32_t cost, const char *cause, const char *format, ...)
+{
+    char text[sizeof board->outcome.failure.message];
+    FC_FORMAT_ARGS(text, sizeof text, format);
+    compose(board, &board->outcome.failure, FC_FINDING_HANG, cause, text);
+    board->outcome.failure.cost = cost;
     fc_end_boot(board);
 }
 

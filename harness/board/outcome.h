@@ -32,9 +32,9 @@ typedef struct {
     const char *pass; /* such as " of the restless pass"; NULL in the steps as written */
 } fc_moment_t;
 
-typedef enum { FC_BY_CUT, FC_BY_ERROR, FC_BY_FLIP } fc_origin_t;
+typedef enum { FC_BY_CUT, FC_BY_ERROR, FC_BY_FLIP, FC_BY_RESET } fc_origin_t;
 
-/* The fault that a failure is blamed on: the first cut, or else the failed call or the flip. */
+/* The fault that a failure is blamed on: the first cut or reset, or else the failed call or the flip. */
 typedef struct {
     fc_origin_t origin;
     fc_call_paths_t *paths; /* NULL unless there is one with a call path */
@@ -79,6 +79,9 @@ typedef struct {
 
 /* In a format, "{when}" stands for the moment. */
 _Noreturn void fc_fail(fc_board_t *board, fc_finding_kind_t kind, const char *cause, const char *format, ...)
+    FC_PRINTF(4, 5);
+/* The same for a hang that was found by counting, at that cost: see fc_failure_t. */
+_Noreturn void fc_hang(fc_board_t *board, uint32_t cost, const char *cause, const char *format, ...)
     FC_PRINTF(4, 5);
 /* The same for an error of the last call that may be right: see fc_failure_t.is_refusal. */
 _Noreturn void fc_refuse_op(fc_board_t *board, const char *cause, const char *format, ...) FC_PRINTF(3, 4);

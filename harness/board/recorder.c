@@ -102,12 +102,15 @@ void fc_record_op(fc_recorder_t *recorder, const fc_op_t *op)
         return;
     }
     const uint64_t call = fc_chip_call_count(recorder->chip);
+    const uint32_t begun_by = fc_spi_tag(recorder->chip);
     record(recorder,
            (fc_event_t){.kind = FC_EVENT_OP,
                         .detail = (uint8_t)op->kind,
                         .continues = call == recorder->last_call,
-                        .call_path =
-                            fc_call_path_here(recorder->call_paths, FC_ROOT_OP + op->kind, recorder->entry),
+                        .call_path = begun_by != 0
+                                         ? begun_by
+                                         : fc_call_path_here(recorder->call_paths, FC_ROOT_OP + op->kind,
+                                                             recorder->entry),
                         .place = op->offset,
                         .len = op->len},
            op->data);
@@ -141,6 +144,31 @@ void fc_record_event(fc_recorder_t *recorder, fc_event_kind_t kind, uint64_t add
         record(recorder,
                (fc_event_t){.kind = (uint8_t)kind, .call_path = call_path, .place = addr, .len = len}, data);
     }
+}
+
+void fc_record_transfer(fc_recorder_t *recorder, bool follows_op)
+{
+    fc_call_paths_t *const paths = recorder->call_paths;
+    fc_spi_state_t state;
+    if (recorder->is_on) {
+        record(recorder,
+               (fc_event_t){.kind = FC_EVENT_TRANSFER,
+                            .detail = follows_op,
+                            .call_path =
+                                follows_op
+                                    ? fc_call_path_of_entry(paths, FC_ROOT_TRANSFER, recorder->entry->name)
+                                    : fc_call_path_here(paths, FC_ROOT_TRANSFER, recorder->entry),
+                            .len = fc_spi_save(recorder->chip, &state)},
+               (const uint8_t *)&state);
+    }
+}
+
+fc_label_t fc_transfer_label(const fc_chip_t *chip, const fc_event_t *event)
+{
+    const fc_spi_command_t command = fc_spi_last_command(chip, fc_event_data(event), event->len);
+    fc_label_t label;
+    fc_spi_describe_command(chip, &command, label.text, sizeof label.text);
+    return label;
 }
 
 void fc_record_copy(fc_recorder_t *recorder, const fc_event_t *event)

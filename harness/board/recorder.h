@@ -12,7 +12,8 @@
 #include "call_paths.h"
 #include "model/scenario.h"
 
-#include "flashcut/trace.h"
+#include "flashcut/spi_chip.h"
+#include "flashcut/text.h"
 
 #define FC_PENDING_EDITS 256U
 
@@ -24,12 +25,14 @@ typedef enum {
     FC_EVENT_SPY_WRITE, /* these three as seen from above a layer that may reorder */
     FC_EVENT_SPY_ERASE,
     FC_EVENT_SPY_SYNC,
+    FC_EVENT_TRANSFER, /* its data is what an SPI chip then held besides its cells; replaying needs none of it
+                        */
 } fc_event_kind_t;
 
 /* In the log, an event is followed by its data. */
 typedef struct {
     uint8_t kind;
-    uint8_t detail; /* an op's kind, an edit's array, or whether a step is the first of a boot */
+    uint8_t detail; /* an op's kind, an edit's array, whether a step is the first of a boot, or see below */
     bool has_data;
     bool continues; /* an op of the same call to the chip as the op before */
     union {
@@ -94,6 +97,7 @@ void fc_record_step(fc_recorder_t *recorder, uint64_t number, const fc_step_t *s
                     uint64_t progress);
 void fc_record_event(fc_recorder_t *recorder, fc_event_kind_t kind, uint64_t addr, const uint8_t *data,
                      size_t len);
+void fc_record_transfer(fc_recorder_t *recorder, bool follows_op);
 /* Logs an event of an earlier trace again. */
 void fc_record_copy(fc_recorder_t *recorder, const fc_event_t *event);
 
@@ -112,6 +116,15 @@ static inline fc_op_t fc_event_op(const fc_event_t *event)
 {
     return (fc_op_t){(fc_op_kind_t)event->detail, (uint32_t)event->len, event->place, fc_event_data(event)};
 }
+
+/* Whether it stands for the last transfer of an op that has returned. The acknowledgement comes next. */
+static inline bool fc_event_follows_op(const fc_event_t *event)
+{
+    return event->kind == FC_EVENT_TRANSFER && event->detail;
+}
+
+/* "06 write enable" */
+fc_label_t fc_transfer_label(const fc_chip_t *chip, const fc_event_t *event);
 
 /* Redoes an op or an edit; other events change nothing. */
 void fc_event_apply(const fc_event_t *event, fc_chip_t *chip, fc_journal_t *journal);

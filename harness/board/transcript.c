@@ -17,6 +17,7 @@ bool fc_transcript_begin(fc_board_t *board, uint64_t detail_from)
     board->transcript->detail_from = detail_from;
     board->transcript->has_detail = detail_from == 0;
     board->calls.pulse.captures_stdout = true;
+    fc_board_transcribe_spi(board);
     fc_recorder_watch(&board->recorder);
     return true;
 }
@@ -56,6 +57,21 @@ void fc_transcribe_output(fc_board_t *board)
     }
 }
 
+/* Counts a command that is the same as the last entry, with the same answer. */
+static bool repeats_last(fc_transcript_t *transcript, const fc_transcript_entry_t *entry)
+{
+    if (entry->kind != FC_ENTRY_COMMAND || transcript->end == transcript->first) {
+        return false;
+    }
+    fc_transcript_entry_t *const last = &transcript->entries[transcript->end - 1 - transcript->first];
+    const bool repeats = last->kind == entry->kind && last->opcode == entry->opcode &&
+                         last->fate == entry->fate && last->place == entry->place &&
+                         last->len == entry->len && last->times < UINT32_MAX &&
+                         memcmp(last->head, entry->head, sizeof entry->head) == 0;
+    last->times += repeats;
+    return repeats;
+}
+
 void fc_transcribe(fc_board_t *board, fc_transcript_entry_t entry, const uint8_t *data)
 {
     fc_transcript_t *const transcript = board->transcript;
@@ -66,17 +82,20 @@ void fc_transcribe(fc_board_t *board, fc_transcript_entry_t entry, const uint8_t
         entry.step < FC_STEP_IN_SETUP) {
         fc_transcript_begin_detail(board);
     }
+    const bool is_access =
+        entry.kind == FC_ENTRY_READ || entry.kind == FC_ENTRY_OP || entry.kind == FC_ENTRY_COMMAND;
+    if (data != NULL) {
+        memcpy(entry.head, data, (size_t)fc_min_u64(entry.len, sizeof entry.head));
+    }
+    if ((is_access && !transcript->has_detail && !fc_entry_is_odd(&entry)) ||
+        repeats_last(transcript, &entry)) {
+        return;
+    }
     fc_transcribe_output(board);
-    if (entry.kind == FC_ENTRY_READ || entry.kind == FC_ENTRY_OP) {
-        if (!transcript->has_detail) {
-            return;
-        }
+    if (is_access && entry.call_path == 0) {
         entry.call_path = fc_call_path_here(
             board->recorder.call_paths, entry.kind == FC_ENTRY_OP ? FC_ROOT_OP + entry.op : FC_ROOT_REQUEST,
             &board->calls.entry);
-    }
-    if (data != NULL) {
-        memcpy(entry.head, data, (size_t)fc_min_u64(entry.len, sizeof entry.head));
     }
     add(transcript, &entry);
 }

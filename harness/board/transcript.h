@@ -9,26 +9,47 @@
 
 #include "outcome.h"
 
-#include "flashcut/trace.h"
+#include "flashcut/spi_chip.h"
 
 #define FC_TRANSCRIPT_ENTRIES ((size_t)1 << 17)
 #define FC_TRANSCRIPT_TEXT ((size_t)256 << 10)
 #define FC_TRANSCRIPT_FILE_OPS 4096U
 
-typedef enum { FC_ENTRY_BOOT, FC_ENTRY_CALL, FC_ENTRY_READ, FC_ENTRY_OP, FC_ENTRY_OUTPUT } fc_entry_kind_t;
+typedef enum {
+    FC_ENTRY_BOOT,
+    FC_ENTRY_CALL,
+    FC_ENTRY_READ,
+    FC_ENTRY_OP,
+    FC_ENTRY_OUTPUT,
+    FC_ENTRY_COMMAND,    /* over SPI, other than a read of cells */
+    FC_ENTRY_UNFINISHED, /* an operation that nothing waited for */
+} fc_entry_kind_t;
 
 typedef struct {
     fc_entry_kind_t kind;
     fc_op_kind_t op;
     esp_err_t status;   /* of a read */
     uint32_t call_path; /* of a read or an operation */
-    const char *name;   /* of a call */
+    const char *name;   /* of a call; for a boot or an unfinished operation, words */
     uint64_t step;      /* of a call */
     uint64_t place; /* an address, a key, an app's step, the number of a file op, or an offset in the text */
     uint64_t len;
     bool is_file_op; /* a call that stands for all those of the op */
     uint8_t head[8]; /* of the data that was read or programmed */
+
+    /* Of an SPI command: see fc_spi_command_t. */
+    uint32_t times; /* in a row, as polls are; 0 for any other entry */
+    uint8_t opcode;
+    uint8_t fate;
+    bool has_address;
+    bool only_reads;
 } fc_transcript_entry_t;
+
+/* These are taken even without detail, since one may be the cause of a failure much later. */
+static inline bool fc_entry_is_odd(const fc_transcript_entry_t *entry)
+{
+    return entry->fate != FC_SPI_OBEYED || entry->kind == FC_ENTRY_UNFINISHED;
+}
 
 typedef struct {
     uint64_t detail_from; /* the step from which reads, operations and output are taken */

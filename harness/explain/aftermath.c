@@ -12,6 +12,7 @@
 #define LINES_FIRST 150U
 #define LINES_LAST 200U
 #define OPS_IN_TIMELINE 6U
+#define READ_STATUS 0x05U
 
 typedef struct {
     fc_story_t *story;
@@ -28,12 +29,20 @@ static bool is_reading_call(const fc_transcript_entry_t *entry)
     return entry->kind == FC_ENTRY_CALL && fc_is_one_of(entry->name, "get read");
 }
 
+/* A single look at the status is folded with the reads around it. */
+static bool is_read(const fc_transcript_entry_t *entry)
+{
+    return entry->kind == FC_ENTRY_READ ||
+           (entry->only_reads && entry->times == 1 && entry->opcode == READ_STATUS);
+}
+
 static bool touches_torn_cells(const teller_t *teller, const fc_transcript_entry_t *read)
 {
     const fc_part_t *const part = &teller->board->scenario->chip.part;
     const fc_op_t *const torn = &teller->story->torn;
     const uint64_t offset = read->place + read->place / part->page_size * part->spare_size;
-    return offset < torn->offset + torn->len && torn->offset < offset + fc_max_u64(read->len, 1);
+    return read->kind == FC_ENTRY_READ && torn->kind != FC_OP_STATUS && offset < torn->offset + torn->len &&
+           torn->offset < offset + fc_max_u64(read->len, 1);
 }
 
 static void append_caller(const teller_t *teller, uint32_t call_path, char *text, size_t size)
@@ -77,8 +86,12 @@ static void add_line(const teller_t *teller, const char *mark, const char *text)
 
 static void tell_access(const teller_t *teller, const fc_transcript_entry_t *entry, bool with_caller)
 {
-    char text[FC_STORY_LINE];
-    if (entry->kind == FC_ENTRY_READ) {
+    char text[FC_STORY_LINE] = "";
+    if (entry->times != 0) {
+        fc_append_command(teller->board, entry, text, sizeof text);
+        fc_append(text, sizeof text, "%s",
+                  entry->times > 1 ? fc_label(", %s times", fc_count_label(entry->times).text).text : "");
+    } else if (entry->kind == FC_ENTRY_READ) {
         fc_format(text, sizeof text, "read of 0x%" PRIx64 " (%" PRIu64 " byte%s)", entry->place, entry->len,
                   fc_plural(entry->len));
     } else {
@@ -89,7 +102,7 @@ static void tell_access(const teller_t *teller, const fc_transcript_entry_t *ent
     if (entry->status != ESP_OK) {
         fc_append(text, sizeof text, ": %s",
                   entry->status == FC_ERR_UNCORRECTABLE ? "ECC ERROR" : fc_status_label(entry->status).text);
-    } else if (entry->kind == FC_ENTRY_READ || entry->op == FC_OP_PROGRAM) {
+    } else if (entry->times == 0 && (entry->kind == FC_ENTRY_READ || entry->op == FC_OP_PROGRAM)) {
         fc_append_head(text, sizeof text, entry->head, entry->len);
     }
     if (with_caller) {
@@ -119,18 +132,18 @@ static uint64_t tell_reads(teller_t *teller, uint64_t number)
     const fc_transcript_t *const transcript = teller->transcript;
     uint64_t end = number;
     uint64_t left = 0;
-    for (; end < transcript->end && (fc_transcript_at(transcript, end)->kind == FC_ENTRY_READ ||
-                                     is_reading_call(fc_transcript_at(transcript, end)));
+    for (; end < transcript->end &&
+           (is_read(fc_transcript_at(transcript, end)) || is_reading_call(fc_transcript_at(transcript, end)));
          end++) {
-        left += fc_transcript_at(transcript, end)->kind == FC_ENTRY_READ;
+        left += is_read(fc_transcript_at(transcript, end));
     }
     for (uint64_t shown = 0, folded = 0, of_torn = 0; number < end; number++) {
         const fc_transcript_entry_t *const read = fc_transcript_at(transcript, number);
-        if (read->kind != FC_ENTRY_READ) {
+        if (!is_read(read)) {
             continue;
         }
-        const bool stands_out =
-            read->status != ESP_OK || (touches_torn_cells(teller, read) && of_torn++ < READS_FIRST);
+        const bool stands_out = read->status != ESP_OK || fc_entry_is_odd(read) ||
+                                (touches_torn_cells(teller, read) && of_torn++ < READS_FIRST);
         if (--left >= READS_LAST && shown++ >= READS_FIRST && !stands_out) {
             folded++;
             continue;
@@ -162,19 +175,21 @@ static void tell_all(teller_t *teller, uint64_t number)
     while (number < teller->transcript->end) {
         const fc_transcript_entry_t *const entry = fc_transcript_at(teller->transcript, number);
         follow_boots(teller, entry);
-        if (entry->kind == FC_ENTRY_READ || is_reading_call(entry)) {
+        if (is_read(entry) || is_reading_call(entry)) {
             number = tell_reads(teller, number);
             continue;
         }
         number++;
         if (entry->kind == FC_ENTRY_OUTPUT) {
             tell_output(teller, entry);
-        } else if (entry->kind == FC_ENTRY_OP && takes_line(teller, false)) {
+        } else if (!takes_line(teller, false)) {
+            continue;
+        } else if (entry->kind == FC_ENTRY_BOOT) {
+            add_line(teller, "BOOT", fc_label("%s, mount and check", entry->name).text);
+        } else if (entry->kind == FC_ENTRY_CALL) {
+            add_line(teller, "op", fc_call_words(teller->transcript, entry).text);
+        } else {
             tell_access(teller, entry, true);
-        } else if (entry->kind != FC_ENTRY_OP && takes_line(teller, false)) {
-            add_line(teller, entry->kind == FC_ENTRY_BOOT ? "BOOT" : "op",
-                     entry->kind == FC_ENTRY_BOOT ? "power on, mount and check"
-                                                  : fc_call_words(teller->transcript, entry).text);
         }
     }
 }
@@ -184,7 +199,7 @@ static void sum_up_recovery(teller_t *teller, uint64_t number, bool lists)
 {
     fc_story_t *const story = teller->story;
     const fc_transcript_entry_t *read = NULL;
-    uint64_t counts[FC_OP_MARK_BAD + 1] = {0};
+    uint64_t counts[FC_OP_STATUS + 1] = {0};
     uint64_t ops = 0;
     for (; number < teller->transcript->end && (teller->boots == 0 || teller->is_recovering); number++) {
         const fc_transcript_entry_t *const entry = fc_transcript_at(teller->transcript, number);
@@ -233,6 +248,9 @@ void fc_tell_aftermath(fc_story_t *story, const fc_board_t *board, const fc_fail
                                                                                      : transcript->detail_at);
     if (transcript != NULL && story->cut_count != 0) {
         sum_up_recovery(&teller, start, !in_full);
+    }
+    if (transcript != NULL) {
+        fc_tell_oddities(story, board);
     }
     story->timeline_count = story->line_count;
     if (transcript != NULL && in_full) {

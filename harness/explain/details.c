@@ -124,6 +124,10 @@ void fc_add_details(fc_job_t *job, fc_finding_t *finding, const fc_failure_t *fa
     if (has_cuts && story->then[0] != '\0') {
         ADD(&writer, "then   %s", story->then);
     }
+    for (size_t i = 0; story != NULL && i < story->oddity_count; i++) {
+        ADD(&writer, "chip   %s", story->oddities[i].text);
+        add_calls(&writer, "  in", &story->oddities[i].calls, NULL);
+    }
     if (failure->detail[0] != '\0') {
         ADD(&writer, "%s", failure->detail);
     }

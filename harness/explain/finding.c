@@ -72,7 +72,7 @@ fc_finding_t *fc_add_sighting(fc_job_t *job, const fc_sighting_t *sighting)
 {
     fc_result_t *const result = job->result;
     const fc_failure_t *const failure = sighting->failure;
-    static const char *const origins[] = {"", ", by a failed call", ", by a flip"};
+    static const char *const origins[] = {"", ", by a failed call", ", by a flip", ", by a reset"};
     char cause[sizeof failure->cause + 64];
     fc_token_text_t rank;
     fc_format(cause, sizeof cause, "%s%s%s%s", failure->cause,

@@ -122,7 +122,7 @@ static void try_without_cut(shrinker_t *shrinker)
     const fc_path_t uncut = {
         .pass = path->pass, .is_marked = path->pass == FC_PASS_STEPS, .step = path->step};
     const fc_failure_t *const found = &shrinker->trial.failures[0];
-    if (path->count == 1 && shrinker->failure.origin == FC_BY_CUT && !shrinker->failure.is_late &&
+    if (path->count == 1 && !fc_fault_is_boot(path->faults[0].kind) && !shrinker->failure.is_late &&
         path->pass != FC_PASS_FIRST_BOOT && fc_rerun(shrinker->job, &uncut, 0, &shrinker->trial) &&
         shrinker->trial.failure_count != 0 && strcmp(found->cause, shrinker->failure.cause) == 0) {
         *path = uncut;

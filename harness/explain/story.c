@@ -51,7 +51,10 @@ static void add_op(fc_story_t *story, const fc_board_t *board, const char *mark,
     } else if (event->kind == FC_EVENT_SPY_WRITE) {
         fc_format(text, sizeof text, "write of 0x%llx into the cache", (unsigned long long)event->place);
     }
-    if (event->has_data) {
+    if (event->kind == FC_EVENT_TRANSFER) {
+        fc_format(text, sizeof text, "%s",
+                  fc_event_follows_op(event) ? "returned" : fc_transfer_label(board->chip, event).text);
+    } else if (event->has_data) {
         fc_append_head(text, sizeof text, fc_event_data(event), event->len);
     }
     fc_story_add_line(story, mark, where, text);
@@ -83,13 +86,13 @@ static void tell_points_before(fc_story_t *story, const fc_walk_t *walk, bool wi
 
 static void tell_last_ops(fc_story_t *story, const fc_board_t *board, fc_trace_t recovery, uint64_t most)
 {
-    uint64_t left = fc_trace_op_count(recovery);
+    uint64_t left = fc_trace_changes(recovery);
     if (left > most) {
         fc_story_add_line(story, "", "recovery",
                           fc_label("(%s earlier)", fc_count_label(left - most).text).text);
     }
     for (const fc_event_t *event = recovery.first; left != 0; event = fc_event_next(event)) {
-        if (event->kind == FC_EVENT_OP && left-- <= most) {
+        if ((event->kind == FC_EVENT_OP || event->kind == FC_EVENT_TRANSFER) && left-- <= most) {
             add_op(story, board, "", "recovery", event);
         }
     }
@@ -124,7 +127,7 @@ static void note_cut(fc_story_t *story, const fc_injection_t *injection)
     if (!point->is_nested) {
         story->step = point->step_number;
         story->op = op_in_flight(board, point->step_number, calls.entry != NULL ? calls.entry : "a call");
-        story->op_had_returned = point->event->kind == FC_EVENT_ACK;
+        story->op_had_returned = point->event->kind == FC_EVENT_ACK || fc_event_follows_op(point->event);
     }
 }
 
@@ -183,9 +186,11 @@ void fc_tell_fault(void *ctx, const fc_injection_t *injection)
     const fc_label_t where = !point.is_nested || injection->fault->follow_up == FC_FOLLOW_ONE_OP
                                  ? step_label(&point)
                                  : fc_label("recovery");
+    const bool is_reset = injection->type == &fc_fault_reset;
     note_cut(story, injection);
     char *const text = story->cuts[story->cut_count++].text;
-    fc_format(text, FC_STORY_LINE, "cut %zu  %s%s, ", story->cut_count,
+    fc_format(text, FC_STORY_LINE, "%-6s %s%s, ",
+              is_reset ? "reset" : fc_label("cut %zu", story->cut_count).text,
               point.is_nested       ? "in "
               : story->lead != NULL ? story->lead
                                     : "",
@@ -196,7 +201,8 @@ void fc_tell_fault(void *ctx, const fc_injection_t *injection)
         fc_append(text, FC_STORY_LINE, ", at %s boots in a row",
                   fc_count_label(injection->fault->times).text);
     }
-    fc_story_add_line(story, fc_label("CUT %zu", story->cut_count).text, where.text, text + lead);
+    fc_story_add_line(story, is_reset ? "RESET" : fc_label("CUT %zu", story->cut_count).text, where.text,
+                      text + lead);
     for (unsigned i = 0; !point.is_nested && i < OPS_AFTER && fc_point_next(&point); i++) {
         add_op(story, walk->board, "never", step_label(&point).text, point.event);
     }

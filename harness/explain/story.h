@@ -8,6 +8,7 @@
 #define FC_STORY_LINE 240U
 #define FC_STORY_LINES 600U
 #define FC_OPS_SHOWN 20U
+#define FC_ODDITIES_SHOWN 4U
 
 typedef struct {
     char text[FC_STORY_LINE];
@@ -40,6 +41,8 @@ typedef struct {
     fc_file_op_text_t steps[FC_OPS_SHOWN]; /* a file system's ops, if they all fit */
     size_t step_count;
     bool steps_follow_setup;
+    fc_told_cut_t oddities[FC_ODDITIES_SHOWN];
+    size_t oddity_count;
 
     size_t line_count;
     size_t timeline_count; /* the first lines, which a finding keeps */
@@ -57,6 +60,10 @@ fc_label_t fc_call_words(const fc_transcript_t *transcript, const fc_transcript_
 
 /* aftermath.c. Goes on from the last cut by the board's transcript. `failure` may be NULL. */
 void fc_tell_aftermath(fc_story_t *story, const fc_board_t *board, const fc_failure_t *failure, bool in_full);
+
+/* commands.c. The second sets the story's oddities: the latest of each kind and place. */
+void fc_append_command(const fc_board_t *board, const fc_transcript_entry_t *entry, char *text, size_t size);
+void fc_tell_oddities(fc_story_t *story, const fc_board_t *board);
 
 /* ops.c. Sets the story's ops, steps and last write: up to the first cut, if the failure needs one. */
 void fc_tell_ops(fc_story_t *story, const fc_board_t *board, const fc_failure_t *failure);

@@ -186,7 +186,7 @@ static bool find_point(const fc_explorer_t *explorer, const fc_path_t *path, con
     const fc_level_t *const level = &explorer->levels[explorer->depth];
     uint64_t index = fault->point;
     if (repeats) {
-        const uint64_t ops = fc_trace_op_count(level->trace);
+        const uint64_t ops = fc_trace_changes(level->trace);
         if (ops == 0) {
             return false;
         }
@@ -301,7 +301,8 @@ static bool make_cut(fc_explorer_t *explorer, const fc_path_t *path, const fc_vi
                                                      : fc_walk_to(&from->walk, &point));
 
     if (explorer->depth == 0) {
-        board->outcome.culprit = (fc_culprit_t){FC_BY_CUT, explorer->call_paths, point.event->call_path};
+        board->outcome.culprit =
+            (fc_culprit_t){fc_fault_types[fault->kind]->origin, explorer->call_paths, point.event->call_path};
     }
     fc_level_t *const to = repeats ? from : from + 1;
     const fc_injection_t injection = {fc_fault_types[fault->kind],
@@ -322,6 +323,7 @@ static bool make_cut(fc_explorer_t *explorer, const fc_path_t *path, const fc_vi
     explorer->reach =
         explorer->depth == path->count && !is_in_boot_loop(explorer, path) ? FC_REACHED : FC_ON_THE_WAY;
     fc_outcome_at(&board->outcome, FC_AT_RECOVERY);
+    fc_spi_cancel_warm_reset(board->chip);
     const bool sound = injection.type->make == NULL || injection.type->make(&injection);
     drop_trace(board, to);
     return sound;
@@ -337,8 +339,8 @@ bool fc_visit(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *
     }
     undo_faults_after(explorer, faults_in_place(explorer, path));
     while (explorer->depth < path->count || is_in_boot_loop(explorer, path)) {
-        const bool is_cut = is_in_boot_loop(explorer, path) ||
-                            fc_fault_types[path->faults[explorer->depth].kind]->origin == FC_BY_CUT;
+        const bool is_cut =
+            is_in_boot_loop(explorer, path) || !fc_fault_is_boot(path->faults[explorer->depth].kind);
         if (!(is_cut ? make_cut : make_boot)(explorer, path, visit)) {
             return false;
         }

@@ -32,6 +32,7 @@ typedef enum {
     FC_FAULT_STEP_ERROR,
     FC_FAULT_BOOT_ERROR,
     FC_FAULT_FLIP,
+    FC_FAULT_RESET,
     FC_FAULTS,
 } fc_fault_kind_t;
 

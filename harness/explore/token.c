@@ -99,7 +99,7 @@ static bool may_stand(fc_fault_kind_t kind, bool is_first, bool is_in_op)
     if (fc_fault_types[kind]->reorders || kind == FC_FAULT_STEP_ERROR) {
         return is_first;
     }
-    return fc_fault_types[kind]->origin == FC_BY_CUT || (!is_first && !is_in_op);
+    return !fc_fault_is_boot(kind) || (!is_first && !is_in_op);
 }
 
 static fc_fault_t take_fault(scanner_t *scanner, bool is_first)
@@ -118,10 +118,9 @@ static fc_fault_t take_fault(scanner_t *scanner, bool is_first)
     scanner->next++;
     fault.variant =
         fc_fault_types[fault.kind]->has_variants ? (uint32_t)take_number(scanner, 0, UINT32_MAX) : 0;
-    fault.times =
-        !is_first && !is_in_op && fc_fault_types[fault.kind]->origin == FC_BY_CUT && take(scanner, "x")
-            ? (uint32_t)take_number(scanner, 1, UINT32_MAX)
-            : 1;
+    fault.times = !is_first && !is_in_op && !fc_fault_is_boot(fault.kind) && take(scanner, "x")
+                      ? (uint32_t)take_number(scanner, 1, UINT32_MAX)
+                      : 1;
     return fault;
 }
 
@@ -188,7 +187,7 @@ uint32_t fc_path_cuts(const fc_path_t *path)
     bool ends_in_cut = true;
     for (size_t i = path->count; i-- > 0;) {
         const fc_fault_type_t *const type = fc_fault_types[path->faults[i].kind];
-        ends_in_cut &= type->origin == FC_BY_CUT;
+        ends_in_cut &= !fc_fault_is_boot(path->faults[i].kind);
         cuts += ends_in_cut || type->tear != FC_TEAR_KINDS ? path->faults[i].times : 0;
     }
     return cuts;

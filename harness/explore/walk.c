@@ -29,6 +29,7 @@ bool fc_point_next(fc_point_t *point)
         point->unsynced = event->kind == FC_EVENT_SPY_SYNC ? 0 : point->unsynced;
         point->unsynced += event->kind == FC_EVENT_SPY_WRITE;
         const bool is_point = event->kind == FC_EVENT_ACK ||
+                              (event->kind == FC_EVENT_TRANSFER && !point->reorders) ||
                               event->kind == (point->reorders ? FC_EVENT_SPY_WRITE : FC_EVENT_OP);
         if (is_point && point->step != NULL && (!point->reorders || point->unsynced != 0)) {
             point->index++;
@@ -80,11 +81,11 @@ void fc_walk_leave_reorders(fc_walk_t *walk)
     }
 }
 
-uint64_t fc_trace_op_count(fc_trace_t trace)
+uint64_t fc_trace_count(fc_trace_t trace, fc_event_kind_t kind)
 {
     uint64_t count = 0;
     for (const fc_event_t *event = trace.first; event != trace.end; event = fc_event_next(event)) {
-        count += event->kind == FC_EVENT_OP;
+        count += event->kind == kind;
     }
     return count;
 }

@@ -1,8 +1,9 @@
 /*
  * The points of a trace, and the walk that brings a board to one of them.
  *
- * A point is a place where a fault can be made: a chip operation, or an acknowledgement. Under a layer that
- * may reorder there is a second series of points: the writes that it accepted, and the acknowledgements.
+ * A point is a place where a fault can be made: a chip operation, an SPI transfer that changed the chip,
+ * or an acknowledgement. Under a layer that may reorder there is a second series of points: the writes that
+ * it accepted, and the acknowledgements.
  */
 #ifndef FLASHCUT_WALK_H
 #define FLASHCUT_WALK_H
@@ -40,6 +41,12 @@ bool fc_walk_to(fc_walk_t *walk, const fc_point_t *point);
 /* Brings the chip up to the walk's point, so that the walk can go on in the first series. */
 void fc_walk_leave_reorders(fc_walk_t *walk);
 
-uint64_t fc_trace_op_count(fc_trace_t trace);
+uint64_t fc_trace_count(fc_trace_t trace, fc_event_kind_t kind);
+
+/* The points of a recovery, but for its acknowledgement. */
+static inline uint64_t fc_trace_changes(fc_trace_t trace)
+{
+    return fc_trace_count(trace, FC_EVENT_OP) + fc_trace_count(trace, FC_EVENT_TRANSFER);
+}
 
 #endif

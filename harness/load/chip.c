@@ -9,7 +9,7 @@ static const char chip_keys[] =
     "part size image endurance timing bus reprogram on_violation bad_blocks kind erase_size page_size "
     "write_size spare_size blocks pages_per_block erased_value max_programs zeros_allowed read_time "
     "program_time erase_time max_clock byte_time ecc_bits ecc_step max_bad_blocks pair_distance "
-    "erase_slowdown bit_errors ecc_error sectors map_at";
+    "erase_slowdown bit_errors ecc_error sectors map_at jedec_id status";
 
 /* Reads {typical: , max: }, or one time that serves as both. */
 static fc_duration_t read_duration(const fc_value_t *value, fc_duration_t duration)
@@ -162,6 +162,16 @@ static void read_bad_blocks(const fc_value_t *chip, fc_chip_config_t *config)
     config->bad_blocks = blocks;
 }
 
+static void read_spi_traits(const fc_value_t *chip, const fc_part_t *part, fc_part_traits_t *traits)
+{
+    const fc_value_t given = fc_get(chip, fc_has(chip, "status") ? "status" : "jedec_id");
+    if (given.node != NULL && part->kind != FC_SPI_NOR) {
+        fc_refuse(&given, "only SPI NOR flash takes commands, so only it has this");
+    }
+    traits->jedec_id = (uint32_t)fc_number_or(chip, "jedec_id", FC_UNIT_COUNT, 1, 0xFFFFFF, traits->jedec_id);
+    traits->status = (uint32_t)fc_number_or(chip, "status", FC_UNIT_COUNT, 0, 0xFFFFFF, 0);
+}
+
 void fc_read_chip(const fc_value_t *value, fc_chip_config_t *config, fc_part_traits_t *traits)
 {
     if (!fc_is_kind(value, FC_NODE_SCALAR)) {
@@ -188,6 +198,7 @@ void fc_read_chip(const fc_value_t *value, fc_chip_config_t *config, fc_part_tra
     traits->map_at = fc_has(value, "map_at")
                          ? fc_max_u64(fc_need_number(value, "map_at", FC_UNIT_BYTES, 0, UINT32_MAX), 1)
                          : 0;
+    read_spi_traits(value, &part, traits);
     traits->ecc =
         fc_choice_or(value, "ecc_error", FC_ECC_ERRORS, 0) == FC_ECC_ERROR_NONE ? FC_ECC_SILENT : traits->ecc;
 

@@ -79,8 +79,9 @@ static void read_cuts(const fc_value_t *root, fc_scenario_t *scenario)
     const fc_value_t value = fc_get(root, "power_cuts");
     const bool is_switch = fc_is_kind(&value, FC_NODE_SCALAR);
     if (!is_switch) {
-        fc_allow_keys(&value,
-                      "effort depth tears variants continue boot_loop timeout isolation in_flight durable");
+        fc_allow_keys(
+            &value,
+            "effort depth tears variants continue boot_loop timeout isolation in_flight durable resets");
     }
     bool buffered = false;
     for (size_t i = 0; i < scenario->layer_count; i++) {
@@ -98,6 +99,7 @@ static void read_cuts(const fc_value_t *root, fc_scenario_t *scenario)
     cuts->boot_loop = (uint32_t)fc_number_or(&value, "boot_loop", FC_UNIT_COUNT, 0, 100000000, 0);
     cuts->timeout_ns = fc_number_or(&value, "timeout", FC_UNIT_NANOSECONDS, MILLISECOND,
                                     86400000 * MILLISECOND, 2000 * MILLISECOND);
+    cuts->resets = fc_flag_or(&value, "resets", true);
     cuts->force_fork = fc_choice_or(&value, "isolation", "auto fork", 0) == 1;
     cuts->old_or_new = fc_choice_or(&value, "in_flight", "any old_or_new", 0) == 1;
     cuts->on_sync = fc_choice_or(&value, "durable", "on_return on_sync", buffered) == 1 &&

@@ -127,6 +127,7 @@ typedef struct {
     uint32_t continue_ops;
     uint32_t boot_loop;
     uint64_t timeout_ns;
+    bool resets; /* warm ones, where the code sends SPI commands */
     bool force_fork;
     bool old_or_new;
     bool on_sync;

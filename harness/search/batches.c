@@ -134,7 +134,7 @@ static bool deal_boots(dealer_t *dealer, fc_batch_kind_t batch_kind)
     fc_pick_kind_t of_op = FC_UNPICKED;
     for (fc_point_t point = fc_explorer_points(dealer->pass->recorder, false); fc_point_next(&point);) {
         if (pick_of(dealer->pass, &point, &of_op) != FC_REPRESENTATIVE ||
-            (point.event->kind != FC_EVENT_ACK && !takes_cuts)) {
+            point.event->kind == FC_EVENT_TRANSFER || (point.event->kind != FC_EVENT_ACK && !takes_cuts)) {
             continue;
         }
         dealer->batches->moments += batch_kind == FC_FLIPS;

@@ -6,6 +6,11 @@ static fc_label_t counted(uint64_t count, const char *noun)
     return fc_label("%s %s%s", fc_count_label(count).text, noun, fc_plural(count));
 }
 
+static bool uses_spi(const fc_sweep_t *sweep)
+{
+    return fc_spi_counts(sweep->powered->board->chip)->commands != 0;
+}
+
 static void say_what_was_covered(const fc_sweep_t *sweep)
 {
     const fc_pass_report_t *const reports = sweep->reports;
@@ -26,6 +31,7 @@ static void say_what_was_covered(const fc_sweep_t *sweep)
     if (scenario->cuts.enabled) {
         fc_append(line, sizeof line, "; %s%s in a row", most_cuts > 1 ? "up to " : "",
                   counted(most_cuts, "cut").text);
+        fc_append(line, sizeof line, "%s", uses_spi(sweep) && scenario->cuts.resets ? "; warm resets" : "");
     }
     fc_append(line, sizeof line, "%s%s", scenario->faults.errors.calls != 0 ? "; failed calls" : "",
               scenario->faults.flips ? "; flipped bits" : "");
@@ -66,6 +72,10 @@ static void say_what_limits_left_out(const fc_sweep_t *sweep)
         fc_result_add_untried(result, "depth",
                               "a second cut, in a recovery or in the op after it; leave depth out");
     }
+    if (cuts->enabled && !cuts->resets && uses_spi(sweep)) {
+        fc_result_add_untried(result, "resets",
+                              "resets of the processor with the chip left on; leave resets out");
+    }
     if (cuts->continue_ops == 0) {
         fc_result_add_untried(result, "continue", "any op after a cut, and old age; leave continue out");
     }
@@ -87,6 +97,12 @@ static void say_what_faults_left_out(const fc_sweep_t *sweep)
     } else if (!faults->errors.is_lasting) {
         fc_result_add_untried(result, "lasting",
                               "calls that keep failing, as an endless retry needs; set lasting: true");
+    }
+    if (faults->errors.calls != 0 && uses_spi(sweep)) {
+        fc_result_add_untried(
+            result, "spi_errors",
+            "programs and erases that fail inside the chip: over SPI only transfers fail, as "
+            "reads; sweep the code above the driver without it too");
     }
     if (counts->sampled_calls) {
         fc_result_add_untried(result, "calls",

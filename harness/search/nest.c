@@ -33,7 +33,7 @@ bool fc_check_state(fc_sweeper_t *sweeper, unsigned follow_ups)
                  &(fc_visit_t){.follow_ups = follow_ups, .known = is_fatal ? &sweeper->fatal.failure : NULL});
     fc_counts_t *const counts = &sweeper->pending.counts;
     sweeper->path.judge = explorer->state.running;
-    counts->recovery_wrote |= fc_trace_op_count(fc_explorer_trace(explorer)) != 0;
+    counts->recovery_wrote |= fc_trace_changes(fc_explorer_trace(explorer)) != 0;
     counts->spent_budget |= explorer->state.spent_budget;
     sweeper->cursor.outlasts_budget |= explorer->state.spent_budget;
     counts->met_refusal |= explorer->state.met_refusal;
@@ -111,7 +111,7 @@ void fc_check_tree(fc_sweeper_t *sweeper, fc_scope_t scope)
     if (!fc_check_state(sweeper, scope.follow_ups) || !scope.nests) {
         return;
     }
-    bool wrote = fc_trace_op_count(fc_explorer_trace(explorer)) != 0;
+    bool wrote = fc_trace_changes(fc_explorer_trace(explorer)) != 0;
     /* The cost of `depth` is chosen with the length of the steps, so the longer passes keep it to
      * representatives. */
     const bool is_as_written =
@@ -131,6 +131,6 @@ void fc_check_tree(fc_sweeper_t *sweeper, fc_scope_t scope)
         last->times++;
         wrote = fc_check_state(sweeper,
                                last->times == boot_loop ? scope.follow_ups : FC_FOLLOW(FC_FOLLOW_RECOVER)) &&
-                fc_trace_op_count(fc_explorer_trace(explorer)) != 0;
+                fc_trace_changes(fc_explorer_trace(explorer)) != 0;
     }
 }

@@ -107,6 +107,20 @@ void fc_report_full(const fc_job_t *job, uint64_t refused, uint64_t ops)
     }
 }
 
+static void note_odd_commands(fc_result_t *result, fc_chip_t *chip)
+{
+    const fc_spi_counts_t *const counts = fc_spi_counts(chip);
+    fc_label_t first;
+    if (counts->ignored + counts->wrapped != 0) {
+        fc_spi_describe_command(chip, &counts->first_odd, first.text, sizeof first.text);
+        fc_result_add_line(
+            result, &result->notes,
+            "with the power on, the chip ignored %s command%s and wrapped %s; the first, %s, %s",
+            fc_count_label(counts->ignored).text, fc_plural(counts->ignored),
+            fc_count_label(counts->wrapped).text, first.text, fc_spi_fate_text(counts->first_odd.fate));
+    }
+}
+
 static void report(fc_job_t *job, fc_run_t *run)
 {
     fc_result_t *const result = job->result;
@@ -115,6 +129,7 @@ static void report(fc_job_t *job, fc_run_t *run)
     const bool is_first = result->wear.sectors == 0;
     if (is_first) {
         report_figures(job, run);
+        note_odd_commands(result, run->board->chip);
     }
     if (run->tampered) {
         fc_result_add_untried(result, "flip",

@@ -47,7 +47,7 @@ static void replay_path(fc_job_t *job, const fc_token_t *token, fc_rerun_t *reru
     }
     job->failing_boot = rerun->failure_count != 0 ? rerun->failures[0].boot : 0;
     result->steps = rerun->steps_run;
-    if (path->count != 0 && fc_fault_types[path->faults[path->count - 1].kind]->origin != FC_BY_CUT) {
+    if (path->count != 0 && fc_fault_is_boot(path->faults[path->count - 1].kind)) {
         result->faults = (fc_fault_counts_t){.states = 1, .failed = rerun->failure_count != 0};
         return;
     }

@@ -9,6 +9,9 @@ enum { STREAM_ROUND = 0x7027 };
 static fc_fault_t pick_fault(fc_random_t *random, const fc_board_t *board, const fc_path_t *path,
                              const fc_point_t *point)
 {
+    if (point->event->kind == FC_EVENT_TRANSFER) {
+        return (fc_fault_t){point->index, FC_FAULT_RESET, .times = 1};
+    }
     uint64_t total = 0;
     for (fc_fault_kind_t kind = 0; kind <= (path->is_marked ? FC_FAULT_HALF_ERASED : FC_FAULT_REORDERED);
          kind++) {
@@ -49,7 +52,7 @@ static bool draw_first_fault(fc_random_t *random, const fc_explorer_t *explorer,
 /* False if the recovery had no operation to cut. */
 static bool draw_nested_fault(fc_random_t *random, const fc_explorer_t *explorer, fc_path_t *path)
 {
-    const uint64_t ops = fc_trace_op_count(fc_explorer_trace(explorer));
+    const uint64_t ops = fc_trace_changes(fc_explorer_trace(explorer));
     if (ops == 0) {
         return false;
     }

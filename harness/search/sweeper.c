@@ -25,16 +25,17 @@ static fc_scope_t scope_of(const fc_sweeper_t *sweeper, const fc_cursor_t *at)
     return (fc_scope_t){is_deep ? FC_FOLLOW_ALL & ~unwanted : FC_FOLLOW_CHEAP, !at->is_extra, is_deep};
 }
 
-static bool has_unstable_bits(const fc_cursor_t *at)
+/* Such a state differs from others in more than the cells that a boot relies on. */
+static bool stands_alone(const fc_cursor_t *at)
 {
-    return fc_fault_types[at->kind]->tear == FC_TEAR_UNSTABLE;
+    return fc_fault_types[at->kind]->tear == FC_TEAR_UNSTABLE || at->kind == FC_FAULT_RESET;
 }
 
 static bool is_equivalent(const fc_sweeper_t *sweeper, const fc_cursor_t *at)
 {
     const fc_baseline_t *const baseline = &at->baseline;
     const fc_scope_t scope = scope_of(sweeper, at);
-    if (!baseline->holds || has_unstable_bits(at) || scope.follow_ups != baseline->scope.follow_ups ||
+    if (!baseline->holds || stands_alone(at) || scope.follow_ups != baseline->scope.follow_ups ||
         scope.nests != baseline->scope.nests || (scope.is_deep && baseline->point != at->point.index)) {
         return false;
     }
@@ -50,7 +51,7 @@ static void check_first_cut(fc_sweeper_t *sweeper, fc_cursor_t *at)
     fc_counts_t *const counts = &sweeper->pending.counts;
     const fc_counts_t before = *counts;
     const bool is_baseline =
-        !sweeper->backlog->sweep->job->options.no_prune && !has_unstable_bits(at) && !at->point.reorders;
+        !sweeper->backlog->sweep->job->options.no_prune && !stands_alone(at) && !at->point.reorders;
     const fc_scope_t scope = scope_of(sweeper, at);
     const uint64_t boots = explorer->board->boots.count;
     sweeper->path.faults[0] = (fc_fault_t){at->point.index, at->kind, at->variant, .times = 1};

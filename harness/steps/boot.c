@@ -34,7 +34,7 @@ static void start_boot(void *ctx)
     }
     if (run->reboot.is_pending) {
         fc_subject_check_aside(run->subject, start->check);
-        fc_run_acknowledge(run);
+        fc_board_acknowledge(run->board);
     }
     start->body(run);
 }
@@ -46,6 +46,7 @@ static bool check_apart(fc_run_t *run, fc_boot_t boot, fc_check_t check, fc_body
     const bool records = board->recorder.is_on;
     const fc_record_mode_t mode = board->recorder.mode;
     const fc_chip_stats_t stats = *fc_chip_stats(board->chip);
+    const fc_spi_counts_t commands = *fc_spi_counts(board->chip);
     if (records) {
         (void)fc_recorder_stop(&board->recorder);
     }
@@ -54,6 +55,7 @@ static bool check_apart(fc_run_t *run, fc_boot_t boot, fc_check_t check, fc_body
     const bool sound = fc_subject_recover(run->subject, boot, check, then, run);
     fc_journal_rollback(&board->journal, mark);
     fc_chip_set_stats(board->chip, &stats);
+    *fc_spi_counts(board->chip) = commands;
     if (records) {
         (void)fc_recorder_start(&board->recorder, mode);
     }

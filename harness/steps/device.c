@@ -31,7 +31,7 @@ static void run_erase(fc_run_t *run, const fc_step_t *step)
 {
     const arguments_t *const args = step->settings;
     (void)fc_expect_status(run, step, fc_device_erase(run->subject, &run->terms, args->at, args->len));
-    fc_run_acknowledge(run);
+    fc_board_acknowledge(run->board);
 }
 
 static bool can_erase(fc_run_t *run, const fc_step_t *step)
@@ -50,7 +50,7 @@ static void run_write(fc_run_t *run, const fc_step_t *step)
 {
     const arguments_t *const args = step->settings;
     (void)fc_expect_status(run, step, fc_device_write(run->subject, &run->terms, args->at, args->data));
-    fc_run_acknowledge(run);
+    fc_board_acknowledge(run->board);
 }
 
 static bool can_write(fc_run_t *run, const fc_step_t *step)
@@ -126,13 +126,13 @@ static void run_ioctl(fc_run_t *run, const fc_step_t *step)
     const arguments_t *const args = step->settings;
     (void)fc_expect_status(run, step,
                            fc_device_ioctl(run->subject, &run->terms, args->cmd, args->at, args->len));
-    fc_run_acknowledge(run);
+    fc_board_acknowledge(run->board);
 }
 
 static void run_sync(fc_run_t *run, const fc_step_t *step)
 {
     (void)fc_expect_status(run, step, fc_subject_sync(run->subject, &run->terms));
-    fc_run_acknowledge(run);
+    fc_board_acknowledge(run->board);
 }
 
 const fc_step_type_t fc_step_erase = {"erase", "at len returns", FC_ON_DEVICE, read_erase, run_erase,

@@ -19,7 +19,7 @@ void fc_try_workload_op(fc_run_t *run, const fc_workload_t *workload)
     run->failed_mounts = 0;
     if (!fc_try(run->board, make_op, run)) {
         run->ops_failed++;
-        fc_run_acknowledge(run);
+        fc_board_acknowledge(run->board);
         if (run->subject->is_unmounting) {
             fc_run_reboot(run, false, FC_CHECK_ALL);
         }

@@ -15,6 +15,9 @@ static void read_power_cycle(const fc_value_t *value, fc_step_t *step)
 static void run_reboot(fc_run_t *run, const fc_step_t *step)
 {
     run->reboot.mount_returns = step->returns;
+    if (step->type == &fc_step_reset) {
+        fc_spi_warm_reset(run->board->chip);
+    }
     fc_run_reboot(run, step->type == &fc_step_remount, FC_CHECK_ALL);
 }
 
@@ -73,4 +76,6 @@ static void run_cut(fc_run_t *run, const fc_step_t *step)
 const fc_step_type_t fc_step_remount = {"remount", "returns", FC_ON_ALL, NULL, run_reboot, true, NULL};
 const fc_step_type_t fc_step_power_cycle = {"power_cycle", "returns", FC_ON_ALL, read_power_cycle,
                                             run_reboot,    true,      NULL};
+const fc_step_type_t fc_step_reset = {"reset",    "returns", FC_ON_ALL, read_power_cycle,
+                                      run_reboot, true,      NULL};
 const fc_step_type_t fc_step_cut = {"cut", FC_CUT_KEYS " then", FC_ON_ALL, read_cut, run_cut, false, can_cut};

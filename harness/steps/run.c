@@ -88,13 +88,6 @@ bool fc_run_begin_op(fc_run_t *run, const fc_step_t *step)
     return true;
 }
 
-void fc_run_acknowledge(fc_run_t *run)
-{
-    if (run->board->recorder.is_on) {
-        fc_record_event(&run->board->recorder, FC_EVENT_ACK, 0, NULL, 0);
-    }
-}
-
 void fc_run_reboot(fc_run_t *run, bool clean, fc_check_scope_t scope)
 {
     if (clean) {
@@ -170,6 +163,11 @@ static void finish(fc_run_t *run)
     fc_board_t *const board = run->board;
     if (run->plan.checks_at_end) {
         fc_run_end(run, FC_ENDED_AS_PLANNED);
+    }
+    /* What the last step left the chip working on would otherwise end where nothing is cut. */
+    fc_op_t op;
+    if (fc_spi_op_in_progress(board->chip, &op, &(uint32_t){0})) {
+        fc_record_op(&board->recorder, &op);
     }
     fc_record_step(&board->recorder, 0, NULL, false, 0);
     run->finished = run->came_to_end = true;

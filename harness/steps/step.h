@@ -26,7 +26,7 @@ struct fc_step_type {
 
 extern const fc_step_type_t fc_step_erase, fc_step_write, fc_step_read, fc_step_ioctl, fc_step_sync,
     fc_step_put, fc_step_get, fc_step_remove, fc_step_workload, fc_step_repeat, fc_step_remount,
-    fc_step_power_cycle, fc_step_cut, fc_step_inject, fc_step_age, fc_step_save;
+    fc_step_power_cycle, fc_step_reset, fc_step_cut, fc_step_inject, fc_step_age, fc_step_save;
 
 /* table.c */
 fc_steps_t fc_read_steps(const fc_value_t *list);
@@ -44,8 +44,6 @@ void fc_run_arm_next_cut(fc_run_t *run);
 
 /* run.c. Takes the next number, and sets the run's terms. False if this op is to be left out. */
 bool fc_run_begin_op(fc_run_t *run, const fc_step_t *step);
-/* Marks the end of an op. A cut may come right here. */
-void fc_run_acknowledge(fc_run_t *run);
 uint64_t fc_run_draw(const fc_run_t *run);
 _Noreturn void fc_run_reboot(fc_run_t *run, bool clean, fc_check_scope_t scope);
 

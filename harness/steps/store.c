@@ -44,7 +44,7 @@ static void run_put(fc_run_t *run, const fc_step_t *step)
 {
     const arguments_t *const args = step->settings;
     (void)fc_expect_status(run, step, fc_store_put(run->subject, &run->terms, args->key, args->value));
-    fc_run_acknowledge(run);
+    fc_board_acknowledge(run->board);
 }
 
 static void read_get(const fc_value_t *value, fc_step_t *step)
@@ -80,7 +80,7 @@ static void run_remove(fc_run_t *run, const fc_step_t *step)
     const esp_err_t status = fc_store_remove(run->subject, &run->terms, args->key);
     (void)fc_expect_status(run, step,
                            status == ESP_ERR_NOT_FOUND && step->returns == ESP_OK ? ESP_OK : status);
-    fc_run_acknowledge(run);
+    fc_board_acknowledge(run->board);
 }
 
 const fc_step_type_t fc_step_put = {

@@ -4,10 +4,10 @@
 #include "flashcut/bytes.h"
 
 static const fc_step_type_t *const types[] = {
-    &fc_step_erase,    &fc_step_write,  &fc_step_read,    &fc_step_ioctl,
-    &fc_step_sync,     &fc_step_put,    &fc_step_get,     &fc_step_remove,
-    &fc_step_workload, &fc_step_repeat, &fc_step_remount, &fc_step_power_cycle,
-    &fc_step_cut,      &fc_step_inject, &fc_step_age,     &fc_step_save,
+    &fc_step_erase,   &fc_step_write,       &fc_step_read,   &fc_step_ioctl,    &fc_step_sync,
+    &fc_step_put,     &fc_step_get,         &fc_step_remove, &fc_step_workload, &fc_step_repeat,
+    &fc_step_remount, &fc_step_power_cycle, &fc_step_cut,    &fc_step_inject,   &fc_step_age,
+    &fc_step_save,    &fc_step_reset,
 };
 
 /* The table's rows, and then those of a file system. NULL after the last. */

@@ -140,10 +140,10 @@ void fc_workload_op(fc_run_t *run, const fc_workload_t *workload)
         run->subject->type->generate(run->subject, &run->terms, workload, run->progress - 1,
                                      fc_run_draw(run));
     }
-    fc_run_acknowledge(run);
+    fc_board_acknowledge(run->board);
     if (workload->sync_every != 0 && run->progress % workload->sync_every == 0) {
         fc_require(board, fc_subject_sync(run->subject, &run->terms), "sync", "");
-        fc_run_acknowledge(run);
+        fc_board_acknowledge(run->board);
     }
     if (workload->reboot_every != 0 && run->progress % workload->reboot_every == 0) {
         fc_run_reboot(run, workload->clean_reboots, run->plan.is_restless ? FC_CHECK_ALL : FC_CHECK_RECENT);

@@ -185,7 +185,7 @@ static esp_err_t cache_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *args)
         drop_lines(cache, range.start_addr, range.erase_len);
         return ESP_OK;
     }
-    if (cmd == FC_CMD_MAP) {
+    if (cmd == FC_CMD_MAP || fc_is_spi_command(cmd)) {
         return ESP_ERR_NOT_SUPPORTED;
     }
     /* Any other command may look at the flash or change it, but for these. */

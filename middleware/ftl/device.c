@@ -93,7 +93,7 @@ static esp_err_t ftl_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *args)
         return ftl_erase(dev, range->start_addr, range->erase_len);
     }
     return cmd == FC_CMD_NAND_INFO || cmd == FC_CMD_ECC_STATUS || cmd == FC_CMD_MAP ||
-                   fc_nand_carries_address(cmd)
+                   fc_is_spi_command(cmd) || fc_nand_carries_address(cmd)
                ? ESP_ERR_NOT_SUPPORTED
                : fc_dev_ioctl(ftl->lower, cmd, args);
 }

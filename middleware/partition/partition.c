@@ -76,6 +76,9 @@ static esp_err_t partition_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *a
         below.start_addr += partition->offset;
         return below.erase_len != 0 ? fc_dev_ioctl(partition->lower, cmd, &below) : ESP_OK;
     }
+    if (fc_is_spi_command(cmd)) {
+        return ESP_ERR_NOT_SUPPORTED;
+    }
     if (cmd == FC_CMD_MAP) {
         return map(partition, args);
     }

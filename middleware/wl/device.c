@@ -122,7 +122,7 @@ static esp_err_t wl_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *args)
     if (cmd == ESP_BLOCKDEV_CMD_MARK_DELETED) {
         return mark_deleted(wl, range);
     }
-    return fc_nand_carries_address(cmd) || cmd == FC_CMD_SECTOR || cmd == FC_CMD_MAP
+    return fc_nand_carries_address(cmd) || cmd == FC_CMD_SECTOR || cmd == FC_CMD_MAP || fc_is_spi_command(cmd)
                ? ESP_ERR_NOT_SUPPORTED
                : fc_dev_ioctl(wl->lower, cmd, args);
 }

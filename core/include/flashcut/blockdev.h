@@ -35,6 +35,22 @@
  */
 #define FC_CMD_MAP 0xDA
 
+/* Ioctls of an SPI NOR chip, for its driver. A layer that moves or holds back data must block them. */
+#define FC_CMD_SPI 0xD8  /* fc_spi_t: clocks `len` bytes each way */
+#define FC_CMD_WAIT 0xD9 /* const uint64_t: lets so many ns of chip time pass */
+
+typedef struct {
+    const uint8_t *out; /* NULL sends 0xFF */
+    uint8_t *in;        /* NULL drops what comes back */
+    size_t len;
+    bool hold; /* chip select stays low afterwards */
+} fc_spi_t;
+
+static inline bool fc_is_spi_command(uint8_t cmd)
+{
+    return cmd == FC_CMD_SPI || cmd == FC_CMD_WAIT;
+}
+
 /* Returns from the calling function with the call's status, unless that is ESP_OK. */
 #define FC_TRY(call)                                                                                         \
     do {                                                                                                     \

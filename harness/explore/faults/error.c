@@ -174,8 +174,6 @@ static bool make_error(const fc_injection_t *injection)
         return sound && is_probe;
     }
     state->torn = board->outage.op;
-    /* Retries are counted, so telling that they never end took no timeout. */
-    failure->cost = fc_outage_has_run_away(board) ? 0 : failure->cost;
     return sound;
 }
 

@@ -4,7 +4,7 @@ const fc_fault_type_t *const fc_fault_types[FC_FAULTS] = {
     &fc_fault_between,       &fc_fault_prefix, &fc_fault_scatter,    &fc_fault_zeroed,
     &fc_fault_unstable,      &fc_fault_after,  &fc_fault_reordered,  &fc_fault_half_erased,
     &fc_fault_first_reading, &fc_fault_length, &fc_fault_step_error, &fc_fault_boot_error,
-    &fc_fault_flip,
+    &fc_fault_flip,          &fc_fault_reset,
 };
 
 uint32_t fc_fault_variants(const fc_board_t *board, const fc_point_t *point, fc_fault_kind_t kind,

@@ -16,7 +16,7 @@ static void make_one_op(void *ctx)
     subject->type->generate(subject, &terms, state->workload, state->step_number,
                             fc_mix(state->seeds.ops, STREAM_ONE_OP));
     fc_sync_made_up_ops(state);
-    fc_record_event(&subject->board->recorder, FC_EVENT_ACK, 0, NULL, 0);
+    fc_board_acknowledge(subject->board);
 }
 
 /* Alone, it is run to be cut. Its trace then has the oracle's edits, and points only in the op. */

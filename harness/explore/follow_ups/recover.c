@@ -1,6 +1,8 @@
 /* Follow-ups that only boot: the recovery, and the idle boots after it. */
 #include "follow_up.h"
 
+#include "explore/walk.h"
+
 /* With the boot that recovers, these cover each way that unstable bits can read. */
 #define UNSTABLE_BOOTS 2U
 
@@ -21,7 +23,7 @@ static void end_recovery(void *ctx)
 {
     fc_state_t *const state = ctx;
     fc_board_t *const board = state->subject->board;
-    fc_record_event(&board->recorder, FC_EVENT_ACK, 0, NULL, 0);
+    fc_board_acknowledge(board);
     state->trace.end = fc_recorder_stop(&board->recorder);
     state->recovered_at = fc_transcript_mark(board);
     state->recovered = state->keeps ? (fc_mark_t){0} : fc_journal_mark(&board->journal);
@@ -47,8 +49,8 @@ static bool recover(fc_state_t *state)
 /* What one boot saw must stay. If nothing can have changed, the boot after going on has shown that. */
 static bool boot_idly(fc_state_t *state)
 {
-    const bool may_differ =
-        state->trace.first->kind == FC_EVENT_OP || (state->follow_ups & FC_FOLLOW(FC_FOLLOW_GO_ON)) == 0;
+    const bool may_differ = fc_trace_count(state->trace, FC_EVENT_OP) != 0 ||
+                            (state->follow_ups & FC_FOLLOW(FC_FOLLOW_GO_ON)) == 0;
     const unsigned boots =
         fc_chip_has_unstable_bits(state->subject->board->chip) ? UNSTABLE_BOOTS : may_differ;
     for (unsigned nth = 1; nth <= boots; nth++) {

@@ -111,7 +111,7 @@ static void run_op(fc_run_t *run, const fc_step_t *step)
         /* The close that follows an error must not hide that this was a refusal. */
         run->board->calls.last_status = status;
         (void)fc_expect_status(run, step, status);
-        fc_run_acknowledge(run);
+        fc_board_acknowledge(run->board);
     }
 }
 

@@ -53,7 +53,7 @@ void fc_task_op(fc_run_t *run, const fc_task_t *task, uint64_t index)
             fc_meter_before_op(run->terms.meter, board->chip, workload);
         }
         run->subject->type->generate(run->subject, &run->terms, workload, index, draw);
-        fc_run_acknowledge(run);
+        fc_board_acknowledge(run->board);
     } else if (board->scenario->subject == FC_SUBJECT_STORE) {
         read_key(run, workload, index, draw);
     } else {
@@ -61,7 +61,7 @@ void fc_task_op(fc_run_t *run, const fc_task_t *task, uint64_t index)
     }
     if (workload->sync_every != 0 && (index + 1) % workload->sync_every == 0) {
         fc_require(board, fc_subject_sync(run->subject, &run->terms), "sync", "");
-        fc_run_acknowledge(run);
+        fc_board_acknowledge(run->board);
     }
     fc_run_reboot_restlessly(run);
 }

@@ -7,9 +7,10 @@
 
 FC_BEGIN_DECLS
 
-typedef enum { FC_OP_PROGRAM, FC_OP_ERASE, FC_OP_MARK_BAD } fc_op_kind_t;
+typedef enum { FC_OP_PROGRAM, FC_OP_ERASE, FC_OP_MARK_BAD, FC_OP_STATUS } fc_op_kind_t;
 
-/* One page program, or one erase of one unit. Offsets are raw: see fc_chip_raw_size(). */
+/* One page program, one erase of one unit, or a write of all status registers. Offsets are raw: see
+ * fc_chip_raw_size(). */
 typedef struct {
     fc_op_kind_t kind;
     uint32_t len;

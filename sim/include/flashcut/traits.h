@@ -35,6 +35,8 @@ typedef struct {
     fc_sector_map_t sectors;
     uint64_t map_at; /* where FC_CMD_MAP puts the first byte; 0 for anywhere */
     fc_ecc_signal_t ecc;
+    uint32_t jedec_id; /* SPI NOR: the maker in the highest of three bytes; 0 for a W25Q's of this size */
+    uint32_t status;   /* SPI NOR: the registers as delivered, with the first in the lowest byte */
 } fc_part_traits_t;
 
 /* Those of the catalogue's part that this is a copy of; all zeros for any other. */

@@ -1,5 +1,4 @@
-/* What mapped flash costs: one store swept with loads and with read calls. The argument is the build folder.
- */
+/* What mapped flash costs: a store swept with loads and with read calls. The argument is the build folder. */
 #include "bench.h"
 
 #include "flashcut/file.h"

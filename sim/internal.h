@@ -248,6 +248,7 @@ void fc_ecc_program_page(fc_chip_t *chip, fc_span_t span, const uint8_t *data);
 
 /* wear.c */
 bool fc_wear_ends_block(fc_chip_t *chip, uint32_t sector, fc_op_kind_t kind);
+void fc_wear_count_read(fc_chip_t *chip, uint32_t sector);
 bool fc_wear_may_flip(const fc_chip_t *chip, size_t leaf);
 /* Sets in `flips` the bits that wear, age and stuck cells make read wrong. */
 void fc_wear_add_flips(fc_chip_t *chip, size_t leaf, const uint8_t *cells, uint8_t *flips);

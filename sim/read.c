@@ -120,8 +120,7 @@ void fc_read_span(fc_chip_t *chip, fc_span_t span, uint8_t *dst)
         add_noise(chip, span, decoded_area(chip, span), dst);
     }
     if (chip->config.part.errors.disturb.rate > 0 && !chip->quiet) {
-        fc_sector_t *const sector = fc_rows_edit(&chip->sectors, fc_sector_of_leaf(chip, span.leaf));
-        sector->reads++;
+        fc_wear_count_read(chip, fc_sector_of_leaf(chip, span.leaf));
     }
 }
 

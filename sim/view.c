@@ -4,8 +4,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-/* Now and then many seen pages are forgotten, so that a show costs what the code loads, not what it once did.
- */
+/* Seen pages are forgotten now and then, so that a show costs what the code loads, not what it once did. */
 #define SHOWS_BETWEEN_DROPS 256U
 #define FEW_PAGES 16U
 
@@ -126,8 +125,7 @@ static bool has_unstable_bits(const fc_chip_t *chip, uint64_t addr, size_t len)
     return false;
 }
 
-/* The part of the range that is in the page. Which pages were seen must not change how later reads flicker.
- */
+/* The part of the range that is in the page. Which pages are seen must not change how reads flicker. */
 static void refresh(fc_view_t *view, fc_chip_t *chip, size_t page, uint64_t from, uint64_t to)
 {
     const uint64_t start = fc_max_u64(page * view->page_size, view->lead) - view->lead;

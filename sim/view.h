@@ -48,8 +48,7 @@ bool fc_view_protect(fc_view_t *view, size_t page, fc_page_state_t state);
 /* The work of a viewer that wants no traps. */
 fc_view_t *fc_view_plainly(fc_view_t *view, fc_chip_t *chip, bool is_wanted);
 
-/* Reads the range afresh into the mirror, in no time and with no injected error. False if it is unreadable.
- */
+/* Reads the range afresh into the mirror, in no time and with no injected error. False if unreadable. */
 bool fc_view_load(fc_view_t *view, fc_chip_t *chip, uint64_t addr, size_t len);
 
 static inline const uint8_t *fc_view_base(const fc_view_t *view)

@@ -69,6 +69,15 @@ static double leaf_error_rate(const fc_chip_t *chip, size_t leaf)
                          sector->reads);
 }
 
+void fc_wear_count_read(fc_chip_t *chip, uint32_t sector)
+{
+    fc_sector_t *const state = fc_rows_edit(&chip->sectors, sector);
+    if (++state->reads % DISTURB_GRAIN == 0) {
+        const uint64_t start = fc_sector_start(&chip->map, sector);
+        fc_cells_changed(chip, start, fc_sector_start(&chip->map, sector + 1) - start);
+    }
+}
+
 static bool is_past_rating(const fc_chip_t *chip)
 {
     return !chip->is_nand && fc_life_peek(chip)->max_erases > chip->config.part.endurance;

@@ -8,6 +8,7 @@
  */
 #include "board.h"
 
+#include "plugin/exact_loads.h"
 #include "process/instruction.h"
 
 #include "flashcut/bytes.h"
@@ -35,6 +36,7 @@ static struct {
     uintptr_t libc_memcpy;
     uint64_t loads;  /* in this boot */
     uintptr_t fault; /* that is left to the second signal, or 0 */
+    bool is_store;
     size_t stepped[MOST_STEPPED_PAGES];
     size_t stepped_count;
 } watch;
@@ -87,11 +89,11 @@ static void on_step(int number, siginfo_t *info, void *context)
     }
 }
 
-/* The C library's vector code looks past what it was asked for, but for memcpy. */
-static bool may_overreach(const fc_load_t *load)
+/* The C library's vector code looks before and past what it was asked for, but for memcpy. */
+static bool may_be_unwanted(const fc_load_t *load)
 {
-    if (load->kind != FC_LOAD_VECTOR) {
-        return load->kind == FC_LOAD_UNKNOWN;
+    if (load->code == NULL || (load->kind != FC_LOAD_VECTOR && load->kind != FC_LOAD_UNKNOWN)) {
+        return false;
     }
     Dl_info owner;
     const uintptr_t function = (uintptr_t)_Unwind_FindEnclosingFunction((uint8_t *)load->code + 1);
@@ -107,16 +109,16 @@ static size_t reach_of(const fc_load_t *load)
     return addr < watch.view->size ? fc_min_size(len, (size_t)(watch.view->size - addr)) : 0;
 }
 
-/* Of a load that may overreach, only the first word is sure to be wanted. */
-static void load_first_word(uint64_t addr, size_t reach)
+/* How many of those the code is sure to want. Only they raise faults. */
+static size_t sure_part_of(const fc_load_t *load)
 {
     const fc_part_t *const part = &watch.board->scenario->chip.part;
-    const size_t first =
-        part->ecc_bits != 0 ? fc_min_size(reach, part->ecc_step - addr % part->ecc_step) : reach;
-    if (!fc_view_load(watch.view, watch.board->chip, addr + first, reach - first)) {
-        watch.board->unwatched |= FC_UNWATCHED_WIDE;
+    if (may_be_unwanted(load)) {
+        return 0;
     }
-    fc_mapped_load(watch.board, watch.view, addr, NULL, first);
+    return load->kind == FC_LOAD_UNKNOWN && part->ecc_bits != 0
+               ? fc_min_size(reach_of(load), part->ecc_step - chip_address(load->address) % part->ecc_step)
+               : reach_of(load);
 }
 
 static void load_and_go_on(void *context, uintptr_t fault)
@@ -131,11 +133,11 @@ static void load_and_go_on(void *context, uintptr_t fault)
         return;
     }
     load.len = load.kind == FC_LOAD_COPY ? load.target_len : load.len;
-    if (reach_of(&load) != 0 && may_overreach(&load)) {
-        load_first_word(addr, reach_of(&load));
-    } else {
-        fc_mapped_load(watch.board, watch.view, addr, NULL, reach_of(&load));
+    const size_t sure = sure_part_of(&load);
+    if (!fc_view_load(watch.view, watch.board->chip, addr + sure, reach_of(&load) - sure)) {
+        watch.board->unwatched |= FC_UNWATCHED_WIDE;
     }
+    fc_mapped_load(watch.board, watch.view, addr, NULL, sure);
     /* The handler may have erased the word. */
     if (watch.view->states[page_of(fault)] == FC_PAGE_WATCHED) {
         step(context, page_of(fault));
@@ -149,7 +151,7 @@ static void on_second_signal(int number, siginfo_t *info, void *context)
     const uintptr_t fault = watch.fault;
     const int cause = errno;
     watch.fault = 0;
-    if (fault != 0 && watch.view->states[page_of(fault)] == FC_PAGE_OPEN) {
+    if (fault != 0 && watch.is_store) {
         fc_fail(watch.board, FC_FINDING_CRASH, "store to flash",
                 "%s stored to mapped flash at 0x%" PRIx64
                 " {when}; the view is read-only, so write through the block device",
@@ -190,11 +192,12 @@ static void on_fault(int number, siginfo_t *info, void *context)
     const size_t page = page_of(fault);
     const fc_page_state_t state = watch.view->states[page];
     watch.board->calls.pulse.beat += ++watch.loads <= LOADS_PER_BYTE * watch.view->size;
+    watch.is_store = state == FC_PAGE_OPEN || fc_fault_is_store(context);
     if (state == FC_PAGE_UNSEEN) {
         fc_view_see(watch.view, watch.board->chip, page);
-    } else if (state == FC_PAGE_WATCHED && watch.stepped_count != 0) {
+    } else if (!watch.is_store && watch.stepped_count != 0) {
         step(context, page);
-    } else if (state == FC_PAGE_OPEN || !load_at_once(context, fault)) {
+    } else if (watch.is_store || !load_at_once(context, fault)) {
         (void)fc_set_stepping(context, false);
         watch.fault = fault;
         (void)raise(SECOND_SIGNAL);
@@ -247,6 +250,7 @@ void fc_watch_loads(fc_board_t *board, fc_view_t *view)
     if (watch.board != NULL && watch.stepped_count != 0 && !watch.board->outcome.failure.happened) {
         watch.board->unwatched |= FC_UNWATCHED_HOST;
     }
+    fc_exact_loads_set_range(fc_view_base(view), board != NULL ? view->size : 0);
     watch.board = board;
     watch.view = view;
     watch.loads = watch.fault = watch.stepped_count = 0;

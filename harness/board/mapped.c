@@ -129,12 +129,13 @@ void fc_report_unwatched(fc_result_t *result, unsigned unwatched)
     if ((unwatched & FC_UNWATCHED_HOST) != 0) {
         fc_result_add_untried(
             result, "loads",
-            "ECC faults and unstable bits in mapped flash, but for a boot's first load from a page: this "
-            "host cannot step a load; run on x86-64, or use read calls and chip.ecc_error: fault");
+            "ECC faults and unstable bits in most loads from mapped flash: this host cannot step a load; "
+            "run on x86-64 with no emulator, or use read calls and chip.ecc_error: fault");
     }
     if ((unwatched & FC_UNWATCHED_WIDE) != 0) {
-        fc_result_add_untried(result, "wide_loads",
-                              "an ECC fault in a wide load, as in memcmp or strlen, that began before the "
-                              "unreadable word and may not have needed it; use memcpy, or load single words");
+        fc_result_add_untried(
+            result, "wide_loads",
+            "the ECC fault of a wide load, as in strstr or printf, that covered an unreadable "
+            "word and may not have needed it; copy the bytes with memcpy first");
     }
 }

@@ -89,7 +89,7 @@ fc_result_t *fc_job_end(fc_job_t *job)
         fc_result_free(result);
         return NULL;
     }
-    job->stopped |= job->undecided;
+    job->stopped |= job->undecided || (job->unwatched & FC_UNWATCHED_HOST) != 0;
     result->verdict = job->stopped ? FC_VERDICT_PARTIAL : FC_VERDICT_PASS;
     result->verdict = fc_result_unknown_findings(result) != 0 ? FC_VERDICT_FAIL : result->verdict;
     result->cuts.complete = !job->stopped;

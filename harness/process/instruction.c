@@ -7,6 +7,7 @@
 
 #define TRAP_FLAG 0x100
 #define DIRECTION_FLAG 0x400
+#define FAULT_OF_WRITE 0x2 /* in a page fault's error code */
 #define TWO_BYTES 0x100U   /* added to an opcode that follows 0F */
 #define THREE_BYTES 0x200U /* and 0F 38 */
 
@@ -192,6 +193,11 @@ fc_load_t fc_load_decode(const void *context, uintptr_t fault)
     return fault - load.address < load.len ? load : unknown;
 }
 
+bool fc_fault_is_store(const void *context)
+{
+    return (((const ucontext_t *)context)->uc_mcontext.gregs[REG_ERR] & FAULT_OF_WRITE) != 0;
+}
+
 void fc_load_finish(void *context, const fc_load_t *load, const uint8_t *bytes)
 {
     greg_t *const saved = ((ucontext_t *)context)->uc_mcontext.gregs;
@@ -222,6 +228,12 @@ fc_load_t fc_load_decode(const void *context, uintptr_t fault)
 {
     (void)context;
     return (fc_load_t){FC_LOAD_UNKNOWN, fault, 1, .code = NULL};
+}
+
+bool fc_fault_is_store(const void *context)
+{
+    (void)context;
+    return false;
 }
 
 void fc_load_finish(void *context, const fc_load_t *load, const uint8_t *bytes)

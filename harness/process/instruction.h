@@ -33,6 +33,8 @@ typedef struct {
 
 /* `context` is the third argument of a signal handler. */
 fc_load_t fc_load_decode(const void *context, uintptr_t fault);
+/* False also if the host does not say. */
+bool fc_fault_is_store(const void *context);
 /* Carries out a move, or `len` bytes of a copy, with those bytes for what it loads. */
 void fc_load_finish(void *context, const fc_load_t *load, const uint8_t *bytes);
 /* While on, each instruction is followed by SIGTRAP. False if the host cannot. */

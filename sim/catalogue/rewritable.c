@@ -19,7 +19,7 @@ const fc_catalogue_row_t fc_rewritable_rows[] = {
     EEPROM("24lc32",   KIB(4),   32,  BORROWED, "24lc32a 24lc32a[-/t]*"),
     EEPROM("24lc64",   KIB(8),   32,  BORROWED, "24lc64[-/t]*"),
     EEPROM("24lc128",  KIB(16),  64,  BORROWED, "24lc128[-/t]*"),
-    EEPROM("24lc256",  KIB(32),  64,  FC_FIGURE_PROGRAM_MAX, "24lc256[-/t]*"),
+    EEPROM("24lc256",  KIB(32),  64,  FC_FIGURE_PROGRAM_TYPICAL, "24lc256[-/t]*"),
     EEPROM("24lc512",  KIB(64),  128, BORROWED, "24lc512[-/t]*"),
     EEPROM("24lc1025", KIB(128), 128, BORROWED, "24lc1025[-/t]*"),
     /* It has no pages, and is rated for a thousand times these cycles: counts of wear have 32 bits. */

@@ -156,8 +156,9 @@ Test(run, the_shipped_scenarios_pass_and_those_meant_to_fail_fail)
     glob_t files;
     cr_assert_eq(glob(SCENARIO("{,demo/}*.yaml"), GLOB_BRACE, NULL, &files), 0);
     for (size_t i = 0; i < files.gl_pathc; i++) {
-        /* wl_sweep_test.c runs those. */
-        if (strstr(files.gl_pathv[i], "scenarios/wl-") == NULL) {
+        /* wl_sweep_test.c and mapped_test.c run those. */
+        if (strstr(files.gl_pathv[i], "scenarios/wl-") == NULL &&
+            strstr(files.gl_pathv[i], "two-pages") == NULL) {
             const ran_t passing = fast_flashcut("run", files.gl_pathv[i], "--no-db");
             assert_status(passing, 0);
         }

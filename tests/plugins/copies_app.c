@@ -1,6 +1,7 @@
 /*
  * A counter that is written to two places in turn: `first` and `second`. Before each write it erases `erase`
  * bytes there, unless that is 0. It is sound if the two places share nothing that one operation can harm.
+ * With `loads` it reads them from mapped flash.
  */
 #include <flashcut/plugin.h>
 
@@ -30,9 +31,11 @@ static esp_err_t app_mount(esp_blockdev_handle_t device, const char *const *para
     places[1] = number(params, "second");
     erase_len = (size_t)number(params, "erase");
     *app = &count;
+    const volatile uint64_t *flash = NULL;
+    FC_TRY(number(params, "loads") != 0 ? fc_dev_ioctl(dev, FC_CMD_MAP, (void *)&flash) : ESP_OK);
     for (size_t i = 0; i < 2; i++) {
-        uint64_t word = 0;
-        FC_TRY(fc_dev_read(dev, (uint8_t *)&word, places[i], sizeof word));
+        uint64_t word = flash != NULL ? flash[places[i] / sizeof word] : 0;
+        FC_TRY(flash == NULL ? fc_dev_read(dev, (uint8_t *)&word, places[i], sizeof word) : ESP_OK);
         const uint32_t value = (uint32_t)word;
         count = word == sealed(value) && value > count && value != UINT32_MAX ? value : count;
     }

@@ -1,8 +1,11 @@
 /*
  * Sending a library's allocations to the heap. A string may be allocated in libstdc++ and freed in the
  * library, or the reverse, so those of libstdc++ are sent there too, for as long as any such library is open.
+ * The functions of exact_loads.h are bound in the same way.
  */
 #include "heap.h"
+
+#include "plugin/exact_loads.h"
 
 #include <dlfcn.h>
 #include <link.h>
@@ -31,7 +34,12 @@ static void *address_of(const void *ctx, const char *name, bool is_own)
     const binding_t *const binding = ctx;
     const bool stays = (is_own && !binding->is_runtime) ||
                        (!binding->has_operators && fc_function_provider(name) == FC_LIBSTDCXX);
-    return stays ? NULL : fc_function_address(name, binding->is_replacement);
+    if (stays) {
+        return NULL;
+    }
+    return fc_function_provider(name) != FC_NOT_REPLACED
+               ? fc_function_address(name, binding->is_replacement)
+               : fc_exact_loads_function(name, binding->is_replacement);
 }
 
 const char *fc_path_of_handle(void *handle)

@@ -27,8 +27,7 @@ typedef struct {
     void *ctx;
 } fc_chip_hooks_t;
 
-/* A chip whose state is in the journal's arrays and arena, and goes with them. Destroying it only unmaps it.
- */
+/* A chip whose state is in the journal's arrays and arena, and goes with them. Destroying only unmaps it. */
 esp_err_t fc_chip_create_in(fc_journal_t *journal, const fc_chip_config_t *config, fc_chip_t **out);
 esp_err_t fc_chip_create_in_with(fc_journal_t *journal, const fc_chip_config_t *config,
                                  const fc_part_traits_t *traits, fc_chip_t **out);

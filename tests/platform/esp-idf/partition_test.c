@@ -5,6 +5,7 @@
 #include "esp_flash_encrypt.h"
 #include "esp_partition.h"
 #include "flashcut/platform.h"
+#include "spi_flash_mmap.h"
 
 #include <criterion/redirect.h>
 #include <signal.h>
@@ -231,4 +232,25 @@ Test(esp_partition, a_partition_that_was_not_found_is_a_crash, .signal = SIGABRT
 {
     attach_table();
     esp_partition_erase_range(named("none"), 0, SECTOR);
+}
+
+Test(esp_partition, a_mapping_shows_its_range_as_it_changes)
+{
+    attach_table();
+    const void *bytes = NULL;
+    const void *whole = NULL;
+    esp_partition_mmap_handle_t handle = 0;
+    assert_succeeds(esp_partition_mmap(named("nvs"), 5, 4, ESP_PARTITION_MMAP_DATA, &bytes, &handle));
+    assert_succeeds(esp_partition_write(named("nvs"), 5, "abc", 3));
+    cr_assert_arr_eq(bytes, "abc\xFF", 4);
+    esp_partition_munmap(handle);
+    assert_succeeds(spi_flash_mmap(0, 2 * SECTOR, SPI_FLASH_MMAP_DATA, &whole, &handle));
+    cr_assert_eq((const uint8_t *)whole + SECTOR + 5, bytes);
+    spi_flash_munmap(handle);
+    assert_returns(spi_flash_mmap(SECTOR, 1, SPI_FLASH_MMAP_DATA, &whole, &handle), ESP_ERR_INVALID_ARG);
+    assert_returns(esp_partition_mmap(named("nvs"), 1, 2 * SECTOR, ESP_PARTITION_MMAP_DATA, &bytes, &handle),
+                   ESP_ERR_INVALID_SIZE);
+    assert_succeeds(fc_platform_attach(small_chip("w25n01gv", 2).dev, NULL));
+    assert_returns(esp_partition_mmap(named(NULL), 0, 1, ESP_PARTITION_MMAP_DATA, &bytes, &handle),
+                   ESP_ERR_NOT_SUPPORTED);
 }

@@ -11,6 +11,7 @@ EMBED(starter_fuzz, "examples/starter/fuzz.sh");
 EMBED(starter_plugin_h, "harness/include/flashcut/plugin.h");
 EMBED(starter_blockdev_h, "core/include/flashcut/blockdev.h");
 EMBED(starter_request_h, "core/include/flashcut/request.h");
+EMBED(starter_sectors_h, "core/include/flashcut/sectors.h");
 EMBED(starter_esp_blockdev_h, "core/esp/esp_blockdev.h");
 EMBED(starter_esp_err_h, "core/esp/esp_err.h");
 
@@ -21,6 +22,7 @@ const fc_starter_file_t fc_common_files[] = {
     {"include/flashcut/plugin.h", starter_plugin_h},
     {"include/flashcut/blockdev.h", starter_blockdev_h},
     {"include/flashcut/request.h", starter_request_h},
+    {"include/flashcut/sectors.h", starter_sectors_h},
     {"include/flashcut/esp/esp_blockdev.h", starter_esp_blockdev_h},
     {"include/flashcut/esp/esp_err.h", starter_esp_err_h},
     {NULL, NULL},

@@ -131,6 +131,7 @@ const char *fc_chip_problem_with(const fc_chip_config_t *config, const fc_part_t
          "the host allows no address below 0x10000; let the chip be only the flash above that"},
         {!fc_is_multiple(traits->map_at, part->write_size), "map_at",
          "the address must be a multiple of the write size"},
+        {nand && traits->ecc == FC_ECC_SILENT, "ecc_error", "NAND always reports its ECC errors"},
         {!nand && config->bad_block_count != 0, "bad_blocks", "only NAND has factory bad blocks"},
         {!bad_blocks_exist(config), "bad_blocks",
          "a bad block is past the end of the chip; they count from 0"},

@@ -71,10 +71,8 @@ static void correct(fc_chip_t *chip, uint8_t *errors, fc_span_t area)
             seen.uncorrectable = true;
         }
     }
+    seen.uncorrectable &= chip->traits.ecc != FC_ECC_SILENT;
     chip->stats.corrected_reads += seen.corrected_bits != 0;
-    if (chip->traits.ecc == FC_ECC_SILENT) {
-        return;
-    }
     chip->stats.uncorrectable_reads += seen.uncorrectable;
     chip->last_ecc.corrected_bits = (uint32_t)fc_max_u64(chip->last_ecc.corrected_bits, seen.corrected_bits);
     chip->last_ecc.uncorrectable |= seen.uncorrectable;

@@ -16,7 +16,8 @@ typedef struct {
 
 static bool is_unassigned(unsigned cmd)
 {
-    return !fc_is_range_command((uint8_t)cmd) && (cmd < FC_CMD_NAND_INFO || cmd > FC_CMD_NAND_MARK_BAD);
+    return !fc_is_range_command((uint8_t)cmd) && (cmd < FC_CMD_NAND_INFO || cmd > FC_CMD_NAND_MARK_BAD) &&
+           (cmd < FC_CMD_SPI || cmd > FC_CMD_SECTOR);
 }
 
 static void note_exception(exceptions_t *exceptions, const fc_call_t *call, esp_err_t status,

@@ -13,6 +13,7 @@
  * `rewrite_at_mount: 1` guards against that, at the cost of one erase for each boot.
  */
 #include <flashcut/plugin.h>
+#include <flashcut/sectors.h>
 
 #ifndef MAX_KEYS
 #define MAX_KEYS 24U
@@ -193,7 +194,9 @@ static esp_err_t attach(kvlog_t *kv, esp_blockdev_handle_t dev)
     }
     /* The header, every key, and one record more. */
     const size_t needed = record_size(kv, 0) + (MAX_KEYS + 1) * record_size(kv, MAX_VALUE);
-    kv->bank_size = round_up(needed > LEAST_BANK_SIZE ? needed : LEAST_BANK_SIZE, sizes->erase_size);
+    /* Where sectors differ, as on an STM32F4, the last is the largest. */
+    const size_t sector = (size_t)fc_dev_sector(dev, sizes->disk_size - 1).size;
+    kv->bank_size = round_up(needed > LEAST_BANK_SIZE ? needed : LEAST_BANK_SIZE, sector);
     kv->bank_count = sizes->disk_size / kv->bank_size;
     return kv->bank_count >= 2 ? ESP_OK : ESP_ERR_INVALID_SIZE;
 }

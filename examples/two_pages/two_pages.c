@@ -8,7 +8,9 @@
  * 2. A record holds the count of its own zero bits. A torn word lacks zeros, so it is never valid.
  * 3. Loading a torn word may raise an NMI. The handler only notes that, and the word is stepped over.
  *
- * Build it with -DNO_HANDLER to see the crash, or with -DREAD_CALLS to read through the block device.
+ * It does not guard against a barely programmed word that reads well once and not again (the tear
+ * `unstable`). Build it with -DNO_HANDLER to see the crash, or with -DREAD_CALLS to read through the block
+ * device.
  */
 #include <flashcut/plugin.h>
 
@@ -107,8 +109,12 @@ static esp_err_t append(record_t record)
 {
     FC_TRY(end % PAGE_WORDS == 0 ? move_to_other_page() : ESP_OK);
     record.zeros = zeros_in(record);
-    FC_TRY(program(end++, record.word));
-    slot[record.key] = record.len != REMOVED ? end - 1 : 0;
+    const unsigned index = end;
+    /* If the write fails, the page counts as full: a word left blank would hide all later ones. */
+    end = page_start(sequence) + PAGE_WORDS;
+    FC_TRY(program(index, record.word));
+    end = index + 1;
+    slot[record.key] = record.len != REMOVED ? index : 0;
     return ESP_OK;
 }
 

@@ -9,13 +9,10 @@
 #define LEAST_PLAIN_UNIT 512U
 
 /* A device that is never erased is taken in pieces of about a sector. */
-static size_t unit_size_of(const fc_subject_t *subject)
+static size_t unit_size_of(const esp_blockdev_geometry_t *sizes)
 {
-    const esp_blockdev_geometry_t *const sizes = &subject->shape.geometry;
-    const uint64_t erase = fc_scenario_lists_sectors(subject->board->scenario) ? fc_erase_grain(subject->top)
-                                                                               : sizes->erase_size;
     const size_t access = (size_t)fc_max_u64(sizes->read_size, sizes->write_size);
-    size_t size = (size_t)fc_max_u64(erase, access);
+    size_t size = (size_t)fc_max_u64(sizes->erase_size, access);
     while (sizes->erase_size <= 1 && size < LEAST_PLAIN_UNIT && fc_is_multiple(sizes->disk_size, 2 * size)) {
         size *= 2;
     }
@@ -25,7 +22,7 @@ static size_t unit_size_of(const fc_subject_t *subject)
 void fc_ranges_prepare(fc_subject_t *subject)
 {
     const esp_blockdev_geometry_t *const sizes = &subject->shape.geometry;
-    const size_t size = unit_size_of(subject);
+    const size_t size = unit_size_of(sizes);
     const uint64_t count = size != 0 ? sizes->disk_size / size : 0;
     if (size > FC_MAX_STEP_BYTES || count > MOST_UNITS || !fc_is_multiple(size, sizes->read_size) ||
         (sizes->write_size != 0 && !fc_is_multiple(size, sizes->write_size))) {

@@ -82,10 +82,18 @@ void fc_subject_check_aside(fc_subject_t *subject, fc_check_t check)
     end_aside(subject->board, &stats);
 }
 
-static void check_shape(fc_subject_t *subject)
+static esp_blockdev_t shape_of_top(const fc_subject_t *subject)
+{
+    esp_blockdev_t shape = {.device_flags = subject->top->device_flags, .geometry = subject->top->geometry};
+    if (fc_scenario_lists_sectors(subject->board->scenario)) {
+        shape.geometry.erase_size = (size_t)fc_erase_grain(subject->top);
+    }
+    return shape;
+}
+
+static void check_shape(fc_subject_t *subject, const esp_blockdev_geometry_t *now)
 {
     const esp_blockdev_geometry_t *const first = &subject->shape.geometry;
-    const esp_blockdev_geometry_t *const now = &subject->top->geometry;
     if (now->disk_size != first->disk_size || now->read_size != first->read_size ||
         now->write_size != first->write_size || now->erase_size != first->erase_size) {
         fc_fail(subject->board, FC_FINDING_MOUNT_FAILED, "geometry",
@@ -99,12 +107,12 @@ void fc_subject_open_stack(fc_subject_t *subject)
     subject->is_unmounting = false;
     subject->top =
         fc_stack_open(subject->board, subject->board->scenario->layer_count, stage_of(subject) == BLANK);
+    const esp_blockdev_t shape = shape_of_top(subject);
     if (subject->oracle == NULL) {
-        subject->shape =
-            (esp_blockdev_t){.device_flags = subject->top->device_flags, .geometry = subject->top->geometry};
+        subject->shape = shape;
         subject->type->prepare(subject);
     }
-    check_shape(subject);
+    check_shape(subject, &shape.geometry);
 }
 
 void fc_subject_format_once(fc_subject_t *subject)

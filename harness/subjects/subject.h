@@ -62,8 +62,10 @@ struct fc_subject {
     const fc_subject_type_t *type;
     fc_board_t *board;
     esp_blockdev_handle_t top; /* of the stack, in this boot */
-    esp_blockdev_t shape;      /* the top's flags and geometry at the first mount; all zeros until then */
-    void *instance;            /* the mounted store, app or file system */
+    /* The top's flags and geometry at the first mount; all zeros until then. Where its sectors differ, the
+     * erase size here is that of fc_erase_grain(). */
+    esp_blockdev_t shape;
+    void *instance; /* the mounted store, app or file system */
     void *oracle;
     fc_sparse_t *stage;     /* how far the first boot has come; in the journal, so that a cut can undo it */
     fc_sparse_t *history;   /* NULL unless bits are to be flipped */

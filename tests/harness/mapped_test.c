@@ -54,6 +54,8 @@ Test(mapped, what_cannot_be_mapped_is_refused_at_its_key)
         assert_contains(message, "chip.map_at: ");
         assert_contains(message, cases[i][1]);
     }
+    assert_contains(refusal_of("chip: {part: w25n01gv, ecc_error: none}\nsteps: [sync]"),
+                    "chip.ecc_error: NAND");
 }
 
 static void assert_crashes_in(const char *yaml, const char *message, const char *function)

@@ -73,3 +73,31 @@ Test(sim_order_codes, a_custom_part_keeps_a_name_that_the_catalogue_has_gained)
     const fc_part_t part = chip_config_from_yaml("{part: stm32g071rb, kind: internal, size: 8KiB}").part;
     cr_assert(part.ecc_bits == 0 && part.erase_size[0] == 4096);
 }
+
+static bool have_one_geometry(const fc_part_t *a, const fc_part_t *b)
+{
+    return a->kind == b->kind && memcmp(a->erase_size, b->erase_size, sizeof a->erase_size) == 0 &&
+           a->page_size == b->page_size && a->write_size == b->write_size && a->ecc_bits == b->ecc_bits;
+}
+
+/* The other rows differ only in size and times. The store needs 8 KiB, and writes its pages in any order. */
+Test(sim_order_codes, each_geometry_passes_the_checker_and_carries_the_example_store)
+{
+    for (size_t i = 0; fc_part_at(i) != NULL; i++) {
+        const fc_part_t *const part = fc_part_at(i);
+        if (fc_part_at(i + 1) != NULL && have_one_geometry(part, fc_part_at(i + 1))) {
+            continue;
+        }
+        const uint64_t size = fc_min_u64(part->size, fc_max_u64(16 * KIB, 2 * (uint64_t)part->erase_size[0]));
+        write_text("part.yaml",
+                   text_of("chip: {part: %s, size: %u}\nstore: '%s'\nsteps: [workload: {ops: 3}]\n"
+                           "power_cuts: {effort: quick, variants: 1}",
+                           part->name, (unsigned)size, EXAMPLE("kvlog")));
+        const ran_t checked = fast_flashcut("check", "part.yaml", "--no-db");
+        assert_status(checked, 0);
+        if (size >= 8 * KIB && !fc_part_is_nand(part)) {
+            const ran_t swept = fast_flashcut("run", "part.yaml", "--no-db");
+            assert_status(swept, 0);
+        }
+    }
+}

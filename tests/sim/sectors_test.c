@@ -101,6 +101,23 @@ Test(sim_sectors, a_raw_workload_and_the_contract_checker_erase_whole_ones)
     assert_status(fast_flashcut("check", "small.yaml", "--no-db"), 0);
 }
 
+Test(sim_sectors, a_raw_device_is_swept_in_units_of_whole_ones)
+{
+    const char *const yaml =
+        "chip: {kind: nor, sectors: [2x1KiB, 2KiB, 2x4KiB]}\nsteps: [workload: {ops: 6}]\n"
+        "power_cuts: {effort: quick, in_flight: %s}";
+    assert_passes(run_yaml(text_of(yaml, "any")));
+    cr_assert_eq(run_yaml(text_of(yaml, "old_or_new"))->verdict, FC_VERDICT_FAIL);
+}
+
+Test(sim_sectors, the_example_store_goes_round_all_of_them)
+{
+    const fc_result_t *const result = run_yaml("chip: {kind: nor, sectors: [4x2KiB, 8KiB]}\nstore: '" EXAMPLE(
+        "kvlog") "'\nsteps: [workload: {ops: 400}]");
+    assert_passes(result);
+    cr_assert_gt(result->wear.min, 1);
+}
+
 Test(sim_sectors, wear_and_life_are_those_of_the_real_sectors)
 {
     write_text("wear.yaml",

@@ -79,7 +79,7 @@ Test(sim_view, the_stm32l0_reports_no_ecc_error)
         const test_chip_t flash = small_chip(parts[i], 1);
         assert_succeeds(write_filled(flash, 0, 0x50, 8));
         assert_succeeds(fc_chip_flip_bit(flash.chip, 0, 0));
-        cr_assert(*read_back(flash, 0, 1) == 0x50 && last_ecc(flash).corrected_bits == (i == 0));
+        cr_assert(*read_back(flash, 0, 1) == 0x50 && last_ecc(flash).corrected_bits == 1);
         assert_succeeds(fc_chip_flip_bit(flash.chip, 0, 1));
         uint8_t byte = 0;
         assert_returns(fc_dev_read(flash.dev, &byte, 0, 1), i == 0 ? FC_ERR_UNCORRECTABLE : ESP_OK);

@@ -102,9 +102,9 @@ typedef struct {
 } fc_fs_plugin_t;
 
 /*
- * Optional, for a chip with `ecc_error: fault`: the firmware's handler for a load of an unreadable ECC word,
- * at that offset in the chip. The load then gets the raw bits. Without it such a load is a crash, as on the
- * part.
+ * Optional: the firmware's handler for a load of an unreadable ECC word, at that offset in the chip. The load
+ * then gets the raw bits. Without it such a load is a crash, as on the part. With `ecc_error: fault`, a read
+ * call acts as a load.
  */
 void flashcut_ecc_fault(uint64_t addr);
 

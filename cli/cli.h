@@ -32,7 +32,7 @@ typedef struct {
 
 extern const fc_command_t fc_command_run, fc_command_torture, fc_command_replay, fc_command_check,
     fc_command_report, fc_command_image, fc_command_chips, fc_command_init, fc_command_merge,
-    fc_command_serve;
+    fc_command_serve, fc_command_serprog;
 
 typedef struct {
     const fc_option_t *option;

@@ -4,11 +4,12 @@
  */
 #include "rpc.h"
 
+#include "server/wait.h"
+
 #include "flashcut/bytes.h"
 #include "flashcut/file.h"
 
 #include <errno.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -150,7 +151,7 @@ static void add(server_t *server, int in, int out)
     server->states[server->count++] = CLIENT_WAITS;
 }
 
-/* The last entry is the listener's. Signals are let in only while waiting, so that none is missed. */
+/* The last entry is the listener's. */
 static bool wait_for_work(const server_t *server, struct pollfd *fds, const volatile sig_atomic_t *stop)
 {
     bool has_more = false;
@@ -161,17 +162,7 @@ static bool wait_for_work(const server_t *server, struct pollfd *fds, const vola
         has_more |= server->states[i] == CLIENT_HAS_MORE;
     }
     fds[server->count] = (struct pollfd){server->count < MOST_CLIENTS ? server->listener : -1, POLLIN, 0};
-    sigset_t interrupts;
-    sigset_t usual;
-    (void)sigemptyset(&interrupts);
-    (void)sigaddset(&interrupts, SIGINT);
-    (void)sigaddset(&interrupts, SIGTERM);
-    (void)sigprocmask(SIG_BLOCK, &interrupts, &usual);
-    const bool waited = *stop != 0 ||
-                        ppoll(fds, server->count + 1, has_more ? &(struct timespec){0} : NULL, &usual) >= 0 ||
-                        errno == EINTR;
-    (void)sigprocmask(SIG_SETMASK, &usual, NULL);
-    return waited;
+    return fc_wait_for(fds, server->count + 1, has_more, stop);
 }
 
 static bool serve_round(server_t *server, const volatile sig_atomic_t *stop, fc_problem_t *problem)

@@ -106,8 +106,8 @@ Test(install, init_overwrites_nothing)
 Test(install, the_man_page_has_every_command_and_option)
 {
     const char *const page = read_whole(SOURCE_DIR "/packaging/flashcut.1.in", NULL);
-    static const char *const commands[] = {"run",   "torture", "replay", "check", "report",
-                                           "image", "chips",   "init",   "merge", "serve"};
+    static const char *const commands[] = {"run",   "torture", "replay", "check", "report", "image",
+                                           "chips", "init",    "merge",  "serve", "serprog"};
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
         assert_contains(page, text_of(".B flashcut %s", commands[i]));
         const char *const help = fast_flashcut(commands[i], "--help").out;

@@ -39,7 +39,7 @@ int main(int argc, char **argv)
     puts("A sweep of examples/two_pages on one core: 2,000 ops, cut between operations, so no word is "
          "unreadable");
     print_at_least("loads against read calls", compare(build, "between", 2000, 5), 0.5);
-    puts("The same with 300 ops and only torn words, of which about half are unreadable");
+    puts("The same with 300 ops, cut inside operations, so that a page may have an unreadable word");
     printf("  %-50s %12.3f x\n", "loads against read calls", compare(build, "prefix, scatter", 300, 1));
     return EXIT_SUCCESS;
 }

@@ -46,7 +46,7 @@ static void describe_device(fc_chip_t *chip)
         largest_erase = part->erase_size[i];
         best_erase = part->size % largest_erase == 0 ? largest_erase : best_erase;
     }
-    chip->largest_op = largest_erase / chip->leaf_data * chip->leaf_size;
+    chip->largest_op = (size_t)fc_raw_offset(chip, largest_erase);
 
     const bool erases_to_ones = part->erased_value == 0xFF;
     chip->dev = (esp_blockdev_t){

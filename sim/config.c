@@ -62,6 +62,40 @@ static bool ends_with_a_sector(const fc_part_t *part, const fc_sector_map_t *sec
            fc_sector_start(sectors, fc_sector_index(sectors, part->size)) == part->size;
 }
 
+static const char *first_broken(const rule_t *rules, size_t count, const char **key)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (rules[i].broken) {
+            if (key != NULL) {
+                *key = rules[i].key;
+            }
+            return rules[i].problem;
+        }
+    }
+    return NULL;
+}
+
+static const char *traits_problem(const fc_part_t *part, const fc_part_traits_t *traits, const char **key)
+{
+    const bool nand = fc_part_is_nand(part);
+    const bool map_is_sound = sectors_are_multiples(&traits->sectors, part->erase_size[0]);
+    const rule_t rules[] = {
+        {traits->sectors.count != 0 && (nand || fc_part_is_rewritable(part)), "sectors",
+         "only NOR and internal flash can have unequal sectors"},
+        {!map_is_sound, "sectors", "each sector must be a multiple of the smallest, up to 16 MiB"},
+        {map_is_sound && !ends_with_a_sector(part, &traits->sectors), "size",
+         "the size must be that of the leading sectors; `flashcut chips` shows those of a part"},
+        {traits->map_at != 0 && (nand || part->size > FC_CHIP_MAX_MAPPED), "map_at",
+         "NAND cannot be mapped, nor a chip of over 128 MiB"},
+        {traits->map_at != 0 && traits->map_at < LOWEST_MAP, "map_at",
+         "the host allows no address below 0x10000; let the chip be only the flash above that"},
+        {traits->map_at != 0 && !fc_is_multiple(traits->map_at, part->write_size), "map_at",
+         "the address must be a multiple of the write size"},
+        {nand && traits->ecc == FC_ECC_SILENT, "ecc_error", "NAND always reports its ECC errors"},
+    };
+    return first_broken(rules, FC_COUNT(rules), key);
+}
+
 const char *fc_chip_config_problem(const fc_chip_config_t *config, const char **key)
 {
     const fc_part_traits_t traits = fc_part_traits(&config->part);
@@ -78,12 +112,7 @@ const char *fc_chip_problem_with(const fc_chip_config_t *config, const fc_part_t
     const bool rewritable = fc_part_is_rewritable(part);
     const uint32_t sector = part->erase_size[0];
     const bool has_map = traits->sectors.count != 0;
-    const bool map_is_sound = sectors_are_multiples(&traits->sectors, sector);
     const rule_t rules[] = {
-        {has_map && (nand || rewritable), "sectors", "only NOR and internal flash can have unequal sectors"},
-        {!map_is_sound, "sectors", "each sector must be a multiple of the smallest, up to 16 MiB"},
-        {map_is_sound && !ends_with_a_sector(part, &traits->sectors), "size",
-         "the size must be that of the leading sectors; `flashcut chips` shows those of a part"},
         {sector == 0 || sector > LARGEST_ERASE, "erase_size", "the erase size must be from 1 byte to 16 MiB"},
         {!has_map && !erase_sizes_nest(part), "erase_size",
          "each erase size must be a multiple of the one before, up to 16 MiB"},
@@ -125,24 +154,10 @@ const char *fc_chip_problem_with(const fc_chip_config_t *config, const fc_part_t
         {rewritable && part->reprogram != FC_REPROGRAM_ANY, "reprogram", "EEPROM and FRAM take any write"},
         {rewritable && part->size > FC_CHIP_MAX_SECTORS * part->page_size, "size",
          "the size is over the limit of 4,194,304 pages"},
-        {traits->map_at != 0 && (nand || part->size > FC_CHIP_MAX_MAPPED), "map_at",
-         "NAND cannot be mapped, nor a chip of over 128 MiB"},
-        {traits->map_at != 0 && traits->map_at < LOWEST_MAP, "map_at",
-         "the host allows no address below 0x10000; let the chip be only the flash above that"},
-        {!fc_is_multiple(traits->map_at, part->write_size), "map_at",
-         "the address must be a multiple of the write size"},
-        {nand && traits->ecc == FC_ECC_SILENT, "ecc_error", "NAND always reports its ECC errors"},
         {!nand && config->bad_block_count != 0, "bad_blocks", "only NAND has factory bad blocks"},
         {!bad_blocks_exist(config), "bad_blocks",
          "a bad block is past the end of the chip; they count from 0"},
     };
-    for (size_t i = 0; i < FC_COUNT(rules); i++) {
-        if (rules[i].broken) {
-            if (key != NULL) {
-                *key = rules[i].key;
-            }
-            return rules[i].problem;
-        }
-    }
-    return NULL;
+    const char *const problem = traits_problem(part, traits, key);
+    return problem != NULL ? problem : first_broken(rules, FC_COUNT(rules), key);
 }

@@ -29,10 +29,12 @@ static bool reserve(fc_view_t *view)
 {
     void *const wanted = (void *)(uintptr_t)(view->at - view->lead); /* NOLINT(performance-no-int-to-ptr) */
     const size_t len = length_of(view) + 2 * margin_of(view);
-    uint8_t *const got = mmap(wanted, len, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    const int flags = MAP_PRIVATE | MAP_ANONYMOUS | (view->at != 0 ? MAP_FIXED_NOREPLACE : 0);
+    uint8_t *const got = mmap(wanted, len, PROT_NONE, flags, -1, 0);
+    /* Before Linux 4.17 that flag is ignored. */
     if (got != MAP_FAILED && wanted != NULL && got != wanted) {
         (void)munmap(got, len);
-        errno = EADDRINUSE;
+        errno = EEXIST;
         return false;
     }
     view->start = got != MAP_FAILED ? got + margin_of(view) : NULL;

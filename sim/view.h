@@ -36,7 +36,7 @@ typedef struct {
 typedef fc_view_t *(*fc_viewer_t)(void *ctx, bool is_wanted);
 void fc_chip_set_viewer(fc_chip_t *chip, fc_viewer_t viewer, void *ctx);
 
-/* At the chip's `map_at`, or anywhere. False, with errno, if the host refuses. */
+/* At the chip's `map_at`, or anywhere. False, with errno, if the host refuses: EEXIST if it is taken. */
 bool fc_view_map(fc_view_t *view, const fc_chip_t *chip, bool traps);
 void fc_view_unmap(fc_view_t *view);
 bool fc_view_suits(const fc_view_t *view, const fc_chip_t *chip);

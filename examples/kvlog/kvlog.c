@@ -189,13 +189,13 @@ static esp_err_t attach(kvlog_t *kv, esp_blockdev_handle_t dev)
     kv->grain = sizes->write_size > sizes->read_size ? sizes->write_size : sizes->read_size;
     kv->sequence = 0;
     kv->entry_count = 0;
-    if (sizes->erase_size == 0 || kv->grain == 0 || MAX_WRITE_SIZE % kv->grain != 0) {
+    /* Where sectors differ, as on an STM32F4, the last is the largest. */
+    const size_t sector = (size_t)fc_dev_sector(dev, sizes->disk_size - 1).size;
+    if (sector == 0 || kv->grain == 0 || MAX_WRITE_SIZE % kv->grain != 0) {
         return ESP_ERR_NOT_SUPPORTED;
     }
     /* The header, every key, and one record more. */
     const size_t needed = record_size(kv, 0) + (MAX_KEYS + 1) * record_size(kv, MAX_VALUE);
-    /* Where sectors differ, as on an STM32F4, the last is the largest. */
-    const size_t sector = (size_t)fc_dev_sector(dev, sizes->disk_size - 1).size;
     kv->bank_size = round_up(needed > LEAST_BANK_SIZE ? needed : LEAST_BANK_SIZE, sector);
     kv->bank_count = sizes->disk_size / kv->bank_size;
     return kv->bank_count >= 2 ? ESP_OK : ESP_ERR_INVALID_SIZE;

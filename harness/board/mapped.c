@@ -19,7 +19,7 @@ static void open_view(fc_board_t *board)
     mapped.owner = getpid();
     if (fc_view_map(&mapped.view, board->chip, true)) {
         fc_catch_faults();
-    } else if (errno == EADDRINUSE) {
+    } else if (errno == EEXIST) {
         FC_REFUSE(board,
                   "%s: chip.map_at: this process cannot have 0x%" PRIx64
                   " for the flash; choose an address from 0x10000 to 0x70000000, or use FC_CMD_MAP",

@@ -15,8 +15,8 @@
 /* Bits for the loads that could not be watched. */
 enum { FC_UNWATCHED_WIDE = 1, FC_UNWATCHED_HOST = 2 };
 
-/* mapped.c. The first is the chip's viewer. */
-fc_view_t *fc_board_view(void *board, bool is_wanted);
+/* mapped.c. The first is the chip's viewer, and takes the board. */
+fc_view_t *fc_board_view(void *ctx, bool is_wanted);
 void fc_mapped_begin_boot(fc_board_t *board);
 void fc_mapped_end_boot(void);
 void fc_mapped_close(void);

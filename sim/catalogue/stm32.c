@@ -42,12 +42,12 @@
 
 /* clang-format off */
 #define F4_BANK(large) {4, KIB(16)}, {1, KIB(64)}, {large, KIB(128)}
-#define ONE_BANK {{F4_BANK(11)}, 3}
-#define TWO_BANKS {{F4_BANK(7), F4_BANK(7)}, 6}
+#define F4_ONE_BANK {.sectors = {{F4_BANK(11)}, 3}}
+#define F4_TWO_BANKS {.sectors = {{F4_BANK(7), F4_BANK(7)}, 6}}
 
 #define ROW(called, kib, family, signal, codes) \
     {codes, {.name = (called), .size = KIB(kib), family}, {.ecc = FC_ECC_##signal}}
-#define F4_ROW(called, kib, map, codes) {codes, {.name = (called), .size = KIB(kib), F4}, {.sectors = map}}
+#define F4_ROW(called, kib, banks, codes) {codes, {.name = (called), .size = KIB(kib), F4}, F4_##banks}
 
 const fc_catalogue_row_t fc_stm32_rows[] = {
     ROW("stm32f10xx4", 16,   F1(KIB(1)), FAULT, "stm32f10[0-3][a-z]4*"),

@@ -1,6 +1,8 @@
 /* Mapped flash under plug-ins: loads, stores, ECC faults, and sweeps of code that makes no read calls. */
 #include "tests/support/stores.h"
 
+#include <sys/mman.h>
+
 #define AT 0x800U
 #define HANDLED PLUGIN("load_with_handler")
 #define UNHANDLED PLUGIN("load_app")
@@ -56,6 +58,14 @@ Test(mapped, what_cannot_be_mapped_is_refused_at_its_key)
     }
     assert_contains(refusal_of("chip: {part: w25n01gv, ecc_error: none}\nsteps: [sync]"),
                     "chip.ecc_error: NAND");
+}
+
+Test(mapped, an_address_that_the_process_uses_is_refused)
+{
+    void *const taken = (void *)0x8001000;
+    cr_assert_eq(mmap(taken, 1, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0), taken);
+    assert_contains(refusal_of(loads_yaml("stm32l4, map_at: 0x08000000", UNHANDLED, "load", 0, AT)),
+                    "chip.map_at: this process cannot have 0x8000000");
 }
 
 static void assert_crashes_in(const char *yaml, const char *message, const char *function)
@@ -141,6 +151,13 @@ Test(mapped, a_host_that_cannot_step_gives_no_pass)
     const fc_result_t *const result = run_yaml(loads_yaml("stm32l4", UNHANDLED, "lose_step", AT, AT));
     cr_assert_eq(result->verdict, FC_VERDICT_PARTIAL);
     assert_contains(untried_of(result, "loads"), "cannot step");
+}
+
+Test(mapped, a_layer_that_reads_by_loads_keeps_the_contract)
+{
+    const ran_t ran = fast_flashcut("check", "--plugin", PLUGIN("mapped_layer"), "--no-db");
+    assert_status(ran, 0);
+    assert_contains(ran.out, "pass  sync.durable");
 }
 
 static const fc_result_t *sweep_copies(const char *params, const char *cuts, fc_run_options_t options)

@@ -104,6 +104,10 @@ static bool try_clause(check_t *check, const fc_lower_t *lower, fc_clause_id_t c
         fc_scorecard_score(scorecard, clause, FC_CLAUSE_SKIP, "there is no device below it");
         return false;
     }
+    if ((type->needs & FC_NEEDS_BLOCKS) != 0 && lower->is_bus) {
+        fc_scorecard_score(scorecard, clause, FC_CLAUSE_SKIP, "what is below it is an SPI bus");
+        return false;
+    }
     if ((type->needs & FC_NEEDS_WRITES) != 0 && !check->writable) {
         fc_scorecard_score(scorecard, clause, FC_CLAUSE_SKIP, "it cannot be written");
         return false;
@@ -190,7 +194,8 @@ static void check_over(check_t *check, fc_lower_t *lower)
     }
     check->accepted++;
     for (fc_clause_id_t clause = 0; clause < FC_CLAUSES; clause++) {
-        const bool needs_missing = clause == FC_STACK_NULL_OPS && fc_target_is_layer(check->target);
+        const bool needs_missing =
+            clause == FC_STACK_NULL_OPS && fc_target_is_layer(check->target) && !lower->is_bus;
         if (clause != creation && !needs_missing) {
             (void)try_clause(check, lower, clause);
         }
@@ -231,10 +236,27 @@ static void check_over_huge(check_t *check)
     }
 }
 
+/* Whether a plug-in sends SPI commands as it opens or reads. Nothing else that it does there counts yet. */
+static bool drives_bus(check_t *check, const fc_lower_t *bus)
+{
+    fc_scorecard_t *const scorecard = check->scorecard;
+    const fc_target_t *const target = check->target;
+    if (!fc_target_is_layer(target) || target->scenario->layers[target->first].plugin == NULL) {
+        return false;
+    }
+    const fc_scorecard_t before = *scorecard;
+    (void)run_process(check, (fc_trial_t){.lower = *bus}, FC_STACK_LOWER_CHECKED, fc_trial_read_once);
+    const bool sent_spi = scorecard->sent_spi;
+    *scorecard = before;
+    return sent_spi;
+}
+
 static void check_all(check_t *check, const fc_contract_options_t *options)
 {
     fc_lower_t lowers[FC_MAX_LOWERS];
-    const size_t count = fc_lowers_list(check->target, lowers);
+    lowers[0] = fc_lower_bus(check->target);
+    const bool is_driver = drives_bus(check, &lowers[0]);
+    const size_t count = is_driver ? 1 : fc_lowers_list(check->target, lowers);
     bool left_out = false;
     size_t standard = 0; /* how many standard lower devices the layer accepted */
     for (fc_lower_t *lower = lowers; lower < lowers + count && may_go_on(check); lower++) {
@@ -248,7 +270,7 @@ static void check_all(check_t *check, const fc_contract_options_t *options)
         } else {
             check_over(check, lower);
         }
-        standard = lower->in_scenario ? standard : check->accepted;
+        standard = lower->in_scenario || is_driver ? standard : check->accepted;
     }
     if (standard != 0 && check->works_somewhere && fc_target_is_layer(check->target) &&
         !fc_scorecard_failed(check->scorecard, FC_STACK_LOWER_CHECKED) && may_go_on(check)) {
@@ -258,7 +280,10 @@ static void check_all(check_t *check, const fc_contract_options_t *options)
         check->scorecard->lower_name = NULL;
         check->scorecard->used = check->scorecard->blames_lower = check->scorecard->only_warns = false;
         fc_scorecard_score(check->scorecard, FC_STACK_LOWER_CHECKED, FC_CLAUSE_FAIL,
-                           "it refused every lower device; over NOR flash, %s", check->first_refusal);
+                           is_driver
+                               ? "it refused the chip: %s; check a scenario whose chip is the driver's part"
+                               : "it refused every lower device; over NOR flash, %s",
+                           check->first_refusal);
     }
 }
 

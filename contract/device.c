@@ -3,8 +3,6 @@
 
 #include "layers/layer.h"
 
-#include "flashcut/trace.h"
-
 #include <errno.h>
 
 #define LOWER_DATA_SIZE ((size_t)256 << 10)
@@ -45,6 +43,12 @@ static fc_view_t *view_of(void *ctx, bool is_wanted)
     return fc_view_plainly(&trial->view, trial->chip, is_wanted);
 }
 
+static fc_spi_poller_t poller_of(void *ctx)
+{
+    const fc_trial_t *const trial = ctx;
+    return (fc_spi_poller_t){fc_mix(trial->spy.site, trial->scorecard->call.kind), trial->calls};
+}
+
 void fc_trial_build_chip(fc_trial_t *trial)
 {
     trial->journal = fc_trial_alloc(trial, sizeof *trial->journal);
@@ -55,6 +59,8 @@ void fc_trial_build_chip(fc_trial_t *trial)
         fc_trial_end(trial);
     }
     *fc_chip_hooks(trial->chip) = (fc_chip_hooks_t){.violation = on_violation, .ctx = trial};
+    *fc_spi_hooks(trial->chip) =
+        (fc_spi_hooks_t){.poller = poller_of, .beat = &trial->scorecard->pulse.beat, .ctx = trial};
     fc_chip_set_viewer(trial->chip, view_of, trial);
     preload(trial);
 }
@@ -62,6 +68,7 @@ void fc_trial_build_chip(fc_trial_t *trial)
 static void begin_call(fc_trial_t *trial, const fc_call_t *call)
 {
     trial->scorecard->call = *call;
+    trial->calls++;
     trial->scorecard->pulse.beat++;
     trial->scorecard->pulse.call = "a call";
     errno = 0;

@@ -90,6 +90,20 @@ size_t fc_lowers_list(const fc_target_t *target, fc_lower_t lowers[FC_MAX_LOWERS
     return count + (target->has_scenario ? list_scenario_lowers(target, lowers + count) : 0);
 }
 
+fc_lower_t fc_lower_bus(const fc_target_t *target)
+{
+    fc_lower_t lowers[FC_MAX_LOWERS];
+    if (target->has_scenario) {
+        (void)list_scenario_lowers(target, lowers);
+    } else {
+        const fc_part_t *const part = fc_part_find("w25q128jv");
+        lowers[0] = (fc_lower_t){"a W25Q128", without_faults(fc_chip_default_config(part)),
+                                 fc_part_traits(part), .long_runs = true};
+    }
+    lowers[0].is_bus = true;
+    return lowers[0];
+}
+
 fc_lower_t fc_lower_huge(void)
 {
     return (fc_lower_t){"NOR flash of over 4 GiB", nor_of(BEYOND_32_BITS), .is_huge = true};
@@ -99,7 +113,7 @@ bool fc_lower_resize(fc_lower_t *lower, const fc_target_t *target, size_t attemp
 {
     const uint64_t scenarios = fc_divide_up(target->scenario->chip.part.size, SECTOR) * SECTOR;
     const uint64_t sizes[] = {2 * SMALL, SMALL, SMALL / 2, BEYOND_16_BITS, LARGE / 4, LARGE, scenarios};
-    if (lower->in_scenario || lower->name == NULL || attempt >= FC_COUNT(sizes)) {
+    if (lower->in_scenario || lower->is_bus || lower->name == NULL || attempt >= FC_COUNT(sizes)) {
         return false;
     }
     lower->chip.part.size = sizes[attempt];

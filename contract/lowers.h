@@ -33,12 +33,16 @@ typedef struct {
     bool is_first;    /* the first that the layer accepts, which gets every error code */
     bool holds_data;  /* starts with data, since the layer cannot write any */
     bool only_for_null_ops;
+    bool is_bus;      /* the layer is a driver that sends it SPI commands */
     bool is_huge;     /* too large for a layer to visit every sector */
     bool is_fallback; /* only for a layer that refuses all the standard ones, as a NAND layer does */
 } fc_lower_t;
 
 /* Returns the count. A bottom device gets one entry, with no name, which stands for the device itself. */
 size_t fc_lowers_list(const fc_target_t *target, fc_lower_t lowers[FC_MAX_LOWERS]);
+
+/* The only one for a driver that sends SPI commands: the scenario's chip, or else a whole W25Q128. */
+fc_lower_t fc_lower_bus(const fc_target_t *target);
 
 /* Flash with addresses that need more than 32 bits. */
 fc_lower_t fc_lower_huge(void);

@@ -23,6 +23,9 @@ fc_label_t fc_call_label(const fc_call_t *call)
     case FC_CALL_ERASE:
         return fc_label("erase(%s)", range.text);
     case FC_CALL_IOCTL:
+        if (call->cmd == FC_CMD_SPI) {
+            return fc_label("an SPI transfer");
+        }
         if (!fc_is_range_command(call->cmd)) {
             return fc_label("ioctl(0x%02x%s)", call->cmd, call->args == NULL ? ", NULL" : "");
         }

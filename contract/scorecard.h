@@ -53,6 +53,7 @@ typedef struct {
     fc_pulse_t pulse;
     fc_problem_t problem;
     bool hung;
+    bool sent_spi;         /* the layer, to the device below */
     char uncheckable[160]; /* why the checker cannot handle the device, or "" */
 
     /* Of the trial in progress. */

@@ -139,6 +139,7 @@ static esp_err_t spy_ioctl(esp_blockdev_handle_t dev, uint8_t cmd, void *args)
     fc_spy_t *const spy = spy_of(dev, SITE(dev));
     fc_call_t below = {.kind = FC_CALL_IOCTL, .cmd = cmd, .args = args};
     const fc_request_fault_t fault = command_fault(spy, &below);
+    spy->trial->scorecard->sent_spi |= cmd == FC_CMD_SPI;
     esp_err_t status = ESP_OK;
     return stops(spy, &below, fault, &status)
                ? status

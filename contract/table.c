@@ -6,7 +6,8 @@ const fc_clause_type_t fc_clause_types[FC_CLAUSES] = {
     [FC_FLAGS_READ_ONLY] =
         {"flags.read_only", fc_probe_read_only, FC_GIVEN_CLOSED, 0,
          "a read-only device refuses writes, erases and range commands, and stays as it was"},
-    [FC_FLAGS_ENCRYPTED] = {"flags.encrypted", fc_probe_encrypted, FC_GIVEN_CLOSED, FC_NEEDS_LOWER,
+    [FC_FLAGS_ENCRYPTED] = {"flags.encrypted", fc_probe_encrypted, FC_GIVEN_CLOSED,
+                            FC_NEEDS_LOWER | FC_NEEDS_BLOCKS,
                             "a layer over an encrypted device says so too, unless it decrypts"},
     [FC_FLAGS_ERASE_BEFORE_WRITE] = {"flags.erase_before_write", fc_probe_erase_before_write,
                                      FC_GIVEN_FRESH_THEN_USED, FC_NEEDS_WRITES,
@@ -28,7 +29,8 @@ const fc_clause_type_t fc_clause_types[FC_CLAUSES] = {
     [FC_GEOMETRY_MINIMUM_ACCEPTED] =
         {"geometry.minimum_accepted", fc_probe_minimum_accepted, FC_GIVEN_FRESH_THEN_USED, 0,
          "every request in multiples of the minimum sizes works, whatever boundary it crosses"},
-    [FC_GEOMETRY_READ_ONLY_TWIN] = {"geometry.read_only_twin", fc_probe_twin, FC_GIVEN_CLOSED, FC_NEEDS_LOWER,
+    [FC_GEOMETRY_READ_ONLY_TWIN] = {"geometry.read_only_twin", fc_probe_twin, FC_GIVEN_CLOSED,
+                                    FC_NEEDS_LOWER | FC_NEEDS_BLOCKS,
                                     "being read-only makes no difference to the geometry"},
     [FC_READ_EXACT] = {"read.exact", fc_probe_read_exact, FC_GIVEN_FRESH_THEN_USED, FC_NEEDS_ROOM,
                        "a read delivers len correct bytes and leaves the rest of the buffer alone"},
@@ -43,16 +45,19 @@ const fc_clause_type_t fc_clause_types[FC_CLAUSES] = {
                         FC_NEEDS_WRITES | FC_NEEDS_ROOM,
                         "an erase clears all of its range, and no other byte"},
     [FC_SYNC_REACHES_BOTTOM] = {"sync.reaches_bottom", fc_probe_reaches_bottom, FC_GIVEN_FRESH_THEN_USED,
-                                FC_NEEDS_LOWER, "a layer that is synced syncs the device below"},
+                                FC_NEEDS_LOWER | FC_NEEDS_BLOCKS,
+                                "a layer that is synced syncs the device below"},
     [FC_SYNC_DURABLE] =
         {"sync.durable", fc_probe_durable, FC_GIVEN_CLOSED, FC_NEEDS_WRITES,
          "synced data outlasts a loss of power, as does every write to a device without a sync"},
-    [FC_IOCTL_FORWARDED] = {"ioctl.forwarded", fc_probe_forwarded, FC_GIVEN_FRESH_THEN_USED, FC_NEEDS_LOWER,
+    [FC_IOCTL_FORWARDED] = {"ioctl.forwarded", fc_probe_forwarded, FC_GIVEN_FRESH_THEN_USED,
+                            FC_NEEDS_LOWER | FC_NEEDS_BLOCKS,
                             "an unknown command goes to the device below as it came"},
     [FC_IOCTL_UNKNOWN] = {"ioctl.unknown", fc_probe_unknown, FC_GIVEN_FRESH_THEN_USED, 0,
                           "a command that no device knows returns NOT_SUPPORTED"},
     [FC_IOCTL_ADDRESSES] =
-        {"ioctl.addresses", fc_probe_addresses, FC_GIVEN_FRESH_THEN_USED, FC_NEEDS_LOWER | FC_NEEDS_WRITES,
+        {"ioctl.addresses", fc_probe_addresses, FC_GIVEN_FRESH_THEN_USED,
+         FC_NEEDS_LOWER | FC_NEEDS_BLOCKS | FC_NEEDS_WRITES,
          "a range command goes down with the addresses of the device below, or not at all"},
     [FC_IOCTL_ERASE_CONTENTS] = {"ioctl.erase_contents", fc_probe_erase_contents, FC_GIVEN_FRESH_THEN_USED,
                                  FC_NEEDS_WRITES | FC_NEEDS_ROOM,
@@ -70,12 +75,12 @@ const fc_clause_type_t fc_clause_types[FC_CLAUSES] = {
     [FC_ERRORS_CODES] = {"errors.codes", fc_probe_watched, FC_GIVEN_FRESH_THEN_USED, 0,
                          "a bad request is refused with INVALID_ARG or INVALID_STATE"},
     [FC_STACK_NULL_OPS] =
-        {"stack.null_ops", fc_probe_null_ops, FC_GIVEN_CLOSED, FC_NEEDS_LOWER,
+        {"stack.null_ops", fc_probe_null_ops, FC_GIVEN_CLOSED, FC_NEEDS_LOWER | FC_NEEDS_BLOCKS,
          "a missing operation below is not called, and counts as unsupported; a missing sync counts as done"},
     [FC_STACK_LOWER_CHECKED] =
         {"stack.lower_checked", fc_probe_lower_checked, FC_GIVEN_CLOSED, FC_NEEDS_LOWER,
          "a layer either works on a lower device or refuses it at creation, and accepts at least one"},
     [FC_STACK_LOWER_ACCESS] =
-        {"stack.lower_access", fc_probe_watched, FC_GIVEN_FRESH_THEN_USED, FC_NEEDS_LOWER,
+        {"stack.lower_access", fc_probe_watched, FC_GIVEN_FRESH_THEN_USED, FC_NEEDS_LOWER | FC_NEEDS_BLOCKS,
          "no request from a layer is misaligned, out of range, or a change to a read-only device"},
 };

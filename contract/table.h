@@ -47,8 +47,11 @@ typedef enum {
     FC_GIVEN_CLOSED,          /* not yet created: the probe does that */
 } fc_given_state_t;
 
-/* FC_NEEDS_ROOM makes the first zone of a large disk long enough for requests of 128 KiB. */
-enum { FC_NEEDS_LOWER = 1, FC_NEEDS_WRITES = 2, FC_NEEDS_ROOM = 4 };
+/*
+ * FC_NEEDS_ROOM makes the first zone of a large disk long enough for requests of 128 KiB.
+ * FC_NEEDS_BLOCKS is a lower device that is used as a block device, and not as an SPI bus.
+ */
+enum { FC_NEEDS_LOWER = 1, FC_NEEDS_WRITES = 2, FC_NEEDS_ROOM = 4, FC_NEEDS_BLOCKS = 8 };
 
 typedef struct {
     const char *id;

@@ -120,6 +120,17 @@ void fc_trial_create_only(void *ctx)
     (void)fc_trial_create(trial, fc_trial_open_lower(trial), trial->scorecard->clause);
 }
 
+void fc_trial_read_once(void *ctx)
+{
+    fc_trial_t *const trial = ctx;
+    fc_trial_create_only(trial);
+    if (trial->scorecard->created == ESP_OK && !trial->scorecard->sent_spi) {
+        const size_t len = trial->shape.geometry.read_size;
+        trial->buffer = fc_trial_alloc(trial, len);
+        (void)fc_trial_call(trial, fc_range_call(FC_CALL_READ, (fc_extent_t){0, len}, FC_READ_EXACT));
+    }
+}
+
 void fc_trial_run(void *ctx)
 {
     fc_trial_t *const trial = ctx;

@@ -23,7 +23,7 @@
 #include "flashcut/bytes.h"
 #include "flashcut/random.h"
 #include "flashcut/sectors.h"
-#include "flashcut/sparse.h"
+#include "flashcut/spi_chip.h"
 
 #include <inttypes.h>
 
@@ -77,6 +77,7 @@ struct fc_trial {
     bool starts_used; /* the second trial of FC_GIVEN_FRESH_OR_USED */
     bool checks_near; /* after most requests, compare only what lies near them */
     uint64_t audited_changes; /* in an audit, how many changes to make before ending; otherwise 0 */
+    uint64_t calls;           /* to the device under test */
     void *probe_state;
     void (*on_return)(fc_trial_t *trial, const fc_call_t *call, esp_err_t status);
 };
@@ -96,8 +97,10 @@ bool fc_trial_fork(fc_trial_t *trial);
 /* Ends the child of fc_trial_fork(), and lets the parent go on. */
 _Noreturn void fc_trial_end_fork(fc_trial_t *trial);
 
-/* The two bodies of a trial's process: one only creates the device, one tries the scorecard's clause. */
+/* The bodies of a trial's process: to create the device, to read it once too, or to try the scorecard's
+ * clause. */
 void fc_trial_create_only(void *ctx);
+void fc_trial_read_once(void *ctx);
 void fc_trial_run(void *ctx);
 
 /* device.c */

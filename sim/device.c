@@ -34,8 +34,8 @@ esp_err_t fc_chip_admit(fc_chip_t *chip, unsigned call, uint64_t addr, uint64_t 
     if (!chip->powered) {
         return ESP_ERR_INVALID_STATE;
     }
-    /* A block call waits for what an SPI command began. */
-    while (chip->spi.now.running.len != 0) {
+    /* A block call waits for what an SPI command began. A sync is no command, so it cannot. */
+    while (chip->spi.now.running.len != 0 && call != FC_ON_SYNC) {
         FC_TRY(fc_spi_wait(chip, fc_spi_busy_ns(chip)));
     }
     chip->calls++;

@@ -100,6 +100,9 @@ void fc_judge_absorbed(fc_trial_t *trial, const fc_injected_t *injected, const f
     if (call->kind == FC_CALL_CREATE) {
         /* The clause is about a handle's operations, so creation gets a warning at worst. */
         verdict = handling == MAY_HANDLE ? FC_CLAUSE_PASS : FC_CLAUSE_WARN;
+    } else if (trial->lower.is_bus) {
+        verdict = FC_CLAUSE_WARN;
+        remark = fc_label("%s", status == ESP_OK ? ", which is right only if transfers cannot fail" : "");
     } else if (status != ESP_OK) {
         /* After retiring a bad block, a layer may rightly report that too few are left. */
         verdict = is_bad_block(trial, injected) && trial->spy.changes != injected->changes ? FC_CLAUSE_PASS

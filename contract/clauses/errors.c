@@ -114,8 +114,11 @@ static bool inject(fc_trial_t *trial, const fc_call_t *below, esp_err_t error)
     search_t *const search = trial->probe_state;
     const fc_call_t above = trial->scorecard->call;
     const fc_mark_t mark = fc_journal_mark(trial->journal);
+    fc_spi_state_t spi;
+    const size_t spi_len = fc_spi_save(trial->chip, &spi);
     if (!fc_trial_fork(trial)) {
         fc_journal_rollback(trial->journal, mark);
+        fc_spi_restore(trial->chip, &spi, spi_len);
         trial->scorecard->call = above;
         return false;
     }
@@ -130,6 +133,10 @@ static bool inject(fc_trial_t *trial, const fc_call_t *below, esp_err_t error)
         /* What the buffer held before might happen to be right. */
         fc_random_fill(&trial->random, below->args, below->range.len);
     }
+    if (below->kind == FC_CALL_IOCTL && below->cmd == FC_CMD_SPI) {
+        /* The bytes are clocked all the same, so a driver for a bus that cannot fail goes on unharmed. */
+        (void)fc_dev_ioctl(trial->spy.lower, below->cmd, below->args);
+    }
     return true;
 }
 
@@ -137,7 +144,10 @@ static bool fail_in_a_fork(fc_trial_t *trial, const fc_call_t *below, esp_err_t 
 {
     search_t *const search = trial->probe_state;
     if (search->in_fork) {
-        return fail_again(&search->injected, below, status);
+        return !trial->lower.is_bus && fail_again(&search->injected, below, status);
+    }
+    if (trial->lower.is_bus && below->kind == FC_CALL_IOCTL && below->cmd == FC_CMD_WAIT) {
+        return false;
     }
     const fc_call_kind_t above = trial->scorecard->call.kind;
     const bool is_enquiry = above == FC_CALL_CREATE && below->kind == FC_CALL_IOCTL;

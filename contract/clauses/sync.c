@@ -73,11 +73,14 @@ static bool mark_sync(fc_trial_t *trial, const fc_call_t *below, esp_err_t *stat
 static void sync_and_lose_power(fc_trial_t *trial, history_t *history)
 {
     *history = (history_t){.last_change = trial->scorecard->call};
-    trial->spy.intercept = mark_sync;
+    trial->spy.intercept = trial->lower.is_bus ? NULL : mark_sync;
     fc_issue(trial, FC_CALL_SYNC, (fc_extent_t){0}, FC_BLAME_BY_KIND);
     if (history->has_mark) {
         history->changed_after_sync = trial->spy.changes != trial->spy.synced_changes;
         fc_journal_rollback(trial->journal, history->at_sync);
+    }
+    if (trial->lower.is_bus) {
+        fc_chip_power_on(trial->chip, 0);
     }
 }
 

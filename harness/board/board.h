@@ -59,6 +59,7 @@ typedef struct {
     fc_entry_point_t entry;
     uint64_t *allowance; /* the chip's count of the operations that this call may still make */
     uint64_t most_ops;
+    uint64_t count;
     uint8_t *guard;     /* buffers end here, before a page that cannot be touched */
     bool expects_error; /* this call is meant to be refused, so a bad request in it is no finding */
     esp_err_t last_status;
@@ -159,6 +160,7 @@ static inline void fc_call_begin(fc_board_t *board, const void *frame, const cha
     board->calls.entry = (fc_entry_point_t){frame, name};
     *board->calls.allowance = board->calls.most_ops;
     board->calls.expects_error = expects_error;
+    board->calls.count++;
     board->calls.pulse.beat++;
     board->calls.pulse.call = name;
 }

@@ -35,12 +35,12 @@ static void count_failure(fc_board_t *board)
 {
     fc_outage_t *const outage = &board->outage;
     outage->failed++;
-    outage->failed_in_beat = outage->beat == board->calls.pulse.beat ? outage->failed_in_beat + 1 : 1;
-    outage->beat = board->calls.pulse.beat;
-    if (outage->failed_in_beat > MOST_RETRIES + outage->dev.geometry.disk_size / WORD) {
+    outage->failed_in_call = outage->failed_in == board->calls.count ? outage->failed_in_call + 1 : 1;
+    outage->failed_in = board->calls.count;
+    if (outage->failed_in_call > MOST_RETRIES + outage->dev.geometry.disk_size / WORD) {
         fc_hang(board, 0, fc_label("%s retries", board->calls.entry.name).text,
                 "%s made %s calls that failed, without returning, {when}", board->calls.entry.name,
-                fc_count_label(outage->failed_in_beat - 1).text);
+                fc_count_label(outage->failed_in_call - 1).text);
     }
 }
 

@@ -36,8 +36,8 @@ typedef struct {
     uint64_t calls;
     fc_chip_call_t *listed; /* by the last boot that listed */
     uint64_t failed;        /* calls, in this boot */
-    uint64_t beat;          /* of the entry point in which the last of them was made */
-    uint64_t failed_in_beat;
+    uint64_t failed_in;     /* the count of the call into the code in which the last of them was made */
+    uint64_t failed_in_call;
 
     /* The first call that failed. */
     unsigned kind;

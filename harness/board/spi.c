@@ -26,8 +26,8 @@ static void on_idled(void *ctx)
     fc_board_t *const board = ctx;
     fc_spi_watch_t *const watch = &board->spi;
     const char *const call = board->calls.pulse.call;
-    watch->spells = watch->beat == board->calls.pulse.beat ? watch->spells + 1 : 1;
-    watch->beat = board->calls.pulse.beat;
+    watch->spells = watch->call == board->calls.count ? watch->spells + 1 : 1;
+    watch->call = board->calls.count;
     if (watch->spells >= MOST_IDLE_SPELLS && call != NULL) {
         fc_hang(board, COST_OF_POLLING, fc_label("%s polls an idle chip", call).text,
                 "%s made %s transfers and waits without returning, while the chip had no work, {when}", call,
@@ -35,11 +35,26 @@ static void on_idled(void *ctx)
     }
 }
 
+/* A transcript shows each poll, and the token of a failed call counts those before it. */
+static fc_spi_poller_t on_poll(void *ctx)
+{
+    fc_board_t *const board = ctx;
+    if (board->spi.makes_all_polls || board->spi.is_timed ||
+        (board->transcript != NULL && board->transcript->has_detail) ||
+        (board->outage.has_begun && board->outage.failed == 0)) {
+        return (fc_spi_poller_t){0};
+    }
+    fc_call_paths_t *const paths = board->recorder.call_paths;
+    const uint32_t path = fc_call_path_here(paths, FC_ROOT_REQUEST, &board->calls.entry);
+    return (fc_spi_poller_t){paths->paths[path].is_whole ? path : 0, board->calls.count};
+}
+
 void fc_board_watch_spi(fc_board_t *board)
 {
     *fc_spi_hooks(board->chip) = (fc_spi_hooks_t){.began = on_began,
                                                   .changed = board->scenario->cuts.resets ? on_changed : NULL,
                                                   .idled = on_idled,
+                                                  .poller = on_poll,
                                                   .beat = &board->calls.pulse.beat,
                                                   .ctx = board};
 }

@@ -8,8 +8,10 @@
 #include "flashcut/spi_chip.h"
 
 typedef struct {
-    uint64_t beat;   /* of the entry point that last polled an idle chip for long */
-    unsigned spells; /* of FC_SPI_IDLE_CALLS each, in it */
+    bool makes_all_polls; /* no skipping was asked for */
+    bool is_timed;        /* the steps are being measured, so they make all theirs too */
+    uint64_t call;        /* the count of the call into the code that last polled an idle chip for long */
+    unsigned spells;      /* of FC_SPI_IDLE_CALLS each, in it */
 } fc_spi_watch_t;
 
 void fc_board_watch_spi(fc_board_t *board);

@@ -12,6 +12,8 @@
 #define LINES_FIRST 150U
 #define LINES_LAST 200U
 #define OPS_IN_TIMELINE 6U
+/* A driver's innermost frames are the same for every command. */
+#define FRAMES_OF_COMMAND 3U
 #define READ_STATUS 0x05U
 
 typedef struct {
@@ -45,17 +47,23 @@ static bool touches_torn_cells(const teller_t *teller, const fc_transcript_entry
            torn->offset < offset + fc_max_u64(read->len, 1);
 }
 
+static bool uses_spi(const teller_t *teller)
+{
+    return fc_spi_counts(teller->board->chip)->commands != 0;
+}
+
 static void append_caller(const teller_t *teller, uint32_t call_path, char *text, size_t size)
 {
     const fc_board_t *const board = teller->board;
     const fc_backtrace_t calls = fc_backtrace_of_path(board, board->recorder.call_paths, call_path);
     fc_chain_t chain;
+    fc_source_line_t source[FC_MAX_CHAIN];
     fc_sources_resolve(board->code->sources, &calls, &chain);
     if (chain.count != 0) {
         fc_append(text, size, " in  ");
         fc_append_source(
-            text, size,
-            &(fc_source_line_t){chain.links[0].function, chain.links[0].file, chain.links[0].line}, 1);
+            text, size, source,
+            fc_min_size(fc_chain_to_source(&chain, source), uses_spi(teller) ? FRAMES_OF_COMMAND : 1));
     }
 }
 
@@ -99,7 +107,10 @@ static void tell_access(const teller_t *teller, const fc_transcript_entry_t *ent
                             &(fc_op_t){entry->op, (uint32_t)entry->len, entry->place, NULL}, text,
                             sizeof text);
     }
-    if (entry->status != ESP_OK) {
+    if (entry->kind == FC_ENTRY_OP && uses_spi(teller)) {
+        fc_append(text, sizeof text, " ends");
+        with_caller = false;
+    } else if (entry->status != ESP_OK) {
         fc_append(text, sizeof text, ": %s",
                   entry->status == FC_ERR_UNCORRECTABLE ? "ECC ERROR" : fc_status_label(entry->status).text);
     } else if (entry->times == 0 && (entry->kind == FC_ENTRY_READ || entry->op == FC_OP_PROGRAM)) {

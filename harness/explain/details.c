@@ -63,7 +63,7 @@ static void add_hint(writer_t *writer, const fc_failure_t *failure, const fc_sto
     const fc_scenario_t *const scenario = writer->job->scenario;
     const fc_part_t *const part = &scenario->chip.part;
     if (failure->kind == FC_FINDING_ERASE_BEFORE_WRITE && failure->needs_no_cut && !fc_part_is_nand(part) &&
-        part->ecc_bits == 0) {
+        part->ecc_bits == 0 && (story == NULL || story->oddity_count == 0)) {
         ADD(writer, "hint   if the code programs over programmed cells on purpose, as SPIFFS does, give the "
                     "chip reprogram: any");
     }

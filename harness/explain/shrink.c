@@ -200,6 +200,12 @@ void fc_explain_uncut(fc_job_t *job, fc_finding_t *finding, const fc_failure_t *
                                fc_count_label(shrinker->best.steps_run).text, fc_count_label(step).text,
                                fc_token_format(&shrinker->token).text);
         }
+    } else if (shrinker != NULL) {
+        /* The rerun may have ended in a later failure, so its ops are not this one's. */
+        fc_story_t *const story = &shrinker->best.story;
+        story->ops[0] = '\0';
+        story->step_count = 0;
+        fc_add_details(job, finding, failure, story->oddity_count != 0 ? story : NULL);
     } else {
         fc_add_details(job, finding, failure, NULL);
     }

@@ -121,7 +121,12 @@ fc_explorer_t *fc_job_explorer(const fc_job_t *job, bool captures_output, bool m
     isolation.captures_output = captures_output;
     isolation.direct_boot = isolation.direct_boot > job->boots ? isolation.direct_boot - job->boots : 0;
     isolation.saved_boot = isolation.saved_boot > job->boots ? isolation.saved_boot - job->boots : 0;
-    return fc_explorer_create(job->scenario, &job->code, isolation, measured, job->problem);
+    fc_explorer_t *const explorer =
+        fc_explorer_create(job->scenario, &job->code, isolation, measured, job->problem);
+    if (explorer != NULL) {
+        explorer->board->spi.makes_all_polls = job->options.no_prune;
+    }
+    return explorer;
 }
 
 bool fc_job_end_explorer(fc_job_t *job, fc_explorer_t *explorer)

@@ -79,7 +79,7 @@ void fc_spi_power_on(fc_chip_t *chip)
 {
     const uint8_t *const kept = fc_sparse_peek(&chip->kept, 0);
     chip->spi.is_warm = kept != NULL;
-    chip->spi.idle_calls = chip->spi.tag = 0;
+    chip->spi.polls.count = chip->spi.idle_calls = chip->spi.tag = 0;
     if (kept != NULL) {
         fc_spi_restore(chip, kept, sizeof chip->spi.now);
         fc_sparse_clear(&chip->kept, 0);

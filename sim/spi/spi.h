@@ -14,6 +14,7 @@
 #define FC_SPI_LARGEST_PAGE 512U
 #define FC_STATUS_REGISTERS 3U
 #define FC_STATUS_STARTS_IN_FOUR 0x02U /* in the third: 4-byte mode from power-on */
+#define FC_POLLS_BEFORE_SKIPPING 8U
 #define FC_PS_PER_NS 1000U
 
 typedef struct {
@@ -47,6 +48,19 @@ typedef struct {
 } fc_spi_chip_t;
 
 typedef struct {
+    fc_spi_poller_t poller;
+    fc_op_kind_t kind;
+    uint64_t ps;
+} fc_spi_wait_t;
+
+typedef struct {
+    uint64_t count;         /* in a row that found the chip busy */
+    fc_spi_poller_t poller; /* of this call, once there have been nearly enough of those */
+    fc_spi_wait_t wait;
+    fc_spi_wait_t seen[1024]; /* to their end */
+} fc_spi_polls_t;
+
+typedef struct {
     bool is_possible;
     bool is_warm;        /* this boot */
     bool owes_violation; /* the program that has just started breaks a rule */
@@ -56,6 +70,7 @@ typedef struct {
     uint8_t opcodes[256]; /* 1 + each one's row in the table of commands, or 0 */
     fc_spi_hooks_t hooks;
     fc_spi_counts_t counts;
+    fc_spi_polls_t polls;
     fc_spi_chip_t now;
 } fc_spi_port_t;
 
@@ -102,6 +117,9 @@ esp_err_t fc_spi_work_for(fc_chip_t *chip, uint64_t ps);
 esp_err_t fc_spi_wait(fc_chip_t *chip, uint64_t ns);
 /* Tears all work, and puts the registers as they are at power-on. */
 void fc_spi_start_afresh(fc_chip_t *chip, fc_tear_kind_t tear);
+
+/* polls.c. Comes before each byte of the first status register is sent. */
+esp_err_t fc_spi_note_poll(fc_chip_t *chip, bool is_first_byte);
 
 /* reset.c */
 void fc_spi_power_on(fc_chip_t *chip);

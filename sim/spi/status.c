@@ -58,8 +58,8 @@ static uint8_t live_bits(const fc_chip_t *chip, uint32_t index)
 
 esp_err_t fc_spi_send_status(fc_chip_t *chip, uint64_t offset, uint8_t *dst, size_t len)
 {
-    (void)offset;
     const uint32_t index = fc_spi_row(chip, chip->spi.now.opcode)->operand;
+    FC_TRY(index == 0 ? fc_spi_note_poll(chip, offset == 0) : ESP_OK);
     memset(dst, chip->spi.now.status[index] | live_bits(chip, index), len);
     return ESP_OK;
 }

@@ -256,6 +256,10 @@ esp_err_t fc_spi_ioctl(fc_chip_t *chip, uint8_t cmd, const void *args)
     if (args == NULL || !chip->powered) {
         return args == NULL ? ESP_ERR_INVALID_ARG : ESP_ERR_INVALID_STATE;
     }
+    /* It is asked here, so that the chain of calls is the same whether the chip is busy or not. */
+    if (port->polls.count + 1 >= FC_POLLS_BEFORE_SKIPPING && port->hooks.poller != NULL) {
+        port->polls.poller = port->hooks.poller(port->hooks.ctx);
+    }
     if (port->now.running.len != 0) {
         port->idle_calls = 0;
         if (port->hooks.beat != NULL) {

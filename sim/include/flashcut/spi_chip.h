@@ -36,6 +36,11 @@ typedef struct {
     uint8_t head[8]; /* of those, in whichever direction they count */
 } fc_spi_command_t;
 
+typedef struct {
+    uint64_t place; /* stands for the chain of calls that is polling; 0 if its polls must all be made */
+    uint64_t call;  /* differs for each call into the code under test */
+} fc_spi_poller_t;
+
 /* Any of these may be NULL, and any may leave by longjmp. */
 typedef struct {
     /* As chip select rises, or at the opcode if that is enough to ignore it. */
@@ -47,6 +52,8 @@ typedef struct {
     void (*changed)(void *ctx);
     /* After each FC_SPI_IDLE_CALLS calls in a row in which the chip had no work and no cell was read. */
     void (*idled)(void *ctx);
+    /* With this, work ends at once for a place that has polled through such work before. */
+    fc_spi_poller_t (*poller)(void *ctx);
     volatile uint64_t *beat; /* counts calls while the chip has work */
     void *ctx;
 } fc_spi_hooks_t;

@@ -65,6 +65,12 @@ void fc_trial_build_chip(fc_trial_t *trial)
     preload(trial);
 }
 
+void fc_trial_roll_back(fc_trial_t *trial, fc_mark_t mark)
+{
+    fc_journal_rollback(trial->journal, mark);
+    (void)view_of(trial, trial->view.start != NULL);
+}
+
 static void begin_call(fc_trial_t *trial, const fc_call_t *call)
 {
     trial->scorecard->call = *call;

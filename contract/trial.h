@@ -105,6 +105,8 @@ void fc_trial_run(void *ctx);
 
 /* device.c */
 void fc_trial_build_chip(fc_trial_t *trial);
+/* The chip, and its view if it is mapped. */
+void fc_trial_roll_back(fc_trial_t *trial, fc_mark_t mark);
 /* Opens the chip and the lower layers. Returns the spy on top of them, or the chip if it is under test. */
 esp_blockdev_handle_t fc_trial_open_lower(fc_trial_t *trial);
 /* Creates the device under test. Ends the trial if the new device's geometry is not sane. */

@@ -117,7 +117,7 @@ static bool inject(fc_trial_t *trial, const fc_call_t *below, esp_err_t error)
     fc_spi_state_t spi;
     const size_t spi_len = fc_spi_save(trial->chip, &spi);
     if (!fc_trial_fork(trial)) {
-        fc_journal_rollback(trial->journal, mark);
+        fc_trial_roll_back(trial, mark);
         fc_spi_restore(trial->chip, &spi, spi_len);
         trial->scorecard->call = above;
         return false;

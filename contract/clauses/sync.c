@@ -77,7 +77,7 @@ static void sync_and_lose_power(fc_trial_t *trial, history_t *history)
     fc_issue(trial, FC_CALL_SYNC, (fc_extent_t){0}, FC_BLAME_BY_KIND);
     if (history->has_mark) {
         history->changed_after_sync = trial->spy.changes != trial->spy.synced_changes;
-        fc_journal_rollback(trial->journal, history->at_sync);
+        fc_trial_roll_back(trial, history->at_sync);
     }
     if (trial->lower.is_bus) {
         fc_chip_power_on(trial->chip, 0);

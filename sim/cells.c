@@ -1,6 +1,7 @@
 /* What complete operations do to the cells, and direct access to them. */
 #include "bits.h"
 #include "internal.h"
+#include "reliance.h"
 
 #include "flashcut/random.h"
 

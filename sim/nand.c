@@ -1,5 +1,6 @@
 /* The ioctls of flashcut/nand.h. */
 #include "internal.h"
+#include "reliance.h"
 
 #include "flashcut/request.h"
 

@@ -1,5 +1,6 @@
 /* What a read returns: the cells, then unstable bits and bit errors, then ECC. */
 #include "internal.h"
+#include "reliance.h"
 
 #include "flashcut/random.h"
 

@@ -2,7 +2,7 @@
  * Which cells a boot relied on, so that states which differ only elsewhere need no boot of their own.
  * Every doubt is settled towards "relied on": ranges widen to one stretch a leaf, and on NAND to the block.
  */
-#include "internal.h"
+#include "reliance.h"
 
 /* More erases of one sector than can lie between two states that are compared. */
 #define ERASE_MARGIN 256U

@@ -1,6 +1,7 @@
 /* The rules of erase-before-write. */
 #include "bits.h"
 #include "internal.h"
+#include "reliance.h"
 
 #include <inttypes.h>
 #include <stdio.h>

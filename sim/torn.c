@@ -1,6 +1,7 @@
 /* Puts a torn operation into the chip's state: cells, unstable bits, ECC, program counts and paired pages. */
 #include "bits.h"
 #include "internal.h"
+#include "reliance.h"
 #include "tears/tears.h"
 
 #include <inttypes.h>

@@ -1,5 +1,6 @@
 /* The chip as a block device: requests become page programs and erases of single units. */
 #include "internal.h"
+#include "reliance.h"
 
 static esp_err_t memory_status(const fc_chip_t *chip, esp_err_t status)
 {

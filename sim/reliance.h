@@ -1,4 +1,4 @@
-/* Noting the cells that a boot relies on. Every read and program does it, so it is inline. */
+/* Noting the cells that a boot relies on, and the usual read. Both are inline for speed. */
 #ifndef FLASHCUT_SIM_RELIANCE_H
 #define FLASHCUT_SIM_RELIANCE_H
 

@@ -1,5 +1,5 @@
 /* The table of commands, and what the simple ones do. To add one, write its function and a row. */
-#include "sim/internal.h"
+#include "sim/reliance.h"
 
 #define KIB 1024U
 #define RESET_ENABLE 0x66U

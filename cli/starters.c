@@ -55,9 +55,7 @@ const fc_starter_t fc_starters[] = {
      "Then put your own code into the operations of layer.c. `flashcut check --plugin layer.so` tests its "
      "contract."},
     {"spi", "", "stack.0.path", starter_spi, starter_spi_scenario, "a driver for SPI NOR flash",
-     "Then let your own driver's transfers and delays call transfer() and delay() of spi.c, and put it "
-     "behind "
-     "the operations there."},
+     "Then put your own driver behind the operations of spi.c, on its transfer() and delay()."},
     {"store", "esp-idf", "store.path", esp_idf_store, esp_idf_scenario, "a store on ESP-IDF's partition API",
      "Then put your own code behind the five functions at the end of store.c."},
     {"store", "zephyr", "store.path", zephyr_store, zephyr_scenario, "a store on Zephyr's flash map API",

@@ -4,7 +4,7 @@ stack: [{type: plugin, path: spi.so}]
 steps:
   # This write crosses from one page into the next.
   - erase: {at: 0, len: 4KiB}
-  - write: {at: 0xF0, len: 32}
+  - write: {at: 0xF0, text: these bytes lie in two pages}
   # Each op erases one sector and writes it again.
   - workload: {pattern: uniform, ops: 8}
 power_cuts: {}                         # also restarts the processor at each command, with the chip left on

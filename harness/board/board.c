@@ -92,7 +92,9 @@ static bool assemble(fc_board_t *board)
         fc_chip_create_in_with(&board->journal, &config, &scenario->traits, &board->chip) != ESP_OK) {
         return false;
     }
-    board->safe_erases = safe_erases_of(&config.part);
+    /* The ops that follow a cut wear the chip further, and each may erase one sector twice. */
+    const uint64_t reserve = fc_min_u64(2 * (uint64_t)scenario->cuts.continue_ops, config.part.endurance / 2);
+    board->safe_erases = (uint32_t)fc_min_u64(safe_erases_of(&config.part), config.part.endurance - reserve);
     board->chip_arrays = board->journal.array_count;
     board->calls.allowance = fc_chip_allowance(board->chip);
     board->calls.most_ops = OPS_PER_CALL + CHIPS_PER_CALL * (config.part.size / config.part.page_size);

@@ -82,7 +82,7 @@ Test(install, from_the_debian_package)
 
 Test(install, each_kind_of_starter_works_at_once)
 {
-    static const char *const kinds[] = {"app", "fs", "layer"};
+    static const char *const kinds[] = {"app", "fs", "layer", "spi"};
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         assert_status(fast_flashcut("init", kinds[i], "--kind", kinds[i]), 0);
         const ran_t made = run_program("make", "-C", kinds[i]);

@@ -1,11 +1,14 @@
 /*
- * An SPI NOR driver of the usual trusting kind, with the fault that the param `fault` names. With none it is
+ * An SPI NOR driver of the usual trusting kind, with the faults that the param `fault` names. With none it is
  * sound. It sleeps between calls, and on a large chip it is in 4-byte mode only during them.
  */
 #include <flashcut/plugin.h>
 #include <flashcut/request.h>
 
 #include <string.h>
+
+/* Of 16 clocks each, at 50 MHz. */
+#define POLLS_IN_1_MS 3125U
 
 static esp_blockdev_t device;
 static esp_blockdev_handle_t bus;
@@ -14,7 +17,7 @@ static bool is_large;
 
 static bool has(const char *name)
 {
-    return fault[0] == name[0] && strcmp(fault, name) == 0;
+    return strstr(fault, name) != NULL;
 }
 
 static void transfer(const uint8_t *out, uint8_t *in, size_t len, bool hold)
@@ -120,7 +123,7 @@ static esp_err_t driver_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t l
     for (size_t done = 0; done < len; done += 4096) {
         command(0x06);
         send_header(0x20, addr + done, false);
-        wait_ready(has("gives_up_early") ? 6 : UINT64_MAX);
+        wait_ready(has("gives_up_early") ? 6 : has("counts_polls") ? POLLS_IN_1_MS : UINT64_MAX);
     }
     return end_call();
 }
@@ -128,7 +131,7 @@ static esp_err_t driver_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t l
 static esp_err_t driver_sync(esp_blockdev_handle_t dev)
 {
     (void)dev;
-    if (is_lazy()) {
+    if (is_lazy() && !has("never_syncs")) {
         wait_ready(UINT64_MAX);
     }
     return ESP_OK;
@@ -145,8 +148,8 @@ static esp_err_t driver_open(esp_blockdev_handle_t lower, const char *const *par
     if (!has("probes_while_asleep") && !has("waits_while_asleep")) {
         command(0xAB);
     }
-    if (!has("probes_while_busy") && !has("probes_while_asleep")) {
-        wait_ready(UINT64_MAX);
+    if (!has("probes_while_busy")) {
+        wait_ready(has("probes_while_asleep") ? 8 : UINT64_MAX);
     }
     if (read_register(0x9F) != 0xEF) {
         return ESP_ERR_NOT_FOUND;

@@ -1,99 +1,12 @@
 /* Which trials are run, and in which order. */
 #include "checker.h"
 
-#include "audit.h"
-#include "trial.h"
-
-#include "process/worker.h"
+#include "worker.h"
 
 #include <sys/mman.h>
 #include <unistd.h>
 
-/* Once a call has hung the result fails anyway, and the same call may hang in every later trial. */
-#define TIMEOUT_SHARE_AFTER_HANG 10U
-
-typedef struct {
-    const fc_target_t *target;
-    const volatile sig_atomic_t *stop;
-    fc_result_t *result;
-    fc_scorecard_t *scorecard;
-    size_t accepted;
-    bool writable; /* over the current lower device */
-    bool works_somewhere;
-    bool is_partial; /* a lower device that matters was not checked */
-    bool gave_up_on[FC_CLAUSES];
-    char first_refusal[sizeof(((fc_scorecard_t *)NULL)->refusal)];
-} check_t;
-
-static bool is_stopped(const check_t *check)
-{
-    return check->stop != NULL && *check->stop != 0;
-}
-
-static bool may_go_on(const check_t *check)
-{
-    return !is_stopped(check) && check->scorecard->problem.kind == FC_NO_PROBLEM;
-}
-
-/* Runs one trial in a worker process. Returns true if the trial was not cut short. */
-static bool run_process(check_t *check, fc_trial_t trial, fc_clause_id_t clause, fc_body_t body)
-{
-    fc_scorecard_t *const scorecard = trial.scorecard = check->scorecard;
-    const fc_scenario_t *const scenario = check->target->scenario;
-    trial.target = check->target;
-    trial.random.state = fc_mix(scenario->seed, clause);
-    scorecard->clause = clause;
-    scorecard->lower_name = trial.lower.name;
-    scorecard->used = scorecard->cut_short = scorecard->only_warns = false;
-    scorecard->saw_wrong_byte = scorecard->found_culprit = false;
-    scorecard->changes = 0;
-    scorecard->ended_by = FC_CLAUSES;
-    scorecard->call = (fc_call_t){.kind = FC_CALL_CREATE, .blame = clause};
-    scorecard->created = ESP_FAIL;
-    scorecard->shape = (esp_blockdev_t){0};
-    scorecard->blames_lower =
-        check->works_somewhere && (clause == FC_STACK_NULL_OPS || clause == FC_STACK_LOWER_CHECKED);
-    scorecard->pulse.timeout_ns =
-        scenario->cuts.timeout_ns / (scorecard->hung ? TIMEOUT_SHARE_AFTER_HANG : 1);
-    fc_capture_trim(&scorecard->pulse);
-    fc_worker_t worker;
-    if (!may_go_on(check) ||
-        !fc_worker_start(&worker, &scorecard->pulse, body, &trial, &scorecard->problem)) {
-        return false;
-    }
-    while (!fc_worker_ended(&worker)) {
-        if (is_stopped(check)) {
-            fc_worker_kill(&worker);
-            return false;
-        }
-        fc_workers_wait(&worker, 1);
-    }
-    if (!scorecard->pulse.returned) {
-        fc_scorecard_death(scorecard, worker.status);
-    }
-    return !scorecard->cut_short;
-}
-
-static bool run_trial(check_t *check, fc_trial_t trial, fc_clause_id_t clause)
-{
-    fc_scorecard_t *const scorecard = check->scorecard;
-    const fc_scorecard_t before = *scorecard;
-    const bool ended = run_process(check, trial, clause, fc_trial_run);
-    check->gave_up_on[clause] = scorecard->pulse.killed != FC_ALIVE && !scorecard->only_warns;
-    if (fc_audit_is_due(&before, scorecard)) {
-        const fc_scorecard_t first = *scorecard;
-        memcpy(scorecard->scores, before.scores, sizeof before.scores);
-        trial.audited_changes = first.changes;
-        (void)run_process(check, trial, clause, fc_trial_run);
-        fc_audit_conclude(&before, &first, scorecard);
-        /* Running out of time or work in the added reads says nothing about the device. */
-        scorecard->ran_out = first.ran_out;
-        scorecard->pulse.killed = first.pulse.killed;
-    }
-    return ended;
-}
-
-static bool try_clause(check_t *check, const fc_lower_t *lower, fc_clause_id_t clause)
+static bool try_clause(fc_checker_t *check, const fc_lower_t *lower, fc_clause_id_t clause)
 {
     const fc_clause_type_t *const type = &fc_clause_types[clause];
     fc_scorecard_t *const scorecard = check->scorecard;
@@ -112,13 +25,13 @@ static bool try_clause(check_t *check, const fc_lower_t *lower, fc_clause_id_t c
         fc_scorecard_score(scorecard, clause, FC_CLAUSE_SKIP, "it cannot be written");
         return false;
     }
-    return run_trial(check, (fc_trial_t){.lower = *lower}, clause) &&
+    return fc_checker_run_trial(check, (fc_trial_t){.lower = *lower}, clause) &&
            (type->given != FC_GIVEN_FRESH_OR_USED ||
-            run_trial(check, (fc_trial_t){.lower = *lower, .starts_used = true}, clause));
+            fc_checker_run_trial(check, (fc_trial_t){.lower = *lower, .starts_used = true}, clause));
 }
 
 /* Returns the clause to blame if the device does not work on this lower device at all. */
-static fc_clause_id_t creation_clause(const check_t *check, const fc_lower_t *lower)
+static fc_clause_id_t creation_clause(const fc_checker_t *check, const fc_lower_t *lower)
 {
     if (!fc_target_is_layer(check->target)) {
         return FC_GEOMETRY_SANE;
@@ -126,14 +39,14 @@ static fc_clause_id_t creation_clause(const check_t *check, const fc_lower_t *lo
     return lower->missing != 0 ? FC_STACK_NULL_OPS : FC_STACK_LOWER_CHECKED;
 }
 
-static bool is_accepted(check_t *check, const fc_lower_t *lower)
+static bool is_accepted(fc_checker_t *check, const fc_lower_t *lower)
 {
-    return run_process(check, (fc_trial_t){.lower = *lower}, creation_clause(check, lower),
-                       fc_trial_create_only) &&
+    return fc_checker_run_process(check, (fc_trial_t){.lower = *lower}, creation_clause(check, lower),
+                                  fc_trial_create_only) &&
            check->scorecard->created == ESP_OK;
 }
 
-static void note_refusal(check_t *check, const fc_lower_t *lower, const char *refusal)
+static void note_refusal(fc_checker_t *check, const fc_lower_t *lower, const char *refusal)
 {
     fc_scorecard_t *const scorecard = check->scorecard;
     if (check->target->driver != NULL) {
@@ -156,13 +69,13 @@ static void note_refusal(check_t *check, const fc_lower_t *lower, const char *re
 }
 
 /* Finds a size at which the layer accepts this lower device. Returns false if there is none. */
-static bool find_accepted_size(check_t *check, fc_lower_t *lower)
+static bool find_accepted_size(fc_checker_t *check, fc_lower_t *lower)
 {
     fc_scorecard_t *const scorecard = check->scorecard;
     scorecard->refusal[0] = '\0';
     scorecard->ran_out = false;
     for (size_t attempt = 0; !is_accepted(check, lower); attempt++) {
-        if (!may_go_on(check) ||
+        if (!fc_checker_may_go_on(check) ||
             (scorecard->cut_short && (!lower->in_scenario || scorecard->refusal[0] == '\0'))) {
             return false;
         }
@@ -179,7 +92,7 @@ static bool find_accepted_size(check_t *check, fc_lower_t *lower)
     return true;
 }
 
-static void check_over(check_t *check, fc_lower_t *lower)
+static void check_over(fc_checker_t *check, fc_lower_t *lower)
 {
     if (!find_accepted_size(check, lower)) {
         return;
@@ -211,7 +124,7 @@ static void check_over(check_t *check, fc_lower_t *lower)
 }
 
 /* A sound layer may need time or memory in proportion to the disk, so running out is partial, not a fail. */
-static void check_over_huge(check_t *check)
+static void check_over_huge(fc_checker_t *check)
 {
     fc_scorecard_t *const scorecard = check->scorecard;
     const fc_lower_t lower = fc_lower_huge();
@@ -237,7 +150,7 @@ static void check_over_huge(check_t *check)
 }
 
 /* Whether a plug-in sends SPI commands as it opens or reads. Nothing else that it does there counts yet. */
-static bool drives_bus(check_t *check, const fc_lower_t *bus)
+static bool drives_bus(fc_checker_t *check, const fc_lower_t *bus)
 {
     fc_scorecard_t *const scorecard = check->scorecard;
     const fc_target_t *const target = check->target;
@@ -245,13 +158,14 @@ static bool drives_bus(check_t *check, const fc_lower_t *bus)
         return false;
     }
     const fc_scorecard_t before = *scorecard;
-    (void)run_process(check, (fc_trial_t){.lower = *bus}, FC_STACK_LOWER_CHECKED, fc_trial_read_once);
+    (void)fc_checker_run_process(check, (fc_trial_t){.lower = *bus}, FC_STACK_LOWER_CHECKED,
+                                 fc_trial_read_once);
     const bool sent_spi = scorecard->sent_spi;
     *scorecard = before;
     return sent_spi;
 }
 
-static void check_all(check_t *check, const fc_contract_options_t *options)
+static void check_all(fc_checker_t *check, const fc_contract_options_t *options)
 {
     fc_lower_t lowers[FC_MAX_LOWERS];
     lowers[0] = fc_lower_bus(check->target);
@@ -259,7 +173,7 @@ static void check_all(check_t *check, const fc_contract_options_t *options)
     const size_t count = is_driver ? 1 : fc_lowers_list(check->target, lowers);
     bool left_out = false;
     size_t standard = 0; /* how many standard lower devices the layer accepted */
-    for (fc_lower_t *lower = lowers; lower < lowers + count && may_go_on(check); lower++) {
+    for (fc_lower_t *lower = lowers; lower < lowers + count && fc_checker_may_go_on(check); lower++) {
         if (lower->is_fallback && (standard != 0 || check->accepted == 0)) {
             break;
         }
@@ -273,10 +187,10 @@ static void check_all(check_t *check, const fc_contract_options_t *options)
         standard = lower->in_scenario || is_driver ? standard : check->accepted;
     }
     if (standard != 0 && check->works_somewhere && fc_target_is_layer(check->target) &&
-        !fc_scorecard_failed(check->scorecard, FC_STACK_LOWER_CHECKED) && may_go_on(check)) {
+        !fc_scorecard_failed(check->scorecard, FC_STACK_LOWER_CHECKED) && fc_checker_may_go_on(check)) {
         check_over_huge(check);
     }
-    if (check->accepted == 0 && check->first_refusal[0] != '\0' && !left_out && may_go_on(check)) {
+    if (check->accepted == 0 && check->first_refusal[0] != '\0' && !left_out && fc_checker_may_go_on(check)) {
         check->scorecard->lower_name = NULL;
         check->scorecard->used = check->scorecard->blames_lower = check->scorecard->only_warns = false;
         fc_scorecard_score(check->scorecard, FC_STACK_LOWER_CHECKED, FC_CLAUSE_FAIL,
@@ -296,10 +210,10 @@ bool fc_check_target(const fc_target_t *target, const char *name, const fc_contr
         return fc_out_of_memory(problem);
     }
     scorecard->pulse.capture = memfd_create("stderr", MFD_CLOEXEC);
-    check_t check = {.target = target, .stop = options->stop, .result = result, .scorecard = scorecard};
+    fc_checker_t check = {.target = target, .stop = options->stop, .result = result, .scorecard = scorecard};
     check_all(&check, options);
-    fc_scorecard_report(scorecard, name, is_stopped(&check), result);
-    if (result->verdict == FC_VERDICT_PASS && (is_stopped(&check) || check.accepted == 0 ||
+    fc_scorecard_report(scorecard, name, fc_checker_is_stopped(&check), result);
+    if (result->verdict == FC_VERDICT_PASS && (fc_checker_is_stopped(&check) || check.accepted == 0 ||
                                                check.is_partial || scorecard->uncheckable[0] != '\0')) {
         result->verdict = FC_VERDICT_PARTIAL;
     }

@@ -1,5 +1,6 @@
 #include "control.h"
 #include "faults/error.h"
+#include "levels.h"
 
 #include "flashcut/bytes.h"
 
@@ -40,14 +41,6 @@ fc_point_t fc_explorer_points(const fc_explorer_t *explorer, bool reorders)
                                 : fc_points_of_follow_up(trace, &explorer->levels[0].walk.point);
 }
 
-static void drop_trace(fc_board_t *board, fc_level_t *level)
-{
-    fc_arena_truncate(board->recorder.log, level->log_start);
-    level->trace = (fc_trace_t){0};
-    level->has_trace = false;
-    level->walk = (fc_walk_t){.board = board};
-}
-
 static bool run_pass(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *visit)
 {
     fc_board_t *const board = explorer->board;
@@ -61,7 +54,7 @@ static bool run_pass(fc_explorer_t *explorer, const fc_path_t *path, const fc_vi
     explorer->depth = 0;
     board->outcome.culprit = (fc_culprit_t){0};
     explorer->reach = path->count == 0 ? FC_REACHED : FC_ON_THE_WAY;
-    drop_trace(board, level);
+    fc_drop_trace(board, level);
     const fc_mark_t start = visit->keeps ? (fc_mark_t){0} : fc_journal_mark(&board->journal);
     const bool sound =
         fc_pass_types[path->pass].run(&explorer->run, plan, visit->records ? &level->trace : NULL);
@@ -70,65 +63,6 @@ static bool run_pass(fc_explorer_t *explorer, const fc_path_t *path, const fc_vi
     }
     level->has_trace = sound && visit->records;
     return sound;
-}
-
-static void undo_faults_after(fc_explorer_t *explorer, size_t depth)
-{
-    if (depth < explorer->depth) {
-        fc_journal_rollback(&explorer->board->journal, explorer->levels[depth + 1].before_fault);
-        drop_trace(explorer->board, &explorer->levels[depth + 1]);
-        explorer->depth = depth;
-        explorer->board->outcome.culprit = explorer->levels[depth].culprit;
-    }
-}
-
-bool fc_explorer_seek(fc_explorer_t *explorer, const fc_point_t *point)
-{
-    fc_journal_t *const journal = &explorer->board->journal;
-    fc_walk_t *const walk = &explorer->levels[0].walk;
-    const fc_event_t *const last_start = explorer->step_start.point.event;
-    bool edited = false;
-    undo_faults_after(explorer, 0);
-    if (point->step_event != last_start) {
-        fc_point_t start = *point;
-        start.event = point->step_event;
-        edited = fc_walk_to(walk, &start);
-        explorer->step_start = *walk;
-        explorer->before_step =
-            last_start != NULL ? fc_journal_renew(journal, explorer->before_step) : fc_journal_mark(journal);
-    }
-    return fc_walk_to(walk, point) || edited;
-}
-
-/* How many of the path's faults are in place. The last of them may have been made too few times yet. */
-static size_t faults_in_place(const fc_explorer_t *explorer, const fc_path_t *path)
-{
-    size_t count = 0;
-    while (count < explorer->depth && count < path->count &&
-           explorer->levels[0].walk.point.step_number == path->step) {
-        const fc_fault_t *const made = &explorer->levels[count + 1].fault;
-        const fc_fault_t *const wanted = &path->faults[count];
-        if (made->point != wanted->point || made->kind != wanted->kind || made->variant != wanted->variant ||
-            made->follow_up != wanted->follow_up || made->times > wanted->times) {
-            break;
-        }
-        count++;
-        if (made->times < wanted->times) {
-            break;
-        }
-    }
-    return count;
-}
-
-/* Brings the board back to the deepest level's own state, if a walk has gone on from there. */
-static fc_level_t *undo_walk(fc_explorer_t *explorer)
-{
-    fc_level_t *const level = &explorer->levels[explorer->depth];
-    if (level->walk.point.event != NULL) {
-        fc_journal_rollback(&explorer->board->journal, level->before_walk);
-        level->walk.point.event = NULL;
-    }
-    return level;
 }
 
 /* A round's control is not one state's: see fc_rounds_t. */
@@ -166,8 +100,8 @@ static void begin_state(fc_explorer_t *explorer, const fc_path_t *path, const fc
 
 static bool follow_up(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *visit)
 {
-    fc_level_t *const level = undo_walk(explorer);
-    drop_trace(explorer->board, level);
+    fc_level_t *const level = fc_undo_walk(explorer);
+    fc_drop_trace(explorer->board, level);
     begin_state(explorer, path, visit);
     if (visit->known != NULL) {
         explorer->board->outcome.failure = *visit->known;
@@ -206,26 +140,6 @@ static bool find_point(const fc_explorer_t *explorer, const fc_path_t *path, con
            fault->variant < fc_fault_variants(explorer->board, point, fault->kind, true);
 }
 
-static bool is_in_boot_loop(const fc_explorer_t *explorer, const fc_path_t *path)
-{
-    const size_t depth = explorer->depth;
-    return depth != 0 && explorer->levels[depth].fault.times < path->faults[depth - 1].times;
-}
-
-/* A mark makes the undo log grow with what follows, so there is none where nothing goes back. */
-static fc_level_t *begin_level(fc_explorer_t *explorer, const fc_fault_t *fault)
-{
-    fc_level_t *const level = &explorer->levels[++explorer->depth];
-    level->fault = *fault;
-    level->fault.times = 0;
-    level->ops_made = 0;
-    level->spent_budget = false;
-    level->before_fault = explorer->backtracks ? fc_journal_mark(&explorer->board->journal) : (fc_mark_t){0};
-    level->log_start = fc_arena_end(explorer->board->recorder.log);
-    drop_trace(explorer->board, level);
-    return level;
-}
-
 static bool seek_run_up(fc_explorer_t *explorer, const fc_path_t *path)
 {
     const fc_point_t *const at = &explorer->levels[0].walk.point;
@@ -248,13 +162,13 @@ static bool make_boot(fc_explorer_t *explorer, const fc_path_t *path, const fc_v
         return false;
     }
     if (explorer->depth != 0) {
-        (void)undo_walk(explorer);
+        (void)fc_undo_walk(explorer);
     }
     const uint64_t seed = fc_draw_seeds(explorer, path, fault, &explorer->levels[explorer->depth + 1].seeds);
     const fc_injection_t injection = {
         fc_fault_types[fault->kind], fault,           &explorer->levels[0].walk, seed, path->pass,
         explorer->call_paths,        &explorer->state};
-    fc_level_t *const level = begin_level(explorer, fault);
+    fc_level_t *const level = fc_begin_level(explorer, fault);
     level->fault.times = 1;
     level->torn = (fc_op_t){0};
     begin_state(explorer, path, visit);
@@ -281,9 +195,9 @@ static bool make_boot(fc_explorer_t *explorer, const fc_path_t *path, const fc_v
 static bool make_cut(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *visit)
 {
     fc_board_t *const board = explorer->board;
-    const bool repeats = is_in_boot_loop(explorer, path);
+    const bool repeats = fc_is_in_boot_loop(explorer, path);
     const fc_fault_t *const fault = &path->faults[explorer->depth - repeats];
-    fc_level_t *const from = repeats ? undo_walk(explorer) : &explorer->levels[explorer->depth];
+    fc_level_t *const from = repeats ? fc_undo_walk(explorer) : &explorer->levels[explorer->depth];
     fc_point_t point;
     explorer->reach = FC_ON_THE_WAY;
     if (explorer->depth != 0 && (!from->has_trace || from->traced != fault->follow_up) &&
@@ -316,16 +230,16 @@ static bool make_cut(fc_explorer_t *explorer, const fc_path_t *path, const fc_vi
         if (visit->on_fault != NULL) {
             visit->on_fault(visit->ctx, &injection);
         }
-        begin_level(explorer, fault)->culprit = board->outcome.culprit;
+        fc_begin_level(explorer, fault)->culprit = board->outcome.culprit;
     }
     to->fault.times++;
     to->torn = point.event->kind == FC_EVENT_OP ? fc_event_op(point.event) : (fc_op_t){0};
     explorer->reach =
-        explorer->depth == path->count && !is_in_boot_loop(explorer, path) ? FC_REACHED : FC_ON_THE_WAY;
+        explorer->depth == path->count && !fc_is_in_boot_loop(explorer, path) ? FC_REACHED : FC_ON_THE_WAY;
     fc_outcome_at(&board->outcome, FC_AT_RECOVERY);
     fc_spi_cancel_warm_reset(board->chip);
     const bool sound = injection.type->make == NULL || injection.type->make(&injection);
-    drop_trace(board, to);
+    fc_drop_trace(board, to);
     return sound;
 }
 
@@ -337,10 +251,10 @@ bool fc_visit(fc_explorer_t *explorer, const fc_path_t *path, const fc_visit_t *
     if (!explorer->levels[0].has_trace && !run_pass(explorer, path, &(fc_visit_t){.records = true})) {
         return false;
     }
-    undo_faults_after(explorer, faults_in_place(explorer, path));
-    while (explorer->depth < path->count || is_in_boot_loop(explorer, path)) {
+    fc_undo_faults_after(explorer, fc_faults_in_place(explorer, path));
+    while (explorer->depth < path->count || fc_is_in_boot_loop(explorer, path)) {
         const bool is_cut =
-            is_in_boot_loop(explorer, path) || !fc_fault_is_boot(path->faults[explorer->depth].kind);
+            fc_is_in_boot_loop(explorer, path) || !fc_fault_is_boot(path->faults[explorer->depth].kind);
         if (!(is_cut ? make_cut : make_boot)(explorer, path, visit)) {
             return false;
         }

@@ -118,10 +118,15 @@ static void fail_in_boot(void *ctx)
     fc_board_t *const board = subject->board;
     fc_outcome_at(&board->outcome, (fc_moment_t){.words = "in the boot in which the call failed"});
     fc_outage_begin(board);
-    /* No op may be made until a check has settled what was in flight. */
-    if (fc_try(board, mount, subject) &&
-        (fc_try(board, recover, subject) || fc_try(board, recover, subject))) {
-        go_on(boot);
+    if (!fc_try(board, mount, subject)) {
+        return;
+    }
+    /* No op may be made until a check has settled what was in flight, so one that fails is made again. */
+    for (int tries = 0; tries < 2; tries++) {
+        if (fc_try(board, recover, subject)) {
+            go_on(boot);
+            return;
+        }
     }
 }
 

@@ -1,121 +1,7 @@
 /* Comparing what the file system lists and holds with the model. */
-#include "fs.h"
+#include "harm.h"
 
 #include "flashcut/bytes.h"
-
-typedef struct {
-    const char *cause; /* NULL for none */
-    char text[3 * FC_FS_PATH + 128];
-    char detail[sizeof(fc_failure_t){0}.detail];
-} harm_t;
-
-typedef struct {
-    fc_subject_t *subject;
-    fc_check_t how;
-    bool has_pending; /* or had, when the check began */
-    fc_file_op_t pending;
-    bool keeps_pending; /* a call to the chip failed in it, and no boot has come since */
-    bool pending_is_spoilt;
-    harm_t put_off; /* the first harm to what was in flight */
-} checker_t;
-
-static bool is_in_flight(const checker_t *checker, const char *path, const fc_fs_entry_t *entry)
-{
-    return (entry != NULL && (fc_fs_is_changing(entry) || entry->is_unsure)) ||
-           (checker->has_pending && fc_file_op_touches(&checker->pending, path));
-}
-
-/* Returns only if the loss is known. */
-static void report(const checker_t *checker, harm_t *harm, bool was_in_flight)
-{
-    fc_board_t *const board = checker->subject->board;
-    const fc_moment_t *const moment = &board->outcome.moment;
-    const fc_fs_head_t *const head = fc_fs_head(checker->subject);
-    const bool names_op = head->is_in_op && checker->how.power_was_lost && !moment->is_late;
-    fc_make_printable(harm->text);
-    fc_lose(board, (fc_loss_t){harm->cause, was_in_flight, harm->detail}, "%s {when}%s%s", harm->text,
-            !names_op               ? ""
-            : moment->words != NULL ? " in the "
-                                    : ", after a cut in the ",
-            names_op ? fc_file_op_words(&head->op).text : "");
-}
-
-/* Harm to what was in flight is the lesser loss, and must not hide any other. So it is told last. */
-static void take_harm(checker_t *checker, const char *path, bool is_folder, harm_t *harm)
-{
-    fc_subject_t *const subject = checker->subject;
-    const fc_fs_entry_t *const entry = fc_fs_find(subject, path);
-    const bool was_in_flight = is_in_flight(checker, path, entry);
-    const bool is_allowed =
-        was_in_flight && checker->how.power_was_lost &&
-        (subject->board->scenario->promise == FC_PROMISE_UNTOUCHED || (entry != NULL && entry->is_unsure));
-    if ((!was_in_flight && checker->how.scope == FC_CHECK_OPEN) ||
-        (checker->keeps_pending && is_in_flight(checker, path, NULL))) {
-        return;
-    }
-    if (!was_in_flight) {
-        report(checker, harm, false);
-    } else if (!is_allowed && checker->put_off.cause == NULL) {
-        checker->put_off = *harm;
-    }
-    checker->pending_is_spoilt |= is_in_flight(checker, path, NULL);
-    fc_fs_spoil(subject, path, is_folder);
-}
-
-#define HARM(checker, path, is_folder, why, ...)                                                             \
-    do {                                                                                                     \
-        harm_t harm = {.cause = (why)};                                                                      \
-        fc_format(harm.text, sizeof harm.text, __VA_ARGS__);                                                 \
-        take_harm(checker, path, is_folder, &harm);                                                          \
-    } while (0)
-
-static fc_label_t origin_of(const fc_fs_entry_t *entry)
-{
-    if (entry->was_seen) {
-        return fc_label("was seen after a boot (its call was cut or failed)");
-    }
-    if (entry->is_new) {
-        return fc_label("was being created");
-    }
-    return entry->step == FC_STEP_BEFORE ? fc_label("was there at the first mount")
-                                         : fc_origin_label(entry->step);
-}
-
-static void take_wrong_bytes(checker_t *checker, const fc_fs_entry_t *entry, fc_bytes_t read)
-{
-    const fc_bytes_t synced = fc_fs_synced_bytes(checker->subject, entry);
-    const bool is_cut_off = read.len == fc_fs_largest_size(checker->subject, entry) + FC_FS_SLACK;
-    const fc_label_t size =
-        fc_label("%s%zu byte%s", is_cut_off ? "at least " : "", read.len, fc_plural(read.len));
-    harm_t harm = {.cause = read.len != synced.len && !fc_fs_is_changing(entry) ? "size" : "corrupt"};
-    size_t at = 0;
-    while (at < read.len && at < synced.len && read.bytes[at] == synced.bytes[at]) {
-        at++;
-    }
-    if (fc_fs_is_changing(entry) && fc_fs_may_hold(checker->subject, entry, read, FC_PROMISE_ORDERED)) {
-        harm.cause = "unsynced";
-        fc_format(harm.text, sizeof harm.text, "%s holds %s, as after a call that had not been synced,",
-                  entry->path, size.text);
-    } else if (fc_fs_is_changing(entry)) {
-        fc_format(harm.text, sizeof harm.text, "%s holds %s, and is neither as at its last sync nor as %s",
-                  entry->path, size.text,
-                  entry->has_failed ? "any part of the calls since could leave it"
-                  : checker->subject->board->scenario->promise != FC_PROMISE_ATOMIC ? "after any call since"
-                                                                                    : "at one in flight");
-    } else if (read.len != synced.len) {
-        fc_format(harm.text, sizeof harm.text, "%s %s with %zu byte%s, and has %s", entry->path,
-                  origin_of(entry).text, synced.len, fc_plural(synced.len), size.text);
-    } else {
-        fc_format(harm.text, sizeof harm.text, "%s %s, and differs from byte %zu on", entry->path,
-                  origin_of(entry).text, at);
-    }
-    /* Trying its versions has overwritten `synced`. */
-    fc_format(harm.detail, sizeof harm.detail, "from byte %zu on, %s %s, and read %s", at,
-              fc_fs_is_changing(entry) ? "its last sync had" : "expected",
-              fc_data_label(fc_fs_synced_bytes(checker->subject, entry).bytes + at, synced.len - at).text,
-              fc_data_label(read.bytes + at, read.len - at).text);
-    take_harm(checker, entry->path, false, &harm);
-}
 
 /* With two files open no third may be, and a file is never opened twice. */
 static bool may_open(const fc_subject_t *subject, const fc_fs_entry_t *entry)
@@ -123,24 +9,24 @@ static bool may_open(const fc_subject_t *subject, const fc_fs_entry_t *entry)
     return fc_fs_handle(subject, NULL) != NULL && (entry == NULL || fc_fs_handle(subject, entry) == NULL);
 }
 
-static void check_file(checker_t *checker, const fc_fs_entry_t *entry)
+static void check_file(fc_fs_checker_t *checker, const fc_fs_entry_t *entry)
 {
     fc_subject_t *const subject = checker->subject;
     if (!may_open(subject, entry) ||
-        (checker->how.scope == FC_CHECK_OPEN && !is_in_flight(checker, entry->path, entry))) {
+        (checker->how.scope == FC_CHECK_OPEN && !fc_fs_is_in_flight(checker, entry->path, entry))) {
         return;
     }
     const fc_fs_reading_t read =
         fc_fs_read(subject, entry->path, fc_fs_largest_size(subject, entry) + FC_FS_SLACK);
     if (read.status != ESP_OK) {
-        harm_t harm = {.cause = read.was_opened ? "unreadable" : "unopenable"};
+        fc_fs_harm_t harm = {.cause = read.was_opened ? "unreadable" : "unopenable"};
         fc_format(harm.text, sizeof harm.text, "%s is listed and cannot be %s", entry->path,
                   read.was_opened ? "read" : "opened");
-        fc_format(harm.detail, sizeof harm.detail, "it %s; the call returned %s", origin_of(entry).text,
+        fc_format(harm.detail, sizeof harm.detail, "it %s; the call returned %s", fc_fs_origin_of(entry).text,
                   fc_status_label(read.status).text);
-        take_harm(checker, entry->path, false, &harm);
+        fc_fs_take_harm(checker, entry->path, false, &harm);
     } else if (!fc_fs_may_hold(subject, entry, read.bytes, subject->board->scenario->promise)) {
-        take_wrong_bytes(checker, entry, read.bytes);
+        fc_fs_take_wrong_bytes(checker, entry, read.bytes);
     } else if (fc_fs_is_changing(entry) && checker->how.power_was_lost) {
         fc_fs_adopt(subject, entry->index, read.bytes);
     }
@@ -157,7 +43,7 @@ static const fc_fs_name_t *listed(const fc_fs_oracle_t *fs, const char *path)
     return NULL;
 }
 
-static void check_name(checker_t *checker, const char *folder, const fc_fs_name_t *name)
+static void check_name(fc_fs_checker_t *checker, const char *folder, const fc_fs_name_t *name)
 {
     fc_subject_t *const subject = checker->subject;
     const fc_fs_head_t *const head = fc_fs_head(subject);
@@ -167,20 +53,21 @@ static void check_name(checker_t *checker, const char *folder, const fc_fs_name_
     }
     const fc_fs_entry_t *const entry = fc_fs_find(subject, path);
     if (entry == NULL && strcmp(path, head->gone) == 0 && head->gone_step != FC_STEP_BEFORE) {
-        HARM(checker, path, name->is_folder, "unexpected", "the removal or renaming of %s %s, and it is back",
-             path, fc_origin_label(head->gone_step).text);
+        FC_FS_HARM(checker, path, name->is_folder, "unexpected",
+                   "the removal or renaming of %s %s, and it is back", path,
+                   fc_origin_label(head->gone_step).text);
     } else if (entry == NULL) {
-        HARM(checker, path, name->is_folder, "unexpected", "%s/%s is listed and should not exist", folder,
-             name->name);
+        FC_FS_HARM(checker, path, name->is_folder, "unexpected", "%s/%s is listed and should not exist",
+                   folder, name->name);
     } else if (!entry->is_spoilt && entry->is_folder != name->is_folder) {
-        HARM(checker, path, true, "type", "%s %s and is listed as a %s", path, origin_of(entry).text,
-             name->is_folder ? "folder" : "file");
+        FC_FS_HARM(checker, path, true, "type", "%s %s and is listed as a %s", path,
+                   fc_fs_origin_of(entry).text, name->is_folder ? "folder" : "file");
     } else if (!entry->is_spoilt && listed(fc_fs_of(subject), path) != name) {
-        HARM(checker, path, name->is_folder, "twice", "%s is listed twice", path);
+        FC_FS_HARM(checker, path, name->is_folder, "twice", "%s is listed twice", path);
     }
 }
 
-static void check_unlisted(checker_t *checker, const fc_fs_entry_t *entry)
+static void check_unlisted(fc_fs_checker_t *checker, const fc_fs_entry_t *entry)
 {
     fc_subject_t *const subject = checker->subject;
     if (entry->is_new && !checker->how.power_was_lost) {
@@ -188,11 +75,11 @@ static void check_unlisted(checker_t *checker, const fc_fs_entry_t *entry)
     }
     if (!entry->is_folder && may_open(subject, entry) &&
         fc_fs_read(subject, entry->path, FC_FS_SLACK).was_opened) {
-        HARM(checker, entry->path, false, "unlisted", "%s %s and can be opened, but is not listed",
-             entry->path, origin_of(entry).text);
+        FC_FS_HARM(checker, entry->path, false, "unlisted", "%s %s and can be opened, but is not listed",
+                   entry->path, fc_fs_origin_of(entry).text);
     } else if (!entry->is_new) {
-        HARM(checker, entry->path, entry->is_folder, "missing", "%s %s and is missing", entry->path,
-             origin_of(entry).text);
+        FC_FS_HARM(checker, entry->path, entry->is_folder, "missing", "%s %s and is missing", entry->path,
+                   fc_fs_origin_of(entry).text);
     } else if (fc_fs_handle(subject, entry) == NULL) {
         fc_fs_drop(subject, entry->path);
     }
@@ -204,7 +91,7 @@ static bool is_child(const fc_fs_entry_t *entry, const char *folder)
            strrchr(entry->path, '/') == entry->path + strlen(folder);
 }
 
-static void check_folder(checker_t *checker, const char *folder)
+static void check_folder(fc_fs_checker_t *checker, const char *folder)
 {
     fc_subject_t *const subject = checker->subject;
     const fc_fs_oracle_t *const fs = fc_fs_of(subject);
@@ -213,8 +100,8 @@ static void check_folder(checker_t *checker, const char *folder)
         fc_fail(subject->board, FC_FINDING_DATA_LOST, "unlistable", "the list of / returned %s {when}",
                 fc_status_label(status).text);
     } else if (status != ESP_OK) {
-        HARM(checker, folder, true, "unlistable", "%s is listed, and its own list returns %s", folder,
-             fc_status_label(status).text);
+        FC_FS_HARM(checker, folder, true, "unlistable", "%s is listed, and its own list returns %s", folder,
+                   fc_status_label(status).text);
         return;
     }
     for (uint32_t i = 0; i < fc_fs_head(subject)->rows; i++) {
@@ -255,7 +142,7 @@ static void settle_pending(fc_subject_t *subject)
     fc_fs_end_pending(subject, is_done, true);
 }
 
-static void check_gone(checker_t *checker)
+static void check_gone(fc_fs_checker_t *checker)
 {
     fc_subject_t *const subject = checker->subject;
     char path[FC_FS_PATH];
@@ -267,8 +154,8 @@ static void check_gone(checker_t *checker)
         }
     }
     if (path[0] != '\0' && may_open(subject, NULL) && fc_fs_read(subject, path, FC_FS_SLACK).was_opened) {
-        HARM(checker, path, false, "unlisted", "%s should not exist and is not listed, but can be opened",
-             path);
+        FC_FS_HARM(checker, path, false, "unlisted",
+                   "%s should not exist and is not listed, but can be opened", path);
     }
 }
 
@@ -282,8 +169,8 @@ static bool has_unsettled(const fc_subject_t *subject)
 
 void fc_fs_check(fc_subject_t *subject, fc_check_t how)
 {
-    checker_t checker = {subject, how, fc_fs_head(subject)->has_pending, fc_fs_head(subject)->pending,
-                         .keeps_pending = !how.power_was_lost && fc_failed_calls(subject->board) != 0};
+    fc_fs_checker_t checker = {subject, how, fc_fs_head(subject)->has_pending, fc_fs_head(subject)->pending,
+                               .keeps_pending = !how.power_was_lost && fc_failed_calls(subject->board) != 0};
     if (how.scope != FC_CHECK_OPEN || has_unsettled(subject)) {
         const fc_fs_entry_t *const moved =
             checker.has_pending ? fc_fs_find(subject, checker.pending.path) : NULL;
@@ -300,7 +187,7 @@ void fc_fs_check(fc_subject_t *subject, fc_check_t how)
         }
     }
     if (checker.put_off.cause != NULL) {
-        report(&checker, &checker.put_off, true);
+        fc_fs_report_harm(&checker, &checker.put_off, true);
     }
     if (fc_fs_head(subject)->is_in_op) {
         fc_fs_edit_head(subject)->is_in_op = false;

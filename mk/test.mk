@@ -1,4 +1,5 @@
 # `make test` runs the tests under ASan and UBSan. ONLY='suite/*' picks some.
+# Without that it leaves out the suites named slow_*, which CI runs afterwards.
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 # The build without sanitizers, whose program and plug-ins the long sweeps use.
 PLAIN ?= $(BUILD)
@@ -10,7 +11,7 @@ TEST_FLAGS = -DSOURCE_DIR='"$(CURDIR)"' -DBUILD_DIR='"$(abspath $(BUILD))"' -DPL
 
 .PHONY: test test-plugins run-tests
 test: all test-plugins
-	$(MAKE) BUILD=$(BUILD)/sanitized PLAIN=$(BUILD) CFLAGS='-O1 -g' VARIANT='$(SANITIZERS)' run-tests
+	$(MAKE) BUILD=$(BUILD)/sanitized PLAIN=$(BUILD) CFLAGS='-O1 -g' VARIANT='$(SANITIZERS)' ONLY='$(or $(ONLY),!(slow_*)/*)' run-tests
 
 test-plugins: $(TEST_PLUGINS)
 

@@ -105,7 +105,7 @@ Test(fanout, only_gnu_parallel_is_used)
     assert_status(fan_out_with("s.yaml"), 0);
 }
 
-Test(fanout, the_manuals_slurm_example_can_be_run_again)
+Test(slow_fanout, the_manuals_slurm_example_can_be_run_again)
 {
     write_program("sbatch",
                   "#!/bin/bash\n"

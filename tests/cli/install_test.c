@@ -9,6 +9,7 @@
 #define QUICK "--set", "power_cuts.effort=quick"
 
 TestSuite(install, .init = forget_the_outer_make);
+TestSuite(slow_install, .init = forget_the_outer_make);
 
 static void assert_a_new_user_gets_going(const char *prefix)
 {
@@ -45,7 +46,7 @@ static void assert_the_kits_need_only_pkg_config(const char *prefix)
     assert_status(run_program("sh", "-c", script, prefix), 0);
 }
 
-Test(install, from_a_prefix_with_the_library_static_and_shared)
+Test(slow_install, from_a_prefix_with_the_library_static_and_shared)
 {
     const char *const prefix = scratch("prefix");
     assert_status(run_program("make", "-C", SOURCE_DIR, "install", text_of("PREFIX=%s", prefix)), 0);
@@ -66,7 +67,7 @@ Test(install, from_a_prefix_with_the_library_static_and_shared)
     assert_the_kits_need_only_pkg_config(prefix);
 }
 
-Test(install, from_the_debian_package)
+Test(slow_install, from_the_debian_package)
 {
     if (!fc_program_exists("dpkg-shlibdeps")) {
         skip_test("not a Debian system");

@@ -151,7 +151,7 @@ Test(run, there_is_no_progress_in_a_pipe)
     assert_lacks(ran.out, "\r");
 }
 
-Test(run, the_shipped_scenarios_pass_and_those_meant_to_fail_fail)
+Test(slow_run, the_shipped_scenarios_pass_and_those_meant_to_fail_fail)
 {
     glob_t files;
     cr_assert_eq(glob(SCENARIO("{,demo/}*.yaml"), GLOB_BRACE, NULL, &files), 0);

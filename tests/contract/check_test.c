@@ -148,7 +148,7 @@ Test(check, built_in_layers_pass_with_nothing_skipped)
     }
 }
 
-Test(check, small_sectors_and_the_read_only_view_pass)
+Test(slow_check, small_sectors_and_the_read_only_view_pass)
 {
     json_t *const results =
         check_json(0, write_text("small.yaml", NOR "stack:\n- {type: wl, sector_size: 512, mode: safe}\n"

@@ -15,6 +15,7 @@
 #define make_fuzz(runs, ...) make("fuzz", "FUZZ_TIME=500", "FUZZ_ARGS=-seed=1 -runs=" #runs, __VA_ARGS__)
 
 TestSuite(fuzz_starter, .init = forget_the_outer_make);
+TestSuite(slow_fuzz_starter, .init = forget_the_outer_make);
 
 /* Either may be NULL, to keep what init wrote. */
 static void start_with(const char *source, const char *scenario)
@@ -162,7 +163,7 @@ Test(fuzz_starter, under_afl_a_finding_becomes_a_scenario_too)
     cr_assert(exists(scratch("fuzz/afl/default/crashes")));
 }
 
-Test(fuzz_starter, afl_goes_on_from_an_earlier_corpus)
+Test(slow_fuzz_starter, afl_goes_on_from_an_earlier_corpus)
 {
     if (!fc_program_exists("afl-fuzz")) {
         skip_test("no AFL++");

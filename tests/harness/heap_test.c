@@ -102,7 +102,7 @@ static void assert_same_under_the_sanitizers(const char *compiler, const planted
     }
 }
 
-Test(heap, results_are_the_same_with_forks_under_gccs_sanitizers)
+Test(slow_heap, results_are_the_same_with_forks_under_gccs_sanitizers)
 {
     static const planted_t faults[] = {{"none", NULL, NULL},
                                        {"heap_only", "data_lost", "check"},
@@ -114,7 +114,7 @@ Test(heap, results_are_the_same_with_forks_under_gccs_sanitizers)
     assert_same_under_the_sanitizers("g++", faults, COUNT_OF(faults));
 }
 
-Test(heap, results_are_the_same_with_forks_under_clangs_sanitizers)
+Test(slow_heap, results_are_the_same_with_forks_under_clangs_sanitizers)
 {
     static const planted_t faults[] = {{"none", NULL, NULL}, {"after_free", "crash", "heap-use-after-free"}};
     const char *const probe = write_text("probe.c", "int main(void) { return 0; }");

@@ -17,7 +17,7 @@ static void assert_round_trip(const char *image)
     assert_same_tree("tree", out);
 }
 
-Test(image_build, each_format_and_fat_type_returns_the_tree)
+Test(slow_image_build, each_format_and_fat_type_returns_the_tree)
 {
     static const struct {
         const char *format, *sector_size, *mode;

@@ -36,7 +36,7 @@ static void sweep_to_depth_two(const char *part, int failing_block, const char *
 }
 
 /* Here one boot starts to erase a block, and the next reads a page less and must not count on that block. */
-Test(ftl_cuts, slc_survives_two_cuts_that_leave_unstable_bits)
+Test(slow_ftl_cuts, slc_survives_two_cuts_that_leave_unstable_bits)
 {
     sweep_to_depth_two("mt29f2g08", 1, "[unstable]");
 }
@@ -51,7 +51,7 @@ Test(ftl_cuts, mlc_survives_two_cuts)
     sweep_to_depth_two("mt29f16g08", 7, "[between, prefix]");
 }
 
-Test(ftl_cuts, the_same_cut_over_and_over_does_not_use_up_the_free_blocks)
+Test(slow_ftl_cuts, the_same_cut_over_and_over_does_not_use_up_the_free_blocks)
 {
     const char *const file = full_chip_scenario("mt29f2g08", "[{workload: {ops: 3}}, sync]",
                                                 "boot_loop: 12, variants: 1, continue: 2");
@@ -164,7 +164,7 @@ static ran_t sweep_page_log(const char *fault, const char *cuts)
     return fast_flashcut("run", write_text("page_log.yaml", yaml), "--no-db");
 }
 
-Test(ftl_cuts, a_torn_page_that_stops_collection_much_later_is_found_by_default)
+Test(slow_ftl_cuts, a_torn_page_that_stops_collection_much_later_is_found_by_default)
 {
     assert_status(sweep_page_log("none", ""), 0);
     assert_status(sweep_page_log("stops_at_unreadable", "effort: quick"), 0);

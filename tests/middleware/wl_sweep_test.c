@@ -25,7 +25,7 @@ Test(wl_sweep, scattered_bits_through_100_wraps)
     assert_sweeps(SCENARIO("wl-100-wraps.yaml"), 8005, 100);
 }
 
-Test(wl_sweep, two_cuts_in_safe_mode)
+Test(slow_wl_sweep, two_cuts_in_safe_mode)
 {
     /* An op takes 4 erases. Of the wrap, only the last move and the state are in the steps. */
     assert_sweeps(SCENARIO("wl-safe-mode.yaml"), 4 * 2 + 1 + 2, 0);

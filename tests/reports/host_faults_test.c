@@ -15,6 +15,7 @@ static void begin(void)
 }
 
 TestSuite(host_faults, .init = begin);
+TestSuite(slow_host_faults, .init = begin);
 
 static void assert_host_failed(ran_t ran, const char *why)
 {
@@ -98,7 +99,7 @@ Test(host_faults, a_write_protected_database_or_folder_can_only_be_read)
     cr_assert_eq(reading.kind, FC_NO_PROBLEM, "%s", reading.message);
 }
 
-Test(host_faults, a_locked_database)
+Test(slow_host_faults, a_locked_database)
 {
     sqlite3 *other = NULL;
     cr_assert_eq(sqlite3_open(scratch("flashcut.db"), &other), SQLITE_OK);

@@ -11,7 +11,8 @@ void fc_fs_report_harm(const fc_fs_checker_t *checker, fc_fs_harm_t *harm, bool 
     fc_board_t *const board = checker->subject->board;
     const fc_moment_t *const moment = &board->outcome.moment;
     const fc_fs_head_t *const head = fc_fs_head(checker->subject);
-    const bool names_op = head->is_in_op && checker->how.power_was_lost && !moment->is_late;
+    const bool names_op =
+        head->is_in_op && checker->how.power_was_lost && !moment->is_late && !board->outage.has_begun;
     fc_make_printable(harm->text);
     fc_lose(board, (fc_loss_t){harm->cause, was_in_flight, harm->detail}, "%s {when}%s%s", harm->text,
             !names_op               ? ""

@@ -3,7 +3,7 @@
 
 #include "flashcut/spi_chip.h"
 
-enum { READ_STATUS = 0x05, RELEASE = 0xAB, RESUME = 0x7A, OTHER_RESUME = 0x30 };
+enum { READ_STATUS = 0x05, RELEASE = 0xAB, RESUME = 0x7A, AT25DF_RESUME = 0xD0 };
 
 static bool control(fc_chip_t *chip, uint8_t cmd, void *args)
 {
@@ -37,7 +37,7 @@ bool fc_serprog_transact(fc_chip_t *chip, const uint8_t *out, size_t out_len, ui
 /* A chip ignores those of these commands that it does not have or need. */
 bool fc_serprog_finish_all(fc_chip_t *chip)
 {
-    static const uint8_t opcodes[] = {RELEASE, RESUME, OTHER_RESUME};
+    static const uint8_t opcodes[] = {RELEASE, RESUME, AT25DF_RESUME};
     bool sound = fc_serprog_finish(chip);
     for (size_t i = 0; sound && i < sizeof opcodes; i++) {
         sound = fc_serprog_transact(chip, &opcodes[i], 1, NULL, 0) && fc_serprog_finish(chip);

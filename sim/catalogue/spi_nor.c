@@ -28,11 +28,16 @@
 #define ROW(called, bytes, id, family, marks, codes) {codes, .part = {.name = (called), .size = (bytes), family, .unconfirmed = (marks)}, .traits.jedec_id = (id)}
 
 const fc_catalogue_row_t fc_spi_nor_rows[] = {
-    ROW("w25q16jv",    MIB(2),   0xEF4015, W25Q,    BORROWED, "w25q16 w25q16[bcdfj][vw]*"),
-    ROW("w25q32jv",    MIB(4),   0xEF4016, W25Q,    BORROWED & ~(ERASE_MAX(0) | FC_FIGURE_MAX_CLOCK), "w25q32 w25q32[bcdfj][vw]*"),
-    ROW("w25q64jv",    MIB(8),   0xEF4017, W25Q,    BORROWED, "w25q64 w25q64[bcdfj][vw]*"),
-    ROW("w25q128jv",   MIB(16),  0xEF4018, W25Q,    ERASE_TYPICAL(1) | ERASE_TYPICAL(2), "w25q128 w25q128[bfj][vw]*"),
-    ROW("w25q256jv",   MIB(32),  0xEF4019, W25Q,    BORROWED, "w25q256 w25q256[fj][vw]*"),
+    ROW("w25q16jv",    MIB(2),   0xEF4015, W25Q,    BORROWED, "w25q16 w25q16[bcdfj]v*"),
+    ROW("w25q32jv",    MIB(4),   0xEF4016, W25Q,    BORROWED & ~(ERASE_MAX(0) | FC_FIGURE_MAX_CLOCK), "w25q32 w25q32[bcdfj]v*"),
+    ROW("w25q64jv",    MIB(8),   0xEF4017, W25Q,    BORROWED, "w25q64 w25q64[bcdfj]v*"),
+    ROW("w25q128jv",   MIB(16),  0xEF4018, W25Q,    ERASE_TYPICAL(1) | ERASE_TYPICAL(2), "w25q128 w25q128[bfj]v*"),
+    ROW("w25q256jv",   MIB(32),  0xEF4019, W25Q,    BORROWED, "w25q256 w25q256[fj]v*"),
+    ROW("w25q16jw",    MIB(2),   0xEF6015, W25Q,    BORROWED, "w25q16[bcdfj]w*"),
+    ROW("w25q32jw",    MIB(4),   0xEF6016, W25Q,    BORROWED, "w25q32[bcdfj]w*"),
+    ROW("w25q64jw",    MIB(8),   0xEF6017, W25Q,    BORROWED, "w25q64[bcdfj]w*"),
+    ROW("w25q128jw",   MIB(16),  0xEF6018, W25Q,    BORROWED, "w25q128[bfj]w*"),
+    ROW("w25q256jw",   MIB(32),  0xEF6019, W25Q,    BORROWED, "w25q256[fj]w*"),
 
     ROW("gd25q16e",    MIB(2),   0xC84015, GD25Q,   BORROWED, "gd25q16 gd25q16[b-e]*"),
     ROW("gd25q32e",    MIB(4),   0xC84016, GD25Q,   BORROWED, "gd25q32 gd25q32[b-e]*"),
@@ -63,9 +68,12 @@ const fc_catalogue_row_t fc_spi_nor_rows[] = {
     ROW("at25sf041",   KIB(512), 0x1F8401, AT25,    BORROWED, "at25sf041[-b]*"),
     ROW("at25sf081",   MIB(1),   0x1F8501, AT25,    BORROWED, "at25sf081[-b]*"),
     ROW("at25sf161",   MIB(2),   0x1F8601, AT25,    BORROWED, "at25sf161[-b]*"),
-    ROW("at25sf321",   MIB(4),   0x1F8701, AT25,    BORROWED, "at25sf321[-b]* at25df321 at25df321[-a]*"),
+    ROW("at25sf321",   MIB(4),   0x1F8701, AT25,    BORROWED, "at25sf321[-b]*"),
+    ROW("at25df321",   MIB(4),   0x1F4700, AT25,    BORROWED, "at25df321-*"),
+    ROW("at25df321a",  MIB(4),   0x1F4701, AT25,    BORROWED, "at25df321a*"),
     ROW("at25df641",   MIB(8),   0x1F4800, AT25,    BORROWED, "at25df641[-a]*"),
-    ROW("at25sf128a",  MIB(16),  0x1F8901, AT25,    BORROWED, "at25s[fl]128 at25s[fl]128a*"),
+    ROW("at25sf128a",  MIB(16),  0x1F8901, AT25,    BORROWED, "at25sf128 at25sf128a*"),
+    ROW("at25sl128a",  MIB(16),  0x1F4218, AT25,    BORROWED, "at25sl128 at25sl128a*"),
 
     /* What the usual boards carry. The maker of the flash varies. */
     ROW("esp32",       MIB(4),   0xEF4016, W25Q,    BORROWED, "esp32dev esp32-devkitc esp32-wroom-32 esp32-wroom-32[de]"),

@@ -9,7 +9,7 @@
 #define BASIC_TABLE_WORDS 9U
 #define SFDP_SIZE 256U
 
-enum { WINBOND = 0xEF, MACRONIX = 0xC2, ISSI = 0x9D, W25Q_TYPE = 0x40, MX25R_TYPE = 0x28 };
+enum { WINBOND = 0xEF, W25Q_TYPE = 0x40 };
 /* The last byte of most ids is the power of two of the size. */
 enum { LEAST_CAPACITY = 0x10, LARGE_CAPACITY = 0x19, MOST_CAPACITY = 0x22 };
 
@@ -23,12 +23,6 @@ uint32_t fc_spi_id(const fc_chip_t *chip)
 {
     return chip->traits.jedec_id != 0 ? chip->traits.jedec_id
                                       : WINBOND << 16 | W25Q_TYPE << 8 | capacity_of(chip->config.part.size);
-}
-
-unsigned fc_spi_maker(const fc_chip_t *chip)
-{
-    const uint32_t maker = chip->traits.jedec_id >> 16;
-    return maker == MACRONIX ? FC_LIKE_MACRONIX : maker == ISSI ? FC_LIKE_ISSI : FC_LIKE_WINBOND;
 }
 
 /* A large part that a scenario has made smaller keeps its commands. */
@@ -47,7 +41,7 @@ uint32_t fc_spi_erase_size(const fc_chip_t *chip, uint32_t usual)
     for (size_t i = FC_ERASE_SIZES; i-- > 0;) {
         found = sizes[i] == usual || (usual == 64 * KIB && sizes[i] > usual) ? sizes[i] : found;
     }
-    const bool takes_block = found == 0 && usual == 32 * KIB && fc_spi_maker(chip) == FC_LIKE_MACRONIX;
+    const bool takes_block = found == 0 && usual == 32 * KIB && chip->spi.family->like == FC_LIKE_MX25L_E;
     return takes_block ? fc_spi_erase_size(chip, 64 * KIB) : found;
 }
 
@@ -56,7 +50,7 @@ static uint8_t device_id(const fc_chip_t *chip)
     const uint32_t id = fc_spi_id(chip);
     const uint32_t capacity =
         (uint8_t)id >= LEAST_CAPACITY ? (uint8_t)id : capacity_of(chip->config.part.size);
-    return (uint8_t)(id >> 8 == (MACRONIX << 8 | MX25R_TYPE) ? capacity : capacity - 1);
+    return (uint8_t)(chip->spi.family->like == FC_LIKE_MX25R ? capacity : capacity - 1);
 }
 
 static uint8_t id_byte(const fc_chip_t *chip, uint64_t offset)
@@ -64,7 +58,7 @@ static uint8_t id_byte(const fc_chip_t *chip, uint64_t offset)
     const fc_spi_chip_t *const spi = &chip->spi.now;
     switch (spi->opcode) {
     case 0x9F:
-        return offset < 3 ? (uint8_t)(fc_spi_id(chip) >> 8 * (2 - offset)) : 0;
+        return (uint8_t)(offset < 3 ? fc_spi_id(chip) >> 8 * (2 - offset) : 0);
     case 0x90:
         return (spi->addr + offset) % 2 == 0 ? (uint8_t)(fc_spi_id(chip) >> 16) : device_id(chip);
     case 0x4B:

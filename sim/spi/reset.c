@@ -33,8 +33,11 @@ bool fc_spi_outlasts_reset(const fc_chip_t *chip)
         return false;
     }
     fc_status_load(chip, stored);
+    const bool starts_in_four = (fc_status_word(stored) & chip->spi.family->starts_in_four) != 0;
     return spi->running.len + spi->suspended.len != 0 || spi->write_enabled || spi->is_asleep ||
-           spi->has_four_bytes || memcmp(stored, spi->status, sizeof stored) != 0;
+           spi->has_four_bytes != starts_in_four || spi->bank != 0 ||
+           !fc_all_bytes_are(spi->unlocked, sizeof spi->unlocked, 0) ||
+           memcmp(stored, spi->status, sizeof stored) != 0;
 }
 
 void fc_spi_warm_reset(fc_chip_t *chip)

@@ -13,7 +13,8 @@
 
 #define FC_SPI_LARGEST_PAGE 512U
 #define FC_STATUS_REGISTERS 3U
-#define FC_STATUS_STARTS_IN_FOUR 0x02U /* in the third: 4-byte mode from power-on */
+#define FC_SPI_BLOCK ((uint64_t)64 << 10)
+#define FC_SPI_LOCKS 128U /* of an AT25DF, one for each block */
 #define FC_POLLS_BEFORE_SKIPPING 8U
 #define FC_PS_PER_NS 1000U
 
@@ -23,6 +24,7 @@ typedef struct {
     uint64_t addr; /* for an erase, these two are what is left */
     uint64_t len;  /* 0 for no work */
     uint64_t left_ps;
+    bool can_suspend;
 } fc_spi_work_t;
 
 typedef struct {
@@ -32,9 +34,12 @@ typedef struct {
     bool write_enabled;
     bool is_asleep;
     bool has_four_bytes;
+    uint8_t bank; /* the fourth byte of an address of three */
+    uint8_t unlocked[FC_SPI_LOCKS / 8];
     uint8_t previous; /* the opcode of the last transaction, if that was obeyed */
 
     /* The transaction, or the last one. */
+    bool is_low; /* chip select, even if no byte has come */
     bool is_selected;
     bool is_ignored; /* from its opcode on */
     uint8_t opcode;
@@ -60,7 +65,36 @@ typedef struct {
     fc_spi_wait_t seen[1024]; /* to their end */
 } fc_spi_polls_t;
 
+/* Sets of commands. */
+enum {
+    FC_LIKE_WINBOND = 1,
+    FC_LIKE_GIGADEVICE = 2,
+    FC_LIKE_MX25L = 4,
+    FC_LIKE_MX25L_E = 8,
+    FC_LIKE_MX25R = 16,
+    FC_LIKE_ISSI = 32,
+    FC_LIKE_AT25DF = 64,
+};
+
+/* The masks have the first register in their lowest byte. A fourth can only be read. */
 typedef struct {
+    uint8_t like;
+    uint8_t write_len;  /* the most registers that 01 takes */
+    uint32_t stored;    /* bits that can be written, and outlast the power */
+    uint32_t one_time;  /* of those, the ones that stay set */
+    uint32_t transient; /* bits that can be written, and are 0 at power-on */
+    uint32_t level;     /* these four name the protected range */
+    uint32_t bottom;
+    uint32_t in_sectors;
+    uint32_t complement;
+    uint32_t starts_in_four;
+    uint32_t four_bytes; /* these three show the chip's state */
+    uint32_t erase_suspended;
+    uint32_t program_suspended;
+} fc_spi_family_t;
+
+typedef struct {
+    const fc_spi_family_t *family;
     bool is_possible;
     bool is_warm;        /* this boot */
     bool owes_violation; /* the program that has just started breaks a rule */
@@ -74,9 +108,6 @@ typedef struct {
     fc_spi_chip_t now;
 } fc_spi_port_t;
 
-/* The makers differ in their registers and in a few opcodes. */
-enum { FC_LIKE_WINBOND = 1, FC_LIKE_MACRONIX = 2, FC_LIKE_ISSI = 4, FC_LIKE_ANY = 7 };
-
 enum {
     FC_ROW_ADDRESSED = 1,   /* with three bytes, or four in that mode */
     FC_ROW_THREE_BYTES = 2, /* whatever the mode */
@@ -89,7 +120,7 @@ enum {
 
 typedef struct {
     uint8_t opcode;
-    uint8_t makers;
+    uint8_t families;
     uint8_t flags;
     uint8_t dummy_bytes;
     uint32_t operand; /* a register, an erase size, or the state that it sets */
@@ -103,6 +134,8 @@ typedef struct {
 /* commands.c */
 extern const fc_spi_row_t fc_spi_rows[];
 void fc_spi_list_opcodes(fc_chip_t *chip);
+/* For a command that is done at once: clears the latch, or is false and has the command ignored. */
+bool fc_spi_use_latch(fc_spi_chip_t *spi);
 esp_err_t fc_spi_send_cells(fc_chip_t *chip, uint64_t offset, uint8_t *dst, size_t len);
 
 /* transfer.c */
@@ -127,16 +160,27 @@ void fc_spi_power_on(fc_chip_t *chip);
 /* status.c */
 esp_err_t fc_spi_send_status(fc_chip_t *chip, uint64_t offset, uint8_t *dst, size_t len);
 esp_err_t fc_spi_write_status(fc_chip_t *chip);
-bool fc_spi_is_protected(const fc_chip_t *chip, uint64_t addr, uint64_t len);
+/* Puts the stored bits in force, as a write to them ends. */
+void fc_status_refresh(fc_chip_t *chip);
+uint32_t fc_status_word(const uint8_t status[FC_STATUS_REGISTERS]);
 void fc_status_load(const fc_chip_t *chip, uint8_t status[FC_STATUS_REGISTERS]);
 void fc_status_store(fc_chip_t *chip, const uint8_t status[FC_STATUS_REGISTERS]);
 void fc_status_tear(fc_chip_t *chip, const fc_op_t *op, fc_tear_t tear);
 void fc_status_describe_tear(const fc_chip_t *chip, const fc_op_t *op, fc_tear_t tear, char *text,
                              size_t size);
 
+/* protection.c */
+bool fc_spi_is_protected(const fc_chip_t *chip, uint64_t addr, uint64_t len);
+uint32_t fc_spi_lock_bits(const fc_chip_t *chip);
+esp_err_t fc_spi_send_lock(fc_chip_t *chip, uint64_t offset, uint8_t *dst, size_t len);
+esp_err_t fc_spi_set_lock(fc_chip_t *chip);
+esp_err_t fc_spi_set_all_locks(fc_chip_t *chip);
+
+/* families.c */
+const fc_spi_family_t *fc_spi_find_family(const fc_chip_t *chip);
+
 /* ids.c */
 uint32_t fc_spi_id(const fc_chip_t *chip);
-unsigned fc_spi_maker(const fc_chip_t *chip);
 bool fc_spi_is_large(const fc_chip_t *chip);
 /* What the opcode for that size erases on this part, or 0. */
 uint32_t fc_spi_erase_size(const fc_chip_t *chip, uint32_t usual);

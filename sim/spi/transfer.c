@@ -13,6 +13,7 @@ void fc_spi_set_up(fc_chip_t *chip)
     chip->spi.is_possible = part->kind == FC_SPI_NOR && part->write_size == 1 && part->erased_value == 0xFF &&
                             part->ecc_bits == 0 && part->page_size <= FC_SPI_LARGEST_PAGE &&
                             chip->traits.sectors.count == 0;
+    chip->spi.family = fc_spi_find_family(chip);
     if (chip->spi.is_possible) {
         chip->spi.byte_ps = fc_divide_up(CLOCKS_PER_BYTE * PS_PER_S, chip->config.clock_hz);
         fc_spi_list_opcodes(chip);
@@ -90,6 +91,7 @@ static void take_opcode(fc_chip_t *chip, uint8_t opcode)
     const bool has_four = (row->flags & FC_ROW_FOUR_BYTES) != 0 ||
                           ((row->flags & FC_ROW_ADDRESSED) != 0 && spi->has_four_bytes);
     spi->address_bytes = has_four ? 4 : (row->flags & (FC_ROW_ADDRESSED | FC_ROW_THREE_BYTES)) != 0 ? 3 : 0;
+    spi->addr = (row->flags & FC_ROW_ADDRESSED) != 0 && !has_four ? spi->bank : 0;
     spi->header = (uint8_t)(1 + spi->address_bytes + row->dummy_bytes);
 }
 
@@ -178,8 +180,15 @@ esp_err_t fc_spi_deselect(fc_chip_t *chip)
 {
     fc_spi_chip_t *const spi = &chip->spi.now;
     const bool is_heard = spi->is_selected && !spi->is_ignored;
-    spi->is_selected = false;
+    /* An MX25R wakes at any pulse of chip select. */
+    const bool wakes =
+        spi->is_asleep && (spi->is_selected || spi->is_low) && chip->spi.family->like == FC_LIKE_MX25R;
+    spi->is_selected = spi->is_low = false;
     if (!is_heard) {
+        if (wakes) {
+            spi->is_asleep = false;
+            note_change(chip);
+        }
         return ESP_OK;
     }
     const fc_spi_row_t *const row = fc_spi_row(chip, spi->opcode);
@@ -219,6 +228,7 @@ static esp_err_t transfer(fc_chip_t *chip, const fc_spi_t *bytes)
     fc_spi_chip_t *const spi = &chip->spi.now;
     const uint64_t count_before = spi->is_selected ? spi->count : 0;
     size_t done = 0;
+    spi->is_low |= bytes->hold;
     if (!spi->is_selected && bytes->len != 0) {
         FC_TRY(clock_bytes(chip, ++done));
         take_opcode(chip, bytes->out != NULL ? bytes->out[0] : FLOATING);
@@ -238,7 +248,7 @@ static esp_err_t transfer(fc_chip_t *chip, const fc_spi_t *bytes)
                             bytes->in != NULL ? bytes->in + done : NULL, bytes->len - done);
     }
     if (status != ESP_OK) {
-        spi->is_selected = false;
+        spi->is_selected = spi->is_low = false;
     } else if (!bytes->hold) {
         status = fc_spi_deselect(chip);
     } else if (is_worth_a_reset(chip, count_before)) {

@@ -62,5 +62,8 @@ void fc_spi_describe_state(const void *state, size_t len, char *text, size_t siz
                              : spi.suspended.len != 0 ? "keeps an operation suspended"
                              : spi.write_enabled      ? "stays enabled for writing"
                                                       : "stays on";
-    (void)snprintf(text, size, "%s%s", main, spi.has_four_bytes ? ", in 4-byte mode" : "");
+    (void)snprintf(text, size, "%s%s", main,
+                   spi.has_four_bytes ? ", in 4-byte mode"
+                   : spi.bank != 0    ? ", with an extended address set"
+                                      : "");
 }

@@ -64,6 +64,8 @@ esp_err_t fc_spi_start(fc_chip_t *chip, fc_op_kind_t kind, uint64_t addr, uint64
 {
     fc_spi_port_t *const port = &chip->spi;
     fc_spi_work_t work = {.kind = kind, .addr = addr, .len = len};
+    /* A status write and a chip erase, which have no address, cannot. */
+    work.can_suspend = port->now.address_bytes != 0;
     const fc_spi_fate_t refusal = refusal_of(chip, &work);
     const bool is_broken = refusal == FC_SPI_OBEYED && breaks_rules(chip, &work);
     if (refusal != FC_SPI_OBEYED || (is_broken && chip->config.reject_violations)) {
@@ -111,7 +113,7 @@ esp_err_t fc_spi_work_for(fc_chip_t *chip, uint64_t ps)
             FC_TRY(carry_out(chip, &ops[i], work.tag));
         }
         if (work.kind == FC_OP_STATUS) {
-            fc_status_load(chip, spi->status);
+            fc_status_refresh(chip);
         }
         spi->write_enabled = work.kind == FC_OP_ERASE && work.len > ops[0].len;
         if (spi->write_enabled) {
@@ -180,6 +182,8 @@ void fc_spi_start_afresh(fc_chip_t *chip, fc_tear_kind_t tear)
     tear_work(chip, &spi->running, tear);
     tear_work(chip, &spi->suspended, tear);
     fc_status_load(chip, spi->status);
-    spi->write_enabled = spi->is_asleep = spi->is_selected = false;
-    spi->has_four_bytes = fc_spi_is_large(chip) && (spi->status[2] & FC_STATUS_STARTS_IN_FOUR) != 0;
+    spi->write_enabled = spi->is_asleep = spi->is_selected = spi->is_low = false;
+    spi->has_four_bytes = (fc_status_word(spi->status) & chip->spi.family->starts_in_four) != 0;
+    spi->bank = 0;
+    memset(spi->unlocked, 0, sizeof spi->unlocked);
 }

@@ -6,7 +6,7 @@
 
 FC_BEGIN_DECLS
 
-#define FC_SPI_STATE_SIZE 640U
+#define FC_SPI_STATE_SIZE 672U
 #define FC_SPI_IDLE_CALLS 1000000U
 
 /* What the chip did with a command, unknown to the driver. */

@@ -30,6 +30,15 @@ static inline fc_result_t *run_passing(const char *yaml, fc_run_options_t option
     return result;
 }
 
+/* States a second, on one core. */
+static inline double sweep_rate(const char *yaml, bool skips)
+{
+    fc_result_t *const result = run_passing(yaml, (fc_run_options_t){.jobs = 1, .no_prune = !skips});
+    const double rate = (double)(result->cuts.states + result->faults.states) / result->elapsed_s;
+    fc_result_free(result);
+    return rate;
+}
+
 static inline void print_rate(const char *what, double rate, const char *unit)
 {
     printf("  %-50s %12s %s/s\n", what, fc_count_label((uint64_t)rate).text, unit);

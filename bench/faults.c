@@ -15,10 +15,7 @@ static double states_a_second(const char *build, const char *sweep)
               "chip: {part: w25q128jv, size: 16KiB}\nstore: {path: \"%s/examples/kvlog.so\"}\n"
               "steps: [workload: {ops: 2000}]\n%s\n",
               build, sweep);
-    fc_result_t *const result = run_passing(yaml, (fc_run_options_t){.jobs = 1, .no_prune = true});
-    const double rate = (double)(result->cuts.states + result->faults.states) / result->elapsed_s;
-    fc_result_free(result);
-    return rate;
+    return sweep_rate(yaml, false);
 }
 
 int main(int argc, char **argv)

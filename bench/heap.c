@@ -14,10 +14,7 @@ static double states_a_second(const char *build, const char *library)
               "chip: {part: w25q128jv, size: 8KiB}\nstore: {path: \"%s/bench/%s\"}\n"
               "steps: [workload: {ops: 2000}]\npower_cuts: {}\n",
               build, library);
-    fc_result_t *const result = run_passing(yaml, (fc_run_options_t){.jobs = 1, .no_prune = true});
-    const double rate = (double)result->cuts.states / result->elapsed_s;
-    fc_result_free(result);
-    return rate;
+    return sweep_rate(yaml, false);
 }
 
 int main(int argc, char **argv)

@@ -13,10 +13,7 @@ static double states_a_second(const char *build, bool is_mapped, const char *tea
               "steps: [workload: {ops: %u, keys: 4, value_size: [1, 4]}]\npower_cuts: {tears: [%s]}\n",
               is_mapped ? "map_at: 0x080FF000" : "ecc_error: fault", build,
               is_mapped ? "examples/two_pages.so" : "bench/two_pages_read.so", ops, tears);
-    fc_result_t *const result = run_passing(yaml, (fc_run_options_t){.jobs = 1});
-    const double rate = (double)result->cuts.states / result->elapsed_s;
-    fc_result_free(result);
-    return rate;
+    return sweep_rate(yaml, true);
 }
 
 /* In turns, and the best of each, since other work on the machine only ever slows one down. */

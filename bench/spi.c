@@ -17,10 +17,7 @@ static double states_a_second(const char *build, bool has_driver)
     if (has_driver) {
         fc_append(yaml, sizeof yaml, "stack: [{type: plugin, path: \"%s/examples/spi_nor.so\"}]\n", build);
     }
-    fc_result_t *const result = run_passing(yaml, (fc_run_options_t){.jobs = 1, .no_prune = true});
-    const double rate = (double)result->cuts.states / result->elapsed_s;
-    fc_result_free(result);
-    return rate;
+    return sweep_rate(yaml, false);
 }
 
 int main(int argc, char **argv)

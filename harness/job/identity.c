@@ -150,6 +150,11 @@ void fc_result_identify(fc_result_t *result, const fc_scenario_t *scenario, cons
     result->text = fc_arena_text(result->arena, scenario->text);
     result->variant = fc_result_text(result, scenario->variant);
     result->description = describe(result, scenario, code);
+    for (size_t i = 0; i < scenario->layer_count; i++) {
+        if (scenario->layers[i].note != NULL) {
+            fc_result_add_line(result, &result->notes, "%s", scenario->layers[i].note);
+        }
+    }
     result->fingerprint =
         fc_result_text(result, fc_label("%016" PRIx64, fingerprint_of(scenario, result->settings)).text);
     result->seed = scenario->seed;

@@ -57,11 +57,6 @@ bool fc_job_begin(fc_job_t *job, const char *command, const fc_scenario_t *scena
             "this part has no erase: under wear, a sector is a page of %s and an erase is a write to it",
             fc_size_label(scenario->chip.part.page_size).text);
     }
-    for (size_t i = 0; i < scenario->layer_count; i++) {
-        if (scenario->layers[i].note != NULL) {
-            fc_result_add_line(result, &result->notes, "%s", scenario->layers[i].note);
-        }
-    }
     return true;
 }
 

@@ -35,6 +35,8 @@ Test(partition, open_offsets_follow_table_offset_and_a_note_says_when_it_was_ass
     const fc_result_t *const usual = run_yaml(text_of("%s}]", head));
     cr_assert_eq(usual->notes.count, 1);
     assert_contains(usual->notes.lines[0], "'ffat' is at 0xd000 since a table at 0x8000 was assumed");
+    assert_contains(fast_flashcut("check", write_text("usual.yaml", text_of("%s}]", head)), "--no-db").out,
+                    "0x8000 was assumed");
     assert_contains(refusal_of(text_of("%s, table_offset: 100}]", head)),
                     "table_offset: a partition table starts");
 }

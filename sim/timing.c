@@ -41,6 +41,10 @@ static uint64_t data_cycles(const fc_chip_t *chip, size_t len)
 
 static uint64_t busy(const fc_chip_t *chip, fc_duration_t duration)
 {
+    if (chip->spi.is_slow && !chip->config.max_timing) {
+        /* A timeout of just the maximum then has room for its last poll. */
+        return fc_max_u64(duration.typical_ns, duration.max_ns / 20 * 19);
+    }
     return chip->config.max_timing ? duration.max_ns : duration.typical_ns;
 }
 

@@ -102,7 +102,10 @@ void fc_judge_absorbed(fc_trial_t *trial, const fc_injected_t *injected, const f
         verdict = handling == MAY_HANDLE ? FC_CLAUSE_PASS : FC_CLAUSE_WARN;
     } else if (trial->lower.is_bus) {
         verdict = FC_CLAUSE_WARN;
-        remark = fc_label("%s", status == ESP_OK ? ", which is right only if transfers cannot fail" : "");
+        remark =
+            fc_label("%s", status == ESP_OK
+                               ? ", which is right only if it made that transfer again, or if none can fail"
+                               : "");
     } else if (status != ESP_OK) {
         /* After retiring a bad block, a layer may rightly report that too few are left. */
         verdict = is_bad_block(trial, injected) && trial->spy.changes != injected->changes ? FC_CLAUSE_PASS

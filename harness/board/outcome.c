@@ -36,17 +36,23 @@ void fc_failure_reword(fc_failure_t *failure, const char *words, bool drops_op)
     }
 }
 
+/* An op that gave up waiting for the chip has failed, however full the store may be. */
+static bool may_be_refusal(const fc_board_t *board)
+{
+    return !fc_spi_was_polled_in_vain(board->chip);
+}
+
 static void compose(const fc_board_t *board, fc_failure_t *failure, fc_finding_kind_t kind, const char *cause,
                     const char *text)
 {
-    *failure =
-        (fc_failure_t){.happened = true,
-                       .origin = board->outcome.culprit.origin,
-                       .kind = kind,
-                       .is_refusal = kind == FC_FINDING_EXPECTATION && board->calls.last_status != ESP_OK,
-                       .step = board->outcome.moment.step,
-                       .boot = board->boots.count,
-                       .status = board->calls.last_status};
+    *failure = (fc_failure_t){.happened = true,
+                              .origin = board->outcome.culprit.origin,
+                              .kind = kind,
+                              .is_refusal = kind == FC_FINDING_EXPECTATION &&
+                                            board->calls.last_status != ESP_OK && may_be_refusal(board),
+                              .step = board->outcome.moment.step,
+                              .boot = board->boots.count,
+                              .status = board->calls.last_status};
     /* The last "{when}", since a user's own text may hold the same letters. */
     const char *when = NULL;
     for (const char *found = text; (found = strstr(found, "{when}")) != NULL; found++) {
@@ -95,7 +101,7 @@ void fc_refuse_op(fc_board_t *board, const char *cause, const char *format, ...)
     char text[sizeof board->outcome.failure.message];
     FC_FORMAT_ARGS(text, sizeof text, format);
     compose(board, &board->outcome.failure, FC_FINDING_OP_FAILED, cause, text);
-    board->outcome.failure.is_refusal = true;
+    board->outcome.failure.is_refusal = may_be_refusal(board);
     fc_end_boot(board);
 }
 
@@ -169,7 +175,8 @@ void fc_require(fc_board_t *board, esp_err_t status, const char *call, const cha
     compose(board, &board->outcome.failure,
             fc_is_one_of(call, "mount format") ? FC_FINDING_MOUNT_FAILED : FC_FINDING_OP_FAILED,
             fc_label("%s %d", call, status).text, text);
-    board->outcome.failure.is_refusal = fc_is_one_of(call, "put remove step erase write sync");
+    board->outcome.failure.is_refusal =
+        fc_is_one_of(call, "put remove step erase write sync") && may_be_refusal(board);
     fc_end_boot(board);
 }
 

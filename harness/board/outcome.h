@@ -34,7 +34,7 @@ typedef struct {
 
 typedef enum { FC_BY_CUT, FC_BY_ERROR, FC_BY_FLIP, FC_BY_RESET } fc_origin_t;
 
-/* The fault that a failure is blamed on: the first cut or reset, or else the failed call or the flip. */
+/* The fault that a failure is blamed on: the first cut, unless a reset, a failed call or a flip follows. */
 typedef struct {
     fc_origin_t origin;
     fc_call_paths_t *paths; /* NULL unless there is one with a call path */

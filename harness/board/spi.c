@@ -103,9 +103,10 @@ void fc_board_acknowledge(fc_board_t *board)
 void fc_board_power_off(fc_board_t *board)
 {
     const unsigned tears = board->scenario->cuts.tears;
-    /* A boot that failed has not come to its end. */
     if (!board->outcome.failure.happened) {
         transcribe_unfinished(board, "the power went");
+    } else if (fc_spi_was_polled_in_vain(board->chip)) {
+        transcribe_unfinished(board, "the driver stopped polling");
     }
     fc_spi_power_off(board->chip, (tears >> FC_TEAR_PREFIX & 1U) != 0    ? FC_TEAR_PREFIX
                                   : (tears >> FC_TEAR_SCATTER & 1U) != 0 ? FC_TEAR_SCATTER

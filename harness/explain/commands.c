@@ -47,6 +47,8 @@ void fc_tell_oddities(fc_story_t *story, const fc_board_t *board)
     story->oddity_count = count;
     for (size_t i = 0; i < count; i++) {
         fc_told_cut_t *const told = &story->oddities[count - 1 - i];
+        story->left_work |= latest[i]->kind == FC_ENTRY_UNFINISHED;
+        story->met_busy |= story->left_work || latest[i]->fate == FC_SPI_BUSY;
         told->text[0] = '\0';
         fc_append_command(board, latest[i], told->text, sizeof told->text);
         if (times[i] > 1) {

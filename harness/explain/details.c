@@ -34,7 +34,7 @@ static void add_calls(writer_t *writer, const char *lead, const fc_backtrace_t *
 
 static void add_cuts(writer_t *writer, const fc_failure_t *failure, const fc_story_t *story, bool has_site)
 {
-    const size_t culprit = story->ends_in_boot ? story->cut_count - 1 : 0;
+    const size_t culprit = story->culprit;
     for (size_t i = 0; i < story->cut_count; i++) {
         ADD(writer, "%s", story->cuts[i].text);
         add_calls(writer, failure->origin == FC_BY_FLIP && i == culprit ? "  from" : "  in",
@@ -82,11 +82,19 @@ static void add_hint(writer_t *writer, const fc_failure_t *failure, const fc_sto
             "hint   if a cut may rightly change how much the app holds later, let flashcut_app_state print "
             "only what is promised, such as the newest records");
     }
+    if (story != NULL && story->was_slow && story->met_busy && failure->needs_no_cut) {
+        ADD(writer,
+            "hint   in the restless pass the chip takes nearly its maximum times; `flashcut chips %s` shows "
+            "them",
+            part->name);
+    }
+    const bool chip_is_to_blame = story != NULL && story->oddity_count != 0 && !story->left_work;
     const bool nothing_was_torn =
         failure->needs_no_cut || story == NULL || story->cut_count == 0 || !story->any_tear;
     if (failure->kind == FC_FINDING_DATA_LOST && scenario->subject == FC_SUBJECT_DEVICE &&
         failure->origin == FC_BY_CUT && writer->job->code.any && !scenario->cuts.on_sync &&
-        nothing_was_torn && !failure->was_in_flight && (story != NULL || scenario->steps_lose_power)) {
+        nothing_was_torn && !chip_is_to_blame && !failure->was_in_flight &&
+        (story != NULL || scenario->steps_lose_power)) {
         ADD(writer, "hint   if the layer buffers writes until a sync, set power_cuts: {durable: on_sync}, "
                     "and give the workload sync_every");
     }

@@ -57,7 +57,7 @@ void fc_tell_ops(fc_story_t *story, const fc_board_t *board, const fc_failure_t 
         if (!is_in_cut_step || (is_of_step && failure->op_was_done)) {
             add_entry(&list, transcript, entry);
         }
-        if (entry->kind == FC_ENTRY_OP && list.reboot == NULL) {
+        if (entry->kind == FC_ENTRY_OP && entry->op != FC_OP_STATUS && list.reboot == NULL) {
             story->last_write = fc_backtrace_of_path(board, board->recorder.call_paths, entry->call_path);
         }
     }

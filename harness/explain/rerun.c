@@ -44,6 +44,7 @@ bool fc_rerun(fc_job_t *job, const fc_path_t *path, unsigned follow_ups, fc_reru
     fc_story_t *const story = board != NULL ? fc_arena_alloc(board->arena, 1, sizeof *story) : NULL;
     if (story != NULL && fc_transcript_begin(board, path->pass == FC_PASS_FIRST_BOOT ? 0 : path->step)) {
         story->lead = fc_pass_types[path->pass].lead;
+        story->was_slow = path->pass == FC_PASS_RESTLESS;
         (void)fc_board_execute(board, visit_state,
                                &(work_t){explorer, path, follow_ups, job->options.save_image, story}, NULL,
                                NULL);

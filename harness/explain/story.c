@@ -159,6 +159,7 @@ static void tell_boot(fc_story_t *story, const fc_injection_t *injection)
     injection->type->describe(injection, told->text, sizeof told->text);
     fc_story_add_line(story, is_flip ? "FLIP" : "ERROR", where.text, told->text + lead);
     story->ends_in_boot = true;
+    story->culprit = story->cut_count - 1;
     story->torn = is_flip ? (fc_op_t){.len = 1, .offset = injection->fault->point / 8} : board->outage.op;
     story->last_cut_at = is_flip ? story->last_cut_at : board->outage.failed_at;
     story->op = fc_label("%s", "");
@@ -180,13 +181,14 @@ void fc_tell_fault(void *ctx, const fc_injection_t *injection)
     if (point.is_nested) {
         tell_last_ops(story, walk->board, (fc_trace_t){point.trace.first, point.event}, OPS_BEFORE);
     } else {
-        story->cut_count = story->line_count = 0;
+        story->cut_count = story->line_count = story->culprit = 0;
         tell_points_before(story, walk, injection->type->tear == FC_TEAR_KINDS);
     }
     const fc_label_t where = !point.is_nested || injection->fault->follow_up == FC_FOLLOW_ONE_OP
                                  ? step_label(&point)
                                  : fc_label("recovery");
     const bool is_reset = injection->type == &fc_fault_reset;
+    story->culprit = is_reset ? story->cut_count : story->culprit;
     note_cut(story, injection);
     char *const text = story->cuts[story->cut_count++].text;
     fc_format(text, FC_STORY_LINE, "%-6s %s%s, ",

@@ -26,7 +26,8 @@ typedef struct {
     const char *lead; /* the pass's, or NULL */
     fc_told_cut_t cuts[FC_MAX_DEPTH];
     size_t cut_count;
-    bool ends_in_boot; /* the last of them is a failed call or a flip, and so is the one to blame */
+    size_t culprit;    /* among them: see fc_culprit_t */
+    bool ends_in_boot; /* the last of them is a failed call or a flip */
     uint64_t step;     /* of the first cut */
     fc_label_t op;     /* that was in flight then */
     bool op_had_returned;
@@ -43,6 +44,9 @@ typedef struct {
     bool steps_follow_setup;
     fc_told_cut_t oddities[FC_ODDITIES_SHOWN];
     size_t oddity_count;
+    bool left_work; /* one of those is an operation that was not waited for */
+    bool met_busy;  /* one is that, or was ignored for a busy chip */
+    bool was_slow;  /* the chip, in this pass */
 
     size_t line_count;
     size_t timeline_count; /* the first lines, which a finding keeps */

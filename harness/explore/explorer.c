@@ -214,9 +214,11 @@ static bool make_cut(fc_explorer_t *explorer, const fc_path_t *path, const fc_vi
     (void)(explorer->depth == 0 && has_control(path) ? fc_explorer_seek(explorer, &point)
                                                      : fc_walk_to(&from->walk, &point));
 
-    if (explorer->depth == 0) {
-        board->outcome.culprit =
-            (fc_culprit_t){fc_fault_types[fault->kind]->origin, explorer->call_paths, point.event->call_path};
+    /* A reset that follows a cut most often fails without it too, so the last reset is blamed. */
+    if (explorer->depth == 0 || (fault->kind == FC_FAULT_RESET && !repeats)) {
+        board->outcome.culprit = (fc_culprit_t){
+            fc_fault_types[fault->kind]->origin,
+            explorer->depth == 0 ? explorer->call_paths : board->recorder.call_paths, point.event->call_path};
     }
     fc_level_t *const to = repeats ? from : from + 1;
     const fc_injection_t injection = {fc_fault_types[fault->kind],

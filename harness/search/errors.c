@@ -34,21 +34,41 @@ static bool has_variant(const fc_scenario_t *scenario, bool changes, fc_done_t d
                                : (scenario->cuts.tears >> tear & 1U) != 0;
 }
 
+/* An app's next op is its failed step again anyway, and a file is only closed after an error. */
+static bool may_retry(fc_sweeper_t *sweeper)
+{
+    const fc_subject_kind_t subject = sweeper->explorer->board->scenario->subject;
+    return last_fault(sweeper)->kind == FC_FAULT_STEP_ERROR && sweeper->path.pass != FC_PASS_FIRST_BOOT &&
+           (subject == FC_SUBJECT_STORE || subject == FC_SUBJECT_DEVICE);
+}
+
+/* A bit for each fc_next_t. */
+static unsigned sequels_of(fc_sweeper_t *sweeper, bool changes, bool is_representative)
+{
+    const bool is_quick = sweeper->explorer->board->scenario->cuts.effort == FC_EFFORT_QUICK;
+    if (!fc_subject_may_go_on(&sweeper->explorer->subject) || (is_quick && !is_representative)) {
+        return 1U << FC_NEXT_REBOOT;
+    }
+    unsigned sequels = 1U << FC_NEXT_REBOOT | 1U << FC_NEXT_OPS;
+    if (is_representative) {
+        sequels |= 1U << FC_NEXT_ONE_OP | (changes && !is_quick ? 1U << FC_NEXT_REUSE : 0) |
+                   (may_retry(sweeper) ? 1U << FC_NEXT_RETRY : 0);
+    }
+    return sequels;
+}
+
 static void fail_call(fc_sweeper_t *sweeper, uint64_t call, bool changes, bool is_representative)
 {
     const fc_scenario_t *const scenario = sweeper->explorer->board->scenario;
-    const bool is_quick = scenario->cuts.effort == FC_EFFORT_QUICK;
-    fc_next_t last = !is_representative ? FC_NEXT_OPS : changes && !is_quick ? FC_NEXT_REUSE : FC_NEXT_ONE_OP;
-    if (!fc_subject_may_go_on(&sweeper->explorer->subject) || (is_quick && !is_representative)) {
-        last = FC_NEXT_REBOOT;
-    }
+    const bool is_brief = scenario->cuts.effort == FC_EFFORT_QUICK && !is_representative;
+    const unsigned sequels = sequels_of(sweeper, changes, is_representative);
     for (fc_done_t done = 0; done < FC_DONE_KINDS; done++) {
-        for (fc_next_t next = 0;
-             next <= last && has_variant(scenario, changes, done) && !fc_sweeper_must_stop(sweeper); next++) {
-            last_fault(sweeper)->point = call;
-            last_fault(sweeper)->variant = FC_ERROR_VARIANT(done, next);
-            (void)fc_check_state(sweeper, is_quick && !is_representative ? FC_FOLLOW(FC_FOLLOW_RECOVER)
-                                                                         : FC_FOLLOW_CHEAP);
+        for (fc_next_t next = 0; next < FC_NEXT_KINDS && !fc_sweeper_must_stop(sweeper); next++) {
+            if ((sequels >> next & 1U) != 0 && has_variant(scenario, changes, done)) {
+                last_fault(sweeper)->point = call;
+                last_fault(sweeper)->variant = FC_ERROR_VARIANT(done, next);
+                (void)fc_check_state(sweeper, is_brief ? FC_FOLLOW(FC_FOLLOW_RECOVER) : FC_FOLLOW_CHEAP);
+            }
         }
     }
 }

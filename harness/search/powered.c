@@ -91,7 +91,11 @@ static void add_failure(fc_job_t *job, const fc_run_t *run, const fc_failure_t *
     fc_finding_t *const finding = fc_add_sighting(job, &(fc_sighting_t){&failure, token, 0, 1, ""});
     if (finding != NULL && failure.needs_no_cut && failure.kind != FC_FINDING_EXPECTATION &&
         !job->is_replay) {
-        fc_explain_uncut(job, finding, &failure, failure.step < FC_STEP_IN_SETUP ? failure.step : 0);
+        const fc_spi_counts_t *const counts = fc_spi_counts(run->board->chip);
+        const bool is_in_step = failure.step != FC_STEP_BEFORE && failure.step < FC_STEP_IN_SETUP;
+        /* Before the steps there are no ops to shrink, but a rerun tells where commands were ignored. */
+        fc_explain_uncut(job, finding, &failure,
+                         is_in_step ? failure.step : counts->ignored + counts->wrapped != 0);
     } else if (finding != NULL) {
         fc_add_details(job, finding, &failure, NULL);
     }

@@ -262,6 +262,7 @@ bool fc_run_steps(fc_run_t *run, const fc_plan_t *plan, fc_trace_t *trace)
             fc_recorder_pause(&board->recorder);
         }
     }
+    fc_spi_set_slow(board->chip, plan->is_restless);
     board->spi.is_timed = run->meter != NULL && plan->round == 0;
     bool sound = !is_new_chip || fc_board_preload(board);
     while (sound && !run->finished) {
@@ -271,6 +272,7 @@ bool fc_run_steps(fc_run_t *run, const fc_plan_t *plan, fc_trace_t *trace)
     if (trace != NULL) {
         trace->end = fc_recorder_stop(&board->recorder);
     }
+    fc_spi_set_slow(board->chip, false);
     board->spi.is_timed = false;
     fc_chip_disarm_cut(board->chip);
     if (sound && run->came_to_end && run->subject->type->needs_last_boot && !run->tampered) {

@@ -64,3 +64,8 @@ esp_err_t fc_spi_note_poll(fc_chip_t *chip, bool is_first_byte)
     polls->count = 0;
     return fc_spi_wait(chip, fc_spi_busy_ns(chip));
 }
+
+bool fc_spi_was_polled_in_vain(const fc_chip_t *chip)
+{
+    return chip->spi.polls.count != 0;
+}

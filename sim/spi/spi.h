@@ -96,6 +96,7 @@ typedef struct {
 typedef struct {
     const fc_spi_family_t *family;
     bool is_possible;
+    bool is_slow;
     bool is_warm;        /* this boot */
     bool owes_violation; /* the program that has just started breaks a rule */
     uint32_t tag;        /* of the work that is ending */

@@ -140,6 +140,11 @@ uint64_t fc_spi_busy_ns(const fc_chip_t *chip)
     return work->len != 0 ? fc_max_u64(fc_divide_up(work->left_ps, FC_PS_PER_NS), 1) : 0;
 }
 
+void fc_spi_set_slow(fc_chip_t *chip, bool is_slow)
+{
+    chip->spi.is_slow = is_slow;
+}
+
 bool fc_spi_op_in_progress(const fc_chip_t *chip, fc_op_t *op, uint32_t *tag)
 {
     const fc_spi_chip_t *const spi = &chip->spi.now;

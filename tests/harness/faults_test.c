@@ -44,6 +44,7 @@ PLANTED(ignores_erase, ERRORS, "needs an erase first", "erase  careless_store.c"
 PLANTED(takes_error_for_blank, ERRORS, "is missing in the boot in which the call failed", "store_mount")
 PLANTED(retries_for_ever, LASTING, "calls that failed, without returning", "program  careless_store.c")
 PLANTED(leaves_target_dirty, ERRORS, "when work went on after the failed call", "collect")
+PLANTED(skips_what_it_has_tried, ERRORS, "after the failed call", "the op was then made again")
 PLANTED(checksum_lacks_value, FLIPS, "a value that was never stored", "append")
 PLANTED(trusts_success, "faults: {errors: {silent: true}}", "is missing after the failed call", "returned OK")
 

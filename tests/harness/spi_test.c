@@ -151,6 +151,32 @@ Test(spi_driver, skipping_polls_changes_no_count_and_hides_no_timeout)
     cr_assert_gt(number_at(result, "cuts.states"), 0);
 }
 
+Test(spi_driver, a_timeout_below_the_maximum_time_is_a_finding_and_no_refusal)
+{
+    const char *const chip = "{part: w25q128jv, size: 4KiB, endurance: 50, erase_slowdown: 1, program_time: "
+                             "20us, erase_time: {typical: 500us, max: %s}}";
+    const char *const faults = "polls_tightly+counts_polls+reports_timeouts";
+    assert_found(naive(text_of(chip, "2ms"), faults, WRITE, "power_cuts: {depth: 1}"), "its maximum times",
+                 "when the driver stopped polling");
+    result_of("run", naive(text_of(chip, "1ms"), faults, WRITE, "power_cuts: {depth: 1}"), 0);
+}
+
+Test(spi_driver, a_reset_after_a_cut_is_blamed_and_makes_no_second_finding)
+{
+    json_t *const result =
+        result_of("run", naive(SHORT_LIVED, "probes_while_busy", WRITE, "power_cuts: {}"), 1);
+    cr_assert_eq(json_array_size(json_at(result, "findings")), 1);
+}
+
+Test(spi_driver, a_first_mount_that_fails_names_the_commands_that_were_ignored)
+{
+    const char *const yaml =
+        text_of("chip: " PROTECTED "\nstack: [{type: plugin, path: '%s', params: {fault: "
+                                   "ignores_protection}}]\nstore: '%s'\nsteps: [workload: {ops: 1}]",
+                PLUGIN("naive_driver"), EXAMPLE("kvlog"));
+    assert_found(write_text("test.yaml", yaml), "the status registers protect that block", "kvlog_format");
+}
+
 Test(spi_driver, a_replay_names_the_commands_and_torture_resets_too)
 {
     const char *const path = naive(SMALL, "probes_while_busy", WRITE, "");

@@ -161,6 +161,13 @@ static esp_err_t store_put(void *store, uint32_t key, const uint8_t *value, size
     (void)store;
     record_t record = {.key = (uint8_t)key, .len = (uint8_t)len};
     memcpy(record.value, value, len);
+    if (planted("skips_what_it_has_tried")) {
+        static record_t tried = {.key = KEYS};
+        const bool is_same = memcmp(&tried, &record, sizeof record) == 0;
+        tried = record;
+        /* A sound store would forget the attempt when it fails. */
+        return is_same && values[key].len != len ? ESP_OK : append(&record);
+    }
     return append(&record);
 }
 

@@ -124,6 +124,9 @@ static esp_err_t driver_erase(esp_blockdev_handle_t dev, uint64_t addr, size_t l
         command(0x06);
         send_header(0x20, addr + done, false);
         wait_ready(has("gives_up_early") ? 6 : has("counts_polls") ? POLLS_IN_1_MS : UINT64_MAX);
+        if (has("reports_timeouts") && (read_register(0x05) & 1) != 0) {
+            return ESP_ERR_TIMEOUT;
+        }
     }
     return end_call();
 }

@@ -152,8 +152,12 @@ static void fail_in_step(void *ctx)
     }
     boot->run.terms.is_last = boot->next == FC_NEXT_REBOOT;
     fc_outage_begin(subject->board);
-    (void)fc_try(subject->board, redo, boot);
-    go_on(boot);
+    const bool succeeded = fc_try(subject->board, redo, boot);
+    if (boot->next != FC_NEXT_RETRY) {
+        go_on(boot);
+    } else if (!succeeded && !subject->is_unmounting && fc_try(subject->board, redo, boot)) {
+        (void)fc_try(subject->board, sync_ops, boot->state);
+    }
 }
 
 static bool make_error(const fc_injection_t *injection)
@@ -167,11 +171,13 @@ static bool make_error(const fc_injection_t *injection)
     const bool is_in_step = injection->type == &fc_fault_step_error && injection->pass != FC_PASS_FIRST_BOOT;
     boot_t boot = {injection, state, (fc_next_t)(fault->variant / FC_DONE_KINDS % FC_NEXT_KINDS),
                    fc_run_for_redo(state->subject, injection->pass == FC_PASS_RESTLESS), NULL};
+    const bool exists =
+        fault->variant <= FC_ERROR_PROBE || (is_in_step && fault->variant / FC_DONE_KINDS == FC_NEXT_RETRY);
     fc_boot_t how = fc_nth_boot(state, 0);
     how.outage = &plan;
     board->outage.calls = 0;
-    const bool sound = fault->variant <= FC_ERROR_PROBE &&
-                       fc_subject_boot(state->subject, how, is_in_step ? fail_in_step : fail_in_boot, &boot);
+    const bool sound =
+        exists && fc_subject_boot(state->subject, how, is_in_step ? fail_in_step : fail_in_boot, &boot);
     fc_failure_t *const failure = &board->outcome.failure;
     if (is_probe || board->outage.failed == 0) {
         /* The run-up is made up too, so it may be refused. There is then no such state. */
@@ -185,6 +191,9 @@ static bool make_error(const fc_injection_t *injection)
 static void describe_error(const fc_injection_t *injection, char *text, size_t size)
 {
     fc_outage_describe(injection->walk->board, text, size);
+    fc_append(text, size, "%s",
+              injection->fault->variant / FC_DONE_KINDS == FC_NEXT_RETRY ? "; the op was then made again"
+                                                                         : "");
 }
 
 const fc_fault_type_t fc_fault_step_error = {

@@ -76,7 +76,12 @@ fc_spi_hooks_t *fc_spi_hooks(fc_chip_t *chip);
 fc_spi_counts_t *fc_spi_counts(fc_chip_t *chip);
 /* How long the operation in progress still takes, or 0. */
 uint64_t fc_spi_busy_ns(const fc_chip_t *chip);
-/* That operation, or its first part. False if there is none. Its data is good until the next call. */
+/* Whether the last read of the status found the chip busy. */
+bool fc_spi_was_polled_in_vain(const fc_chip_t *chip);
+/* While it is slow, work takes at least 95% of the part's maximum time. */
+void fc_spi_set_slow(fc_chip_t *chip, bool is_slow);
+/* The operation in progress, or its first part. False if there is none. Its data is good until the next call.
+ */
 bool fc_spi_op_in_progress(const fc_chip_t *chip, fc_op_t *op, uint32_t *tag);
 /* In the `before_op` hook: the operation's tag, or 0. */
 uint32_t fc_spi_tag(const fc_chip_t *chip);

@@ -125,6 +125,9 @@ static void print_part(FILE *out, const fc_part_t *part)
     fprintf(out, "%s\n", part->name);
     print_geometry(out, part);
     print_times(out, part);
+    if (fc_part_traits(part).jedec_id != 0) {
+        print_figure(out, "jedec_id", fc_label("0x%06X", (unsigned)fc_part_traits(part).jedec_id).text);
+    }
     print_count(out, "ecc_bits", part->ecc_bits, "");
     print_count(out, "ecc_step", part->ecc_step, fc_label(" B%s", mark(part, FC_FIGURE_ECC_STEP)).text);
     print_count(out, "max_bad_blocks", part->max_bad_blocks, mark(part, FC_FIGURE_MAX_BAD_BLOCKS));

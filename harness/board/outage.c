@@ -10,6 +10,8 @@
 #define WORD 4U
 /* The variant of a scatter that changes 30% of the bits. */
 #define SCATTER_VARIANT 1U
+/* That of a prefix that is all but the last byte. */
+#define LONGEST_PREFIX 1U
 
 typedef struct {
     unsigned kind;
@@ -23,6 +25,13 @@ typedef struct {
 uint64_t fc_failed_calls(const fc_board_t *board)
 {
     return board->outage.failed + fc_chip_injected_errors(board->chip);
+}
+
+bool fc_says_missing(const fc_board_t *board, esp_err_t status)
+{
+    return status == ESP_ERR_NOT_FOUND &&
+           (board->scenario->faults.errors.code != status || board->outage.failed == 0 ||
+            board->outage.failed_in != board->calls.count);
 }
 
 static uint32_t call_path_of(fc_board_t *board, unsigned kind)
@@ -87,6 +96,10 @@ static void stop_at_op(void *ctx, const fc_op_t *op)
     fc_board_t *const board = ctx;
     fc_outage_t *const outage = &board->outage;
     outage->op = (fc_op_t){op->kind, op->len, op->offset, NULL};
+    outage->bytes_begun += op->len;
+    if (outage->stops_at_end && outage->bytes_begun >= outage->len) {
+        outage->ops_left = 0;
+    }
     if (outage->ops_left-- == 0) {
         if (fc_chip_tear_variants(board->chip, op, outage->tear.kind, 1) == 0) {
             outage->tear.kind = FC_TEAR_BETWEEN;
@@ -115,12 +128,15 @@ static void do_part(fc_board_t *board, const request_t *request)
     fc_outage_t *const outage = &board->outage;
     const fc_outage_plan_t *const plan = board->boots.current.outage;
     const fc_tear_t tears[FC_DONE_KINDS] = {
+        [FC_DONE_ALL] = {FC_TEAR_PREFIX, LONGEST_PREFIX, plan->seed},
         [FC_DONE_PREFIX] = {FC_TEAR_PREFIX, fc_tear_typical_variant(FC_TEAR_PREFIX), plan->seed},
         [FC_DONE_SCATTER] = {FC_TEAR_SCATTER, SCATTER_VARIANT, plan->seed}};
     outage->tear = tears[plan->done];
     outage->ops_left = plan->done == FC_DONE_NONE  ? 0
                        : plan->done == FC_DONE_ALL ? UINT64_MAX
                                                    : plan->seed % least_ops_of(board, request);
+    outage->bytes_begun = 0;
+    outage->stops_at_end = plan->done == FC_DONE_ALL && board->scenario->faults.errors.is_silent;
     outage->before_op = fc_chip_hooks(board->chip)->before_op;
     fc_chip_hooks(board->chip)->before_op = stop_at_op;
     if (_setjmp(outage->stop) == 0) {

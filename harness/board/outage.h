@@ -50,6 +50,8 @@ typedef struct {
 
     /* While that call is carried out. */
     uint64_t ops_left;
+    uint64_t bytes_begun;
+    bool stops_at_end; /* a silent failure that did all would be none, so it leaves the last byte */
     void (*before_op)(void *ctx, const fc_op_t *op);
     jmp_buf stop;
 } fc_outage_t;
@@ -61,6 +63,8 @@ void fc_outage_begin(fc_board_t *board);
 void fc_outage_end_call(fc_board_t *board);
 /* Appends words such as "erase of sector 1 (0x1000) returned FAIL, with nothing done". */
 void fc_outage_describe(const fc_board_t *board, char *text, size_t size);
+/* Whether the last call into the code returned NOT_FOUND of its own, and not as the error of a call below. */
+bool fc_says_missing(const fc_board_t *board, esp_err_t status);
 /* How many calls have been made to fail in this boot, by an outage or by `inject`. */
 uint64_t fc_failed_calls(const fc_board_t *board);
 

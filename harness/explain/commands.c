@@ -47,6 +47,7 @@ void fc_tell_oddities(fc_story_t *story, const fc_board_t *board)
     story->oddity_count = count;
     for (size_t i = 0; i < count; i++) {
         fc_told_cut_t *const told = &story->oddities[count - 1 - i];
+        story->passed_end |= latest[i]->fate == FC_SPI_WRAPPED_IN_CHIP;
         story->left_work |= latest[i]->kind == FC_ENTRY_UNFINISHED;
         story->met_busy |= story->left_work || latest[i]->fate == FC_SPI_BUSY;
         told->text[0] = '\0';

@@ -57,13 +57,33 @@ static void add_cuts(writer_t *writer, const fc_failure_t *failure, const fc_sto
                                                                   : ", and did not touch the harmed data");
 }
 
+static void add_chip_hint(writer_t *writer, const fc_failure_t *failure, const fc_story_t *story)
+{
+    const fc_scenario_t *const scenario = writer->job->scenario;
+    const fc_part_t *const part = &scenario->chip.part;
+    const fc_part_t *const whole = fc_part_find(part->name);
+    if (story != NULL && story->was_slow && story->met_busy && failure->needs_no_cut) {
+        ADD(writer,
+            "hint   in the restless pass the chip takes nearly its maximum times; `flashcut chips %s` shows "
+            "them",
+            part->name);
+    }
+    if (story != NULL && story->passed_end && whole != NULL && part->size < whole->size) {
+        ADD(writer, "hint   the chip is smaller than its id says; if the driver goes by the id, leave size "
+                    "out and put a partition above the driver");
+    }
+    if (scenario->injects_errors && failure->needs_no_cut && failure->kind != FC_FINDING_EXPECTATION) {
+        ADD(writer, "hint   the steps inject errors; if it passes without them, the code mishandles one");
+    }
+}
+
 /* Only where one setting is the likely answer. */
 static void add_hint(writer_t *writer, const fc_failure_t *failure, const fc_story_t *story)
 {
     const fc_scenario_t *const scenario = writer->job->scenario;
     const fc_part_t *const part = &scenario->chip.part;
     if (failure->kind == FC_FINDING_ERASE_BEFORE_WRITE && failure->needs_no_cut && !fc_part_is_nand(part) &&
-        part->ecc_bits == 0 && (story == NULL || story->oddity_count == 0)) {
+        part->ecc_bits == 0 && !scenario->injects_errors && (story == NULL || story->oddity_count == 0)) {
         ADD(writer, "hint   if the code programs over programmed cells on purpose, as SPIFFS does, give the "
                     "chip reprogram: any");
     }
@@ -72,7 +92,7 @@ static void add_hint(writer_t *writer, const fc_failure_t *failure, const fc_sto
         ADD(writer, "hint   a file system that is full must say ESP_ERR_NO_MEM");
     }
     if (scenario->subject == FC_SUBJECT_FS && failure->status == ESP_ERR_NO_MEM && failure->is_refusal) {
-        ADD(writer, "hint   if a log has filled the file system, give its append a limit");
+        ADD(writer, "hint   if a log has filled the file system, give its append a limit, or a lower one");
     }
     if (strcmp(failure->cause, "data_lost: unsynced") == 0) {
         ADD(writer, "hint   if calls may take effect before a sync, give fs promise: ordered");
@@ -81,12 +101,6 @@ static void add_hint(writer_t *writer, const fc_failure_t *failure, const fc_sto
         ADD(writer,
             "hint   if a cut may rightly change how much the app holds later, let flashcut_app_state print "
             "only what is promised, such as the newest records");
-    }
-    if (story != NULL && story->was_slow && story->met_busy && failure->needs_no_cut) {
-        ADD(writer,
-            "hint   in the restless pass the chip takes nearly its maximum times; `flashcut chips %s` shows "
-            "them",
-            part->name);
     }
     const bool chip_is_to_blame = story != NULL && story->oddity_count != 0 && !story->left_work;
     const bool nothing_was_torn =
@@ -146,6 +160,7 @@ void fc_add_details(fc_job_t *job, fc_finding_t *finding, const fc_failure_t *fa
         ADD(&writer, "%-6s - %s%s", i == 0 ? "steps:" : "", story->steps[i].text,
             i == 0 && story->steps_follow_setup ? "    # after the setup" : "");
     }
+    add_chip_hint(&writer, failure, story);
     add_hint(&writer, failure, story);
     if (writer.lacks_lines) {
         ADD(&writer, "hint   the plug-in has no debug information; built with -g, it would give files, lines "

@@ -44,9 +44,10 @@ typedef struct {
     bool steps_follow_setup;
     fc_told_cut_t oddities[FC_ODDITIES_SHOWN];
     size_t oddity_count;
-    bool left_work; /* one of those is an operation that was not waited for */
-    bool met_busy;  /* one is that, or was ignored for a busy chip */
-    bool was_slow;  /* the chip, in this pass */
+    bool left_work;  /* one of those is an operation that was not waited for */
+    bool met_busy;   /* one is that, or was ignored for a busy chip */
+    bool passed_end; /* one wrapped at the end of the chip */
+    bool was_slow;   /* the chip, in this pass */
 
     size_t line_count;
     size_t timeline_count; /* the first lines, which a finding keeps */

@@ -16,6 +16,7 @@ void fc_counts_add(fc_counts_t *sum, const fc_counts_t *part)
     sum->sampled_calls |= part->sampled_calls;
     sum->sampled_bits |= part->sampled_bits;
     sum->missed_faults |= part->missed_faults;
+    sum->failed_a_call |= part->failed_a_call;
     sum->recovery_wrote |= part->recovery_wrote;
     sum->spent_budget |= part->spent_budget;
     sum->met_refusal |= part->met_refusal;

@@ -27,6 +27,7 @@ typedef struct {
     uint64_t fault_failed;
     /* Whether any state did these: see fc_state_t. */
     bool recovery_wrote;
+    bool failed_a_call;
     bool spent_budget;
     bool met_refusal;
     bool met_ecc_error; /* and passed */

@@ -118,8 +118,9 @@ static void extrapolate(const fc_meter_t *meter, const fc_scenario_t *scenario, 
             "warning: wear has not settled (%s), so the lifetime is a range, from the pace of the "
             "hottest sector to perfect levelling; %s, and until: worn simulates the whole life",
             doubt,
-            scenario->usual_workload->until_settled ? "its budget ran out, which ops: N raises"
-                                                    : "until: settled runs until it has");
+            scenario->usual_workload->until_settled
+                ? "unless a finding ended it, its budget ran out, which ops: N raises"
+                : "until: settled runs until it has");
     }
 }
 

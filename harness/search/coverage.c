@@ -33,7 +33,11 @@ static void say_what_was_covered(const fc_sweep_t *sweep)
                   counted(most_cuts, "cut").text);
         fc_append(line, sizeof line, "%s", uses_spi(sweep) && scenario->cuts.resets ? "; warm resets" : "");
     }
-    fc_append(line, sizeof line, "%s%s", scenario->faults.errors.calls != 0 ? "; failed calls" : "",
+    fc_append(line, sizeof line, "%s%s",
+              sweep->tally.counts.failed_a_call ||
+                      (scenario->faults.errors.calls != 0 && sweep->job->options.shards != 1)
+                  ? "; failed calls"
+                  : "",
               scenario->faults.flips ? "; flipped bits" : "");
     sweep->job->result->covered = fc_result_text(sweep->job->result, line);
 }

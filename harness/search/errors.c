@@ -30,8 +30,7 @@ static bool has_variant(const fc_scenario_t *scenario, bool changes, fc_done_t d
     if (done == FC_DONE_NONE || !changes) {
         return done == FC_DONE_NONE;
     }
-    return done == FC_DONE_ALL ? !scenario->faults.errors.is_silent
-                               : (scenario->cuts.tears >> tear & 1U) != 0;
+    return done == FC_DONE_ALL || (scenario->cuts.tears >> tear & 1U) != 0;
 }
 
 /* An app's next op is its failed step again anyway, and a file is only closed after an error. */
@@ -54,6 +53,9 @@ static unsigned sequels_of(fc_sweeper_t *sweeper, bool changes, bool is_represen
         sequels |= 1U << FC_NEXT_ONE_OP | (changes && !is_quick ? 1U << FC_NEXT_REUSE : 0) |
                    (may_retry(sweeper) ? 1U << FC_NEXT_RETRY : 0);
     }
+    if ((sequels >> FC_NEXT_RETRY & 1U) != 0 && sweeper->explorer->subject.type->write_back != NULL) {
+        sequels |= 1U << FC_NEXT_WRITE_BACK;
+    }
     return sequels;
 }
 
@@ -65,6 +67,7 @@ static void fail_call(fc_sweeper_t *sweeper, uint64_t call, bool changes, bool i
     for (fc_done_t done = 0; done < FC_DONE_KINDS; done++) {
         for (fc_next_t next = 0; next < FC_NEXT_KINDS && !fc_sweeper_must_stop(sweeper); next++) {
             if ((sequels >> next & 1U) != 0 && has_variant(scenario, changes, done)) {
+                sweeper->pending.counts.failed_a_call = true;
                 last_fault(sweeper)->point = call;
                 last_fault(sweeper)->variant = FC_ERROR_VARIANT(done, next);
                 (void)fc_check_state(sweeper, is_brief ? FC_FOLLOW(FC_FOLLOW_RECOVER) : FC_FOLLOW_CHEAP);

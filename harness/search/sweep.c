@@ -77,6 +77,25 @@ static void report_faults(const fc_sweep_t *sweep)
     }
 }
 
+/* One shard may rightly have none. */
+static void say_if_no_call_failed(const fc_sweep_t *sweep)
+{
+    const fc_job_t *const job = sweep->job;
+    const fc_scenario_t *const scenario = job->scenario;
+    if (scenario->faults.errors.calls == 0 || sweep->tally.counts.failed_a_call || job->stopped ||
+        job->options.shards != 1) {
+        return;
+    }
+    if (sweep->tally.counts.checked == 0) {
+        (void)fc_bad_input(job->problem,
+                           "%s: no call failed, since the code makes none of those that errors.on names",
+                           scenario->cuts.place);
+    } else {
+        fc_result_add_untried(job->result, "errors",
+                              "calls that fail: the code makes none of those that errors.on names");
+    }
+}
+
 static void conclude(fc_sweep_t *sweep)
 {
     fc_job_t *const job = sweep->job;
@@ -85,6 +104,7 @@ static void conclude(fc_sweep_t *sweep)
     const fc_counts_t *const counts = &tally->counts;
     const fc_cuts_t *const cuts = &job->scenario->cuts;
     report_faults(sweep);
+    say_if_no_call_failed(sweep);
     result->cuts.checked = counts->checked - result->faults.states;
     result->cuts.equivalent = counts->equivalent;
     result->cuts.failed = counts->failed - result->faults.failed;

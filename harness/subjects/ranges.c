@@ -256,7 +256,8 @@ void fc_ranges_end(fc_subject_t *subject, const fc_terms_t *terms, bool succeede
     }
     if (subject->board->scenario->cuts.on_sync && terms->may_be_cut) {
         fc_ledger_edit(ranges)->in_flight = false;
-        fc_ledger_edit(ranges)->has_failed |= fc_failed_calls(subject->board) != 0;
+        fc_ledger_edit(ranges)->may_be_torn |=
+            fc_failed_calls(subject->board) != 0 || fc_spi_busy_ns(subject->board->chip) != 0;
     } else {
         fc_ranges_commit(subject);
     }

@@ -55,7 +55,8 @@ typedef struct {
     uint32_t in_flight_from; /* the changes before these were acknowledged */
     uint32_t recent_unit;
     bool in_flight;
-    bool has_failed; /* a call to the chip has, so as in rule 3 a cache may have torn any change */
+    bool may_be_torn; /* any change, as in rule 3: a call to the chip failed, or one returned while it was
+                         busy */
 } fc_ledger_t;
 
 /* A unit's contents, and which of them are defined. */

@@ -239,7 +239,7 @@ static void settle(fc_subject_t *subject)
     fc_ranges_t *const ranges = subject->oracle;
     const fc_ledger_t ledger = *fc_ledger_peek(ranges);
     const bool all_undefined =
-        (ledger.in_flight || ledger.has_failed) && !subject->board->scenario->cuts.old_or_new;
+        (ledger.in_flight || ledger.may_be_torn) && !subject->board->scenario->cuts.old_or_new;
     ranges->torn_count = 0;
     for (uint32_t n = 1; n <= ledger.changes; n++) {
         const uint32_t unit = fc_change_peek(ranges, n)->unit;
@@ -252,7 +252,7 @@ static void settle(fc_subject_t *subject)
         }
         (all_undefined ? settle_as_undefined : settle_by_reading)(subject, unit);
     }
-    if (ledger.changes != 0 || ledger.in_flight || ledger.has_failed) {
+    if (ledger.changes != 0 || ledger.in_flight || ledger.may_be_torn) {
         *fc_ledger_edit(ranges) = (fc_ledger_t){.recent_unit = ledger.recent_unit};
     }
 }

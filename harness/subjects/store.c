@@ -129,7 +129,7 @@ esp_err_t fc_store_remove(fc_subject_t *subject, const fc_terms_t *terms, uint32
     open_change(subject, key, (fc_kept_value_t){.step = terms->step});
     const esp_err_t status = FC_OP(subject, terms, FC_TIMED_REMOVE, key, 0,
                                    fc_subject_code(subject)->store->remove(subject->instance, key));
-    if (status == ESP_ERR_NOT_FOUND && is_in_doubt) {
+    if (status == ESP_ERR_NOT_FOUND && (is_in_doubt || !fc_says_missing(subject->board, status))) {
         return status;
     }
     if (status == ESP_ERR_NOT_FOUND && was_there && !terms->expects_error) {
@@ -181,4 +181,5 @@ const fc_subject_type_t fc_subject_store = {.prepare = prepare,
                                             .learn = learn,
                                             .generate = fc_store_generate,
                                             .check = fc_store_check,
+                                            .write_back = fc_store_write_back,
                                             .survey = fc_store_survey};

@@ -48,5 +48,7 @@ fc_flip_effect_t fc_store_survey(fc_subject_t *subject, size_t flipped_bytes);
 /* store_ops.c */
 void fc_store_generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload,
                        uint64_t index, uint64_t draw);
+/* Sets the key of the last op to what a get now shows. It removes only if the workload does. */
+void fc_store_write_back(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload);
 
 #endif

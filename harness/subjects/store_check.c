@@ -127,7 +127,7 @@ void fc_store_check(fc_subject_t *subject, fc_check_t how)
         fc_bytes_t value;
         const esp_err_t status = fc_store_get(subject, &(fc_terms_t){0}, key, &value);
         const reading_t reading = {key, status, fc_kept_value(status, value, 0)};
-        fc_pass_up(subject->board, was_read(&reading) ? ESP_OK : status);
+        fc_pass_up(subject->board, fc_says_missing(subject->board, status) ? ESP_OK : status);
         if (entry->is_open && !is_put_off && !is_allowed(entry, &reading)) {
             in_flight = reading;
             is_put_off = true;

@@ -82,3 +82,21 @@ void fc_store_generate(fc_subject_t *subject, const fc_terms_t *terms, const fc_
                    fc_label(" of key %u", choice.key).text);
     }
 }
+
+void fc_store_write_back(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload)
+{
+    const uint32_t key = fc_store_recent_key(subject);
+    const fc_label_t what = fc_label(" of key %u", key);
+    fc_bytes_t value;
+    if (!fc_key_peek(subject, key)->is_open) {
+        return;
+    }
+    const esp_err_t status = fc_store_get(subject, terms, key, &value);
+    if (!fc_says_missing(subject->board, status)) {
+        fc_require(subject->board, status, "get", what.text);
+        fc_require(subject->board, fc_store_put(subject, terms, key, value), "put", what.text);
+    } else if (workload->removes > 0 && fc_subject_code(subject)->store->remove != NULL) {
+        const esp_err_t removed = fc_store_remove(subject, terms, key);
+        fc_require(subject->board, removed != ESP_ERR_NOT_FOUND ? removed : ESP_OK, "remove", what.text);
+    }
+}

@@ -42,6 +42,8 @@ typedef struct {
     void (*check)(fc_subject_t *subject, fc_check_t check);
     /* These may be NULL too. A type without `synced` owes its data as each op returns. */
     void (*rewrite_torn)(fc_subject_t *subject, const fc_terms_t *terms, uint64_t seed);
+    /* After an op that failed: stores again what a read of its data now shows. */
+    void (*write_back)(fc_subject_t *subject, const fc_terms_t *terms, const fc_workload_t *workload);
     void (*syncing)(fc_subject_t *subject);
     void (*synced)(fc_subject_t *subject);
     void (*unmounting)(fc_subject_t *subject);

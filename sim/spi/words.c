@@ -29,7 +29,7 @@ const char *fc_spi_fate_text(fc_spi_fate_t fate)
         [FC_SPI_UNKNOWN] = "was ignored: the simulated part does not have it",
         [FC_SPI_ASLEEP] = "was ignored: the chip was in deep power-down",
         [FC_SPI_BUSY] = "was ignored: the chip was busy",
-        [FC_SPI_SUSPENDED] = "was ignored: a suspended operation was in the way",
+        [FC_SPI_SUSPENDED] = "was ignored, or read undefined data: a suspended operation was in the way",
         [FC_SPI_NOT_ENABLED] = "was ignored: the write-enable latch was not set",
         [FC_SPI_RESET_NOT_ENABLED] = "was ignored: 66 did not come right before it",
         [FC_SPI_WRONG_LENGTH] = "was ignored: it had too few or too many bytes for the chip's address mode",

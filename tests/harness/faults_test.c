@@ -45,6 +45,7 @@ PLANTED(takes_error_for_blank, ERRORS, "is missing in the boot in which the call
 PLANTED(retries_for_ever, LASTING, "calls that failed, without returning", "program  careless_store.c")
 PLANTED(leaves_target_dirty, ERRORS, "when work went on after the failed call", "collect")
 PLANTED(skips_what_it_has_tried, ERRORS, "after the failed call", "the op was then made again")
+PLANTED(skips_what_it_holds, ERRORS, "after the failed call", "set to what a get showed")
 PLANTED(checksum_lacks_value, FLIPS, "a value that was never stored", "append")
 PLANTED(trusts_success, "faults: {errors: {silent: true}}", "is missing after the failed call", "returned OK")
 
@@ -54,6 +55,30 @@ Test(fault_sweep, the_sound_twin_passes_each)
     sweep(careless("", 100, LASTING), 0);
     sweep(careless("verify: 1", 100, "faults: {errors: {silent: true}}"), 0);
     assert_passes(run_yaml(careless("", 90, BOTH QUICK_SWEEP)));
+}
+
+Test(fault_sweep, a_silent_failure_may_leave_only_the_last_byte)
+{
+    assert_planted(
+        careless("verify: 1, fault: verifies_all_but_one_byte", 20, "faults: {errors: {silent: true}}"),
+        "after the failed call", "returned OK");
+}
+
+Test(fault_sweep, not_found_from_the_chip_is_an_error_like_any_other)
+{
+    sweep(careless("", 30, "faults: {errors: {code: NOT_FOUND}}\n" QUICK_SWEEP), 0);
+}
+
+Test(fault_sweep, a_sweep_in_which_no_call_fails_is_no_pass_for_failed_calls)
+{
+    const char *const yaml =
+        NOR("8KiB") "steps: [write: {at: 0, fill: 0, len: 64}]\nfaults: {errors: {on: [erase]}}\n";
+    json_t *const result = sweep(text_of("%spower_cuts: {effort: quick, continue: 0}", yaml), 0);
+    assert_lacks(string_at(result, "covered"), "failed calls");
+    assert_contains(keep(json_dumps(json_at(result, "untried"), 0), free), "errors.on");
+    const char *const alone =
+        NOR("8KiB") "steps: [write: {at: 0, fill: 0, len: 64}]\nfaults: {errors: {on: [sync]}}\n";
+    assert_contains(fast_flashcut("run", write_text("test.yaml", alone), "--no-db").err, "no call failed");
 }
 
 Test(fault_sweep, each_call_fails_in_turn_with_each_share_of_its_work)

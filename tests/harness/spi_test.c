@@ -100,10 +100,10 @@ Test(spi_driver, resets_can_be_left_out_and_the_pass_says_so)
 
 Test(spi_driver, a_driver_that_waits_later_is_sound_where_only_a_sync_is_owed)
 {
-    result_of(
-        "run",
-        naive(SMALL, "returns_while_busy", WRITE ", sync", "power_cuts: {effort: quick, durable: on_sync}"),
-        0);
+    result_of("run",
+              naive(SMALL, "returns_while_busy", WRITE ", sync, workload: {ops: 2}",
+                    "power_cuts: {effort: quick, depth: 2, durable: on_sync}"),
+              0);
 }
 
 Test(spi_driver, the_last_operation_is_torn_though_nothing_waits_for_it)
@@ -172,7 +172,7 @@ Test(spi_driver, a_first_mount_that_fails_names_the_commands_that_were_ignored)
 {
     const char *const yaml =
         text_of("chip: " PROTECTED "\nstack: [{type: plugin, path: '%s', params: {fault: "
-                                   "ignores_protection}}]\nstore: '%s'\nsteps: [workload: {ops: 1}]",
+                "ignores_protection}}]\nstore: '%s'\nsteps: [workload: {ops: 1}]",
                 PLUGIN("naive_driver"), EXAMPLE("kvlog"));
     assert_found(write_text("test.yaml", yaml), "the status registers protect that block", "kvlog_format");
 }

@@ -43,7 +43,8 @@ static esp_err_t program(uint64_t at, record_t *record)
     }
     FC_TRY(planted("ignores_program") ? ESP_OK : status);
     FC_TRY(verifies ? fc_dev_read(dev, (uint8_t *)&back, at, size_of(record)) : ESP_OK);
-    return !verifies || memcmp(&back, record, size_of(record)) == 0 ? ESP_OK : ESP_FAIL;
+    const size_t compared = size_of(record) - planted("verifies_all_but_one_byte");
+    return !verifies || memcmp(&back, record, compared) == 0 ? ESP_OK : ESP_FAIL;
 }
 
 static esp_err_t erase(unsigned which)
@@ -161,6 +162,10 @@ static esp_err_t store_put(void *store, uint32_t key, const uint8_t *value, size
     (void)store;
     record_t record = {.key = (uint8_t)key, .len = (uint8_t)len};
     memcpy(record.value, value, len);
+    if (planted("skips_what_it_holds") && key < KEYS && values[key].is_there && values[key].len == len &&
+        memcmp(values[key].data, value, len) == 0) {
+        return ESP_OK;
+    }
     if (planted("skips_what_it_has_tried")) {
         static record_t tried = {.key = KEYS};
         const bool is_same = memcmp(&tried, &record, sizeof record) == 0;

@@ -136,6 +136,15 @@ static void redo(void *ctx)
     fc_run_redo(&boot->run, boot->step);
 }
 
+/* Code that skips a write which seems to change nothing is wrong if the failed one reached the flash. */
+static void write_back(void *ctx)
+{
+    const boot_t *const boot = ctx;
+    boot->state->subject->type->write_back(boot->state->subject,
+                                           &(fc_terms_t){.step = FC_STEP_AFTER_CUT, .may_be_cut = true},
+                                           boot->state->workload);
+}
+
 static void fail_in_step(void *ctx)
 {
     boot_t *const boot = ctx;
@@ -153,9 +162,10 @@ static void fail_in_step(void *ctx)
     boot->run.terms.is_last = boot->next == FC_NEXT_REBOOT;
     fc_outage_begin(subject->board);
     const bool succeeded = fc_try(subject->board, redo, boot);
-    if (boot->next != FC_NEXT_RETRY) {
+    if (boot->next < FC_NEXT_RETRY) {
         go_on(boot);
-    } else if (!succeeded && !subject->is_unmounting && fc_try(subject->board, redo, boot)) {
+    } else if (!succeeded && !subject->is_unmounting &&
+               fc_try(subject->board, boot->next == FC_NEXT_RETRY ? redo : write_back, boot)) {
         (void)fc_try(subject->board, sync_ops, boot->state);
     }
 }
@@ -171,8 +181,10 @@ static bool make_error(const fc_injection_t *injection)
     const bool is_in_step = injection->type == &fc_fault_step_error && injection->pass != FC_PASS_FIRST_BOOT;
     boot_t boot = {injection, state, (fc_next_t)(fault->variant / FC_DONE_KINDS % FC_NEXT_KINDS),
                    fc_run_for_redo(state->subject, injection->pass == FC_PASS_RESTLESS), NULL};
+    const uint32_t next = fault->variant / FC_DONE_KINDS;
     const bool exists =
-        fault->variant <= FC_ERROR_PROBE || (is_in_step && fault->variant / FC_DONE_KINDS == FC_NEXT_RETRY);
+        fault->variant <= FC_ERROR_PROBE || (is_in_step && next == FC_NEXT_RETRY) ||
+        (is_in_step && next == FC_NEXT_WRITE_BACK && state->subject->type->write_back != NULL);
     fc_boot_t how = fc_nth_boot(state, 0);
     how.outage = &plan;
     board->outage.calls = 0;
@@ -191,9 +203,11 @@ static bool make_error(const fc_injection_t *injection)
 static void describe_error(const fc_injection_t *injection, char *text, size_t size)
 {
     fc_outage_describe(injection->walk->board, text, size);
+    const uint32_t next = injection->fault->variant / FC_DONE_KINDS;
     fc_append(text, size, "%s",
-              injection->fault->variant / FC_DONE_KINDS == FC_NEXT_RETRY ? "; the op was then made again"
-                                                                         : "");
+              next == FC_NEXT_RETRY        ? "; the op was then made again"
+              : next == FC_NEXT_WRITE_BACK ? "; the key was then set to what a get showed"
+                                           : "");
 }
 
 const fc_fault_type_t fc_fault_step_error = {

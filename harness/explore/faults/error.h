@@ -12,6 +12,7 @@ typedef enum {
     FC_NEXT_REUSE,
     FC_NEXT_PROBE,
     FC_NEXT_RETRY,
+    FC_NEXT_WRITE_BACK,
     FC_NEXT_KINDS
 } fc_next_t;
 

@@ -20,7 +20,7 @@ esp_err_t fc_fs_list(fc_subject_t *subject, const char *folder)
     const esp_err_t status =
         FC_CALL(subject->board, "list",
                 fs->code->list(subject->instance, folder[0] != '\0' ? folder : "/", take_name, fs));
-    fc_pass_up(subject->board, status != ESP_ERR_NOT_FOUND ? status : ESP_OK);
+    fc_pass_up(subject->board, fc_says_missing(subject->board, status) ? ESP_OK : status);
     return status;
 }
 
@@ -50,7 +50,7 @@ fc_fs_reading_t fc_fs_read(fc_subject_t *subject, const char *path, size_t cap)
     fc_fs_reading_t reading = {
         FC_CALL(board, "open", code->open(subject->instance, path, 0, &file)), false, {dst, 0}};
     if (reading.status != ESP_OK) {
-        fc_pass_up(board, reading.status != ESP_ERR_NOT_FOUND ? reading.status : ESP_OK);
+        fc_pass_up(board, fc_says_missing(board, reading.status) ? ESP_OK : reading.status);
         return reading;
     }
     reading.was_opened = true;

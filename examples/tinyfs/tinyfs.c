@@ -38,6 +38,7 @@ typedef struct {
     uint32_t count;
     uint8_t padding[MAX_WRITE_SIZE - 16];
     entry_t entries[MAX_ENTRIES];
+    uint8_t room[MAX_WRITE_SIZE]; /* for the end mark: see write_table() */
 } table_t;
 
 typedef struct {
@@ -114,13 +115,21 @@ static esp_err_t write_block(uint32_t *block, uint32_t offset, const void *src, 
     return fc_dev_write(flash, src, at + offset, (len + grain - 1) / grain * grain);
 }
 
+/* An erase first programs all cells to 0, and a cut there could complete a torn table that ends in zeros. So
+ * the magic follows the last entry too. */
+static esp_err_t write_table(uint32_t *block, table_t copy)
+{
+    memcpy((uint8_t *)&copy + table_size(&copy), &copy.magic, sizeof copy.magic);
+    return write_block(block, 0, &copy, table_size(&copy) + sizeof copy.magic);
+}
+
 /* The first sync keeps a cache from writing the table before the blocks that it names. */
 static esp_err_t commit(table_t *next, uint32_t block)
 {
     next->number++;
     next->checksum = checksum_of_table(next);
     FC_TRY(fc_dev_sync(flash));
-    esp_err_t status = write_block(&block, 0, next, table_size(next));
+    esp_err_t status = write_table(&block, *next);
     status = status == ESP_OK ? fc_dev_sync(flash) : status;
     is_in_doubt = status != ESP_OK && status != ESP_ERR_NO_MEM;
     FC_TRY(status);
@@ -219,8 +228,9 @@ static esp_err_t take_table_if_newer(uint32_t block)
     if (found.magic != TABLE_MAGIC || found.count > MAX_ENTRIES || found.number <= table.number) {
         return ESP_OK;
     }
-    FC_TRY(fc_dev_read(flash, (uint8_t *)&found, at, table_size(&found)));
-    if (found.count <= MAX_ENTRIES && found.checksum == checksum_of_table(&found)) {
+    FC_TRY(fc_dev_read(flash, (uint8_t *)&found, at, table_size(&found) + sizeof found.magic));
+    if (found.count <= MAX_ENTRIES && found.checksum == checksum_of_table(&found) &&
+        memcmp((const uint8_t *)&found + table_size(&found), &found.magic, sizeof found.magic) == 0) {
         memcpy(&table, &found, table_size(&found));
         table_block = block;
     }

@@ -55,6 +55,16 @@ Test(fs_faults, the_sound_one_passes_under_sanitizers_on_any_flash)
     }
 }
 
+Test(fs_faults, a_cut_erase_does_not_complete_a_torn_table_of_the_sound_one)
+{
+    /* The table lacks its last byte, and the next op's erase zeroes all of that block but its first 64 bytes.
+     */
+    const char *const yaml = text_of("chip: {part: w25q128jv, size: 64KiB}\nfs: '%s'\nsteps: [workload: "
+                                     "{ops: 100, files: 4, folders: 2, file_size: [0, 300]}]\npower_cuts: {}",
+                                     EXAMPLE("tinyfs"));
+    assert_passes(replay_yaml(yaml, "2.1p1-o0z2@4"));
+}
+
 Test(fs_faults, each_promise_allows_what_it_says_and_no_more)
 {
     static const struct {

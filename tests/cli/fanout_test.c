@@ -25,7 +25,7 @@ static ran_t fan_out(const char *setting)
                        "--set", setting);
 }
 
-Test(fanout, it_retries_resumes_and_passes_only_when_whole)
+Test(slow_fanout, it_retries_resumes_and_passes_only_when_whole)
 {
     use_unreliable_flashcut();
     write_text("my store.yaml", slot_store_yaml("", "", 20, ""));

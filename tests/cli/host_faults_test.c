@@ -32,7 +32,7 @@ Test(host_faults, each_failed_allocation_of_a_sweep)
            "matches no known state");
 }
 
-Test(host_faults, each_failed_allocation_of_torture_and_replay)
+Test(slow_host_faults, each_failed_allocation_of_torture_and_replay)
 {
     const char *const path = write_text("app.yaml", marker_app_yaml("unknown_state", 2, "isolation: fork"));
     starve((const char *const[]){PLAIN_DIR "/flashcut", "torture", path, "--no-db", NULL}, 1,

@@ -81,7 +81,7 @@ Test(slow_install, from_the_debian_package)
     assert_a_new_user_gets_going(scratch("root/usr"));
 }
 
-Test(install, each_kind_of_starter_works_at_once)
+Test(slow_install, each_kind_of_starter_works_at_once)
 {
     static const char *const kinds[] = {"app", "fs", "layer", "spi"};
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {

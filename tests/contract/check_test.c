@@ -166,7 +166,7 @@ Test(check, ftl_passes_over_nand)
     cr_assert_str_eq(clauses_that(results, 0, "skip"), "flags.and_write");
 }
 
-Test(check, seeded_random_stacks_pass)
+Test(slow_check, seeded_random_stacks_pass)
 {
     const char *const parts[] = {"w25q128jv", "stm32l4", "nrf52840"};
     const char *const layers[] = {"{type: partition, offset: 8K}", "wl", "cache",

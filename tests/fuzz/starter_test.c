@@ -104,7 +104,7 @@ Test(fuzz_starter, an_app_that_fails_its_own_check)
     assert_reproduced(make_fuzz(50000, "-j2"), "data_lost");
 }
 
-Test(fuzz_starter, a_sanitizers_finding_names_the_build_that_shows_it)
+Test(slow_fuzz_starter, a_sanitizers_finding_names_the_build_that_shows_it)
 {
     start_with(PICKY, NULL);
     const char *const path = assert_reproduced(make_fuzz(50000, "CPPFLAGS=-DOVERFLOWS"), "crash");

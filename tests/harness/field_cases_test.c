@@ -58,7 +58,7 @@ Test(field_cases, data_that_was_promised_and_only_buffered)
     assert_found(marker_app_yaml("forgets", 1, ""), FC_FINDING_DATA_LOST);
 }
 
-Test(field_cases, glue_that_rewrites_a_sector_loses_its_neighbours)
+Test(slow_field_cases, glue_that_rewrites_a_sector_loses_its_neighbours)
 {
     const char *const yaml = "chip: {part: w25q32jv, size: 8KiB}\nstack: [%s]\npower_cuts: {}\n"
                              "steps: [write: {at: 0, text: first}, write: {at: 256, text: second}]\n";
@@ -116,7 +116,7 @@ Test(field_cases, a_mount_that_never_returns_on_a_torn_entry)
                     "mount did not return");
 }
 
-Test(field_cases, sound_stores_have_no_false_finding_over_100_seeds)
+Test(slow_field_cases, sound_stores_have_no_false_finding_over_100_seeds)
 {
     char seeds[512] = "";
     for (unsigned seed = 1; seed <= 100; seed++) {

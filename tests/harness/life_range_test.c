@@ -47,7 +47,7 @@ static void assert_agrees(json_t *early, json_t *whole, const char *what)
     }
 }
 
-Test(life_range, holds_the_whole_life_for_every_stack_and_length)
+Test(slow_life_range, holds_the_whole_life_for_every_stack_and_length)
 {
     size_t settled = 0;
     size_t far_off = 0;

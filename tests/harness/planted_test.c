@@ -94,7 +94,7 @@ Test(planted, a_count_of_8_bits_wraps)
     assert_found_in_both("collections_in_8_bits", " o");
 }
 
-Test(planted, a_count_of_16_bits_wraps)
+Test(slow_planted, a_count_of_16_bits_wraps)
 {
     assert_found_in_both("saves_in_16_bits", " o6");
 }

@@ -151,7 +151,7 @@ static void assert_same(const char *yaml, json_t *wanted, ran_t ran)
     }
 }
 
-Test(sweep, skipping_workers_and_shards_change_no_finding_and_no_count)
+Test(slow_sweep, skipping_workers_and_shards_change_no_finding_and_no_count)
 {
     fc_random_t random = {7};
     unsigned failing = 0;

@@ -46,6 +46,9 @@ $(BUILD)/tests/plugins/%.so: tests/plugins/%.cpp Makefile
 COVERED := platform core sim middleware harness contract server
 COVERAGE := $(BUILD)/coverage
 
+# The checker's failures are all met in runs of the fast program, so for its tests that is the one that counts lines.
+$(BUILD)/obj/tests/contract/%.o: LANGUAGE += $(if $(findstring --coverage,$(VARIANT)),-DFAST_DIR=BUILD_DIR)
+
 .PHONY: coverage
 coverage: all test-plugins
 	find $(wildcard $(COVERAGE)) /dev/null -name '*.gcda' -delete

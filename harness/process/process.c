@@ -38,8 +38,9 @@ void fc_child_return(fc_pulse_t *pulse)
 {
     (void)fflush(stdout);
 #ifdef FC_COVERAGE
-    /* Only workers write coverage counts: doing so after every forked boot would take most of the time. */
-    if (pulse->inner != getpid()) {
+    /* Of the forks of a worker only one in 16 writes coverage counts, since that takes far longer than they
+     * do. */
+    if (pulse->inner != getpid() || getpid() % 16 == 0) {
         __gcov_dump();
     }
 #endif

@@ -56,7 +56,10 @@ ran_t finish_program(ran_t started);
 #define run_program(...) finish_program(start_program((const char *const[]){__VA_ARGS__, NULL}, NULL))
 #define flashcut(...) run_program((BUILD_DIR "/flashcut"), __VA_ARGS__)
 /* Without sanitizers, for long sweeps. */
-#define fast_flashcut(...) run_program((PLAIN_DIR "/flashcut"), __VA_ARGS__)
+#ifndef FAST_DIR
+#define FAST_DIR PLAIN_DIR
+#endif
+#define fast_flashcut(...) run_program((FAST_DIR "/flashcut"), __VA_ARGS__)
 #define assert_status(ran, wanted)                                                                           \
     cr_assert_eq((ran).status, wanted, "status %d\n%s%s", (ran).status, (ran).out, (ran).err)
 

@@ -1,7 +1,7 @@
 /* The RPC handler, with no socket, file or plug-in. The input is what a client sends: a message a line. */
 #include "fuzz/common/input.h"
 
-#include "server/rpc/rpc.h"
+#include "server/rpc/method.h"
 
 #include <jansson.h>
 
@@ -22,7 +22,12 @@ static void check_response(const json_t *response, const char *reply)
 static void check_reply(const char *reply)
 {
     FC_REQUIRE(strcspn(reply, "\n") + 1 == strlen(reply), "not one line: %.500s", reply);
-    json_t *const parsed = json_loads(reply, JSON_ALLOW_NUL, NULL);
+    json_error_t error;
+    json_t *parsed = json_loads(reply, JSON_ALLOW_NUL, &error);
+    /* An id comes back as it was sent, even one too large for jansson. */
+    if (parsed == NULL && json_error_code(&error) == json_error_numeric_overflow) {
+        parsed = fc_rpc_parse(reply, strlen(reply), &(fc_problem_t){0});
+    }
     FC_REQUIRE(json_is_object(parsed) || json_array_size(parsed) != 0, "%.500s", reply);
     for (size_t i = 0; i < json_array_size(parsed); i++) {
         check_response(json_array_get(parsed, i), reply);

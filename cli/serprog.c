@@ -5,7 +5,6 @@
 #include "load/load.h"
 #include "server/serprog/serprog.h"
 
-#include "flashcut/bytes.h"
 #include "flashcut/file.h"
 
 #include <errno.h>
@@ -13,7 +12,6 @@
 #include <unistd.h>
 
 #define MOST_STATUS 0xFFFFFFU
-#define PIECE 4096U
 
 static const fc_option_t options[] = {
     {"part", 0, "PART", "an SPI NOR part; see 'flashcut chips'"},
@@ -102,13 +100,7 @@ static bool save(fc_chip_t *chip, fc_output_t *output, const char *path, fc_prob
     if (output->stream == NULL && !fc_output_open(output, path, problem)) {
         return false;
     }
-    uint8_t bytes[PIECE];
-    const uint64_t size = fc_chip_raw_size(chip);
-    for (uint64_t offset = 0; offset < size && !ferror(output->stream); offset += PIECE) {
-        const size_t len = (size_t)fc_min_u64(PIECE, size - offset);
-        (void)fc_chip_dump(chip, offset, bytes, len);
-        (void)fwrite(bytes, 1, len, output->stream);
-    }
+    fc_chip_write_image(chip, output->stream);
     return fc_output_commit(output, problem);
 }
 

@@ -11,6 +11,8 @@
 /* A call counts as a hang once it has rewritten the chip a few times over, or a small chip far more often. */
 #define OPS_PER_CALL 100000U
 #define CHIPS_PER_CALL 4U
+/* For fc_failure_t.cost. */
+#define COST_OF_RUNAWAY 1U
 /* Roughly as long as one operation takes on the host. */
 #define READS_PER_OP 64U
 #define OPS_PER_BOOT 64U
@@ -31,7 +33,7 @@ static void on_runaway(void *ctx)
 {
     fc_board_t *const board = ctx;
     if (board->calls.pulse.call != NULL) {
-        fc_hang(board, 1, fc_label("%s runs away", board->calls.pulse.call).text,
+        fc_hang(board, COST_OF_RUNAWAY, fc_label("%s runs away", board->calls.pulse.call).text,
                 "%s made %s programs and erases without returning, {when}", board->calls.pulse.call,
                 fc_count_label(board->calls.most_ops).text);
     }

@@ -18,6 +18,8 @@
 #include "spi.h"
 #include "transcript.h"
 
+#include <stdio.h>
+
 /* How the code under test is kept apart from the harness. All zeros is a worker that prints freely. */
 typedef struct {
     bool in_process;      /* fc_board_execute() does not fork */
@@ -106,6 +108,7 @@ uint64_t fc_board_work_since(const fc_board_t *board, fc_work_t start);
 
 /* image.c */
 bool fc_chip_load_image(fc_chip_t *chip, const char *path, fc_problem_t *problem);
+void fc_chip_write_image(const fc_chip_t *chip, FILE *file); /* an error stays in the stream */
 bool fc_board_preload(fc_board_t *board);
 bool fc_board_save_image(fc_board_t *board, const char *path);
 /* For a read in the saved boot: puts what unstable bits first read as into its image. */

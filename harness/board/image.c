@@ -46,6 +46,17 @@ bool fc_chip_load_image(fc_chip_t *chip, const char *path, fc_problem_t *problem
     return loaded;
 }
 
+void fc_chip_write_image(const fc_chip_t *chip, FILE *file)
+{
+    uint8_t bytes[PIECE];
+    const uint64_t size = fc_chip_raw_size(chip);
+    for (uint64_t offset = 0; offset < size && !ferror(file); offset += PIECE) {
+        const size_t len = (size_t)fc_min_u64(PIECE, size - offset);
+        (void)fc_chip_dump(chip, offset, bytes, len);
+        (void)fwrite(bytes, 1, len, file);
+    }
+}
+
 bool fc_board_preload(fc_board_t *board)
 {
     const char *const path = board->scenario->image;
@@ -65,13 +76,7 @@ bool fc_board_save_image(fc_board_t *board, const char *path)
     if (!fc_output_open(&output, path, &board->outcome.problem)) {
         return false;
     }
-    uint8_t *const bytes = fc_board_buffer(board, PIECE);
-    const uint64_t size = fc_chip_raw_size(board->chip);
-    for (uint64_t offset = 0; offset < size && !ferror(output.stream); offset += PIECE) {
-        const size_t len = (size_t)fc_min_u64(PIECE, size - offset);
-        (void)fc_chip_dump(board->chip, offset, bytes, len);
-        (void)fwrite(bytes, 1, len, output.stream);
-    }
+    fc_chip_write_image(board->chip, output.stream);
     return fc_output_commit(&output, &board->outcome.problem);
 }
 

@@ -10,8 +10,6 @@
 #define WORD 4U
 /* The variant of a scatter that changes 30% of the bits. */
 #define SCATTER_VARIANT 1U
-/* That of a prefix that is all but the last byte. */
-#define LONGEST_PREFIX 1U
 
 typedef struct {
     unsigned kind;
@@ -128,7 +126,7 @@ static void do_part(fc_board_t *board, const request_t *request)
     fc_outage_t *const outage = &board->outage;
     const fc_outage_plan_t *const plan = board->boots.current.outage;
     const fc_tear_t tears[FC_DONE_KINDS] = {
-        [FC_DONE_ALL] = {FC_TEAR_PREFIX, LONGEST_PREFIX, plan->seed},
+        [FC_DONE_ALL] = {FC_TEAR_PREFIX, FC_LONGEST_PREFIX, plan->seed},
         [FC_DONE_PREFIX] = {FC_TEAR_PREFIX, fc_tear_typical_variant(FC_TEAR_PREFIX), plan->seed},
         [FC_DONE_SCATTER] = {FC_TEAR_SCATTER, SCATTER_VARIANT, plan->seed}};
     outage->tear = tears[plan->done];

@@ -15,10 +15,7 @@ static uint32_t on_began(void *ctx, fc_op_kind_t kind)
 
 static void on_changed(void *ctx)
 {
-    fc_board_t *const board = ctx;
-    if (board->recorder.is_on) {
-        fc_record_transfer(&board->recorder, false);
-    }
+    fc_record_transfer(&((fc_board_t *)ctx)->recorder, false);
 }
 
 static void on_idled(void *ctx)
@@ -65,8 +62,7 @@ static void on_command(void *ctx, const fc_spi_command_t *command)
                   (fc_transcript_entry_t){command->reads_cells ? FC_ENTRY_READ : FC_ENTRY_COMMAND,
                                           .place = command->addr, .len = command->len, .times = 1,
                                           .opcode = command->opcode, .fate = (uint8_t)command->fate,
-                                          .has_address = command->has_address,
-                                          .only_reads = command->only_reads},
+                                          .has_address = command->has_address},
                   command->head);
 }
 

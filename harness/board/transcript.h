@@ -42,7 +42,6 @@ typedef struct {
     uint8_t opcode;
     uint8_t fate;
     bool has_address;
-    bool only_reads;
 } fc_transcript_entry_t;
 
 /* These are taken even without detail, since one may be the cause of a failure much later. */

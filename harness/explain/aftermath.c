@@ -14,7 +14,6 @@
 #define OPS_IN_TIMELINE 6U
 /* A driver's innermost frames are the same for every command. */
 #define FRAMES_OF_COMMAND 3U
-#define READ_STATUS 0x05U
 
 typedef struct {
     fc_story_t *story;
@@ -35,7 +34,7 @@ static bool is_reading_call(const fc_transcript_entry_t *entry)
 static bool is_read(const fc_transcript_entry_t *entry)
 {
     return entry->kind == FC_ENTRY_READ ||
-           (entry->only_reads && entry->times == 1 && entry->opcode == READ_STATUS);
+           (!fc_entry_is_odd(entry) && entry->times == 1 && entry->opcode == FC_SPI_READ_STATUS);
 }
 
 static bool touches_torn_cells(const teller_t *teller, const fc_transcript_entry_t *read)
@@ -47,11 +46,6 @@ static bool touches_torn_cells(const teller_t *teller, const fc_transcript_entry
            torn->offset < offset + fc_max_u64(read->len, 1);
 }
 
-static bool uses_spi(const teller_t *teller)
-{
-    return fc_spi_counts(teller->board->chip)->commands != 0;
-}
-
 static void append_caller(const teller_t *teller, uint32_t call_path, char *text, size_t size)
 {
     const fc_board_t *const board = teller->board;
@@ -61,9 +55,9 @@ static void append_caller(const teller_t *teller, uint32_t call_path, char *text
     fc_sources_resolve(board->code->sources, &calls, &chain);
     if (chain.count != 0) {
         fc_append(text, size, " in  ");
-        fc_append_source(
-            text, size, source,
-            fc_min_size(fc_chain_to_source(&chain, source), uses_spi(teller) ? FRAMES_OF_COMMAND : 1));
+        fc_append_source(text, size, source,
+                         fc_min_size(fc_chain_to_source(&chain, source),
+                                     fc_spi_is_in_use(teller->board->chip) ? FRAMES_OF_COMMAND : 1));
     }
 }
 
@@ -107,7 +101,7 @@ static void tell_access(const teller_t *teller, const fc_transcript_entry_t *ent
                             &(fc_op_t){entry->op, (uint32_t)entry->len, entry->place, NULL}, text,
                             sizeof text);
     }
-    if (entry->kind == FC_ENTRY_OP && uses_spi(teller)) {
+    if (entry->kind == FC_ENTRY_OP && fc_spi_is_in_use(teller->board->chip)) {
         fc_append(text, sizeof text, " ends");
         with_caller = false;
     } else if (entry->status != ESP_OK) {

@@ -6,11 +6,6 @@ static fc_label_t counted(uint64_t count, const char *noun)
     return fc_label("%s %s%s", fc_count_label(count).text, noun, fc_plural(count));
 }
 
-static bool uses_spi(const fc_sweep_t *sweep)
-{
-    return fc_spi_counts(sweep->powered->board->chip)->commands != 0;
-}
-
 static void say_what_was_covered(const fc_sweep_t *sweep)
 {
     const fc_pass_report_t *const reports = sweep->reports;
@@ -31,7 +26,9 @@ static void say_what_was_covered(const fc_sweep_t *sweep)
     if (scenario->cuts.enabled) {
         fc_append(line, sizeof line, "; %s%s in a row", most_cuts > 1 ? "up to " : "",
                   counted(most_cuts, "cut").text);
-        fc_append(line, sizeof line, "%s", uses_spi(sweep) && scenario->cuts.resets ? "; warm resets" : "");
+        fc_append(line, sizeof line, "%s",
+                  fc_spi_is_in_use(sweep->powered->board->chip) && scenario->cuts.resets ? "; warm resets"
+                                                                                         : "");
     }
     fc_append(line, sizeof line, "%s%s",
               sweep->tally.counts.failed_a_call ||
@@ -76,7 +73,7 @@ static void say_what_limits_left_out(const fc_sweep_t *sweep)
         fc_result_add_untried(result, "depth",
                               "a second cut, in a recovery or in the op after it; leave depth out");
     }
-    if (cuts->enabled && !cuts->resets && uses_spi(sweep)) {
+    if (cuts->enabled && !cuts->resets && fc_spi_is_in_use(sweep->powered->board->chip)) {
         fc_result_add_untried(result, "resets",
                               "resets of the processor with the chip left on; leave resets out");
     }
@@ -102,7 +99,7 @@ static void say_what_faults_left_out(const fc_sweep_t *sweep)
         fc_result_add_untried(result, "lasting",
                               "calls that keep failing, as an endless retry needs; set lasting: true");
     }
-    if (faults->errors.calls != 0 && uses_spi(sweep)) {
+    if (faults->errors.calls != 0 && fc_spi_is_in_use(sweep->powered->board->chip)) {
         fc_result_add_untried(
             result, "spi_errors",
             "programs and erases that fail inside the chip: over SPI only transfers fail, as "

@@ -8,7 +8,6 @@
 
 #include "flashcut/random.h"
 
-#define READ_STATUS 0x05U
 #define MOST_SLOTS_TRIED 16U
 
 static bool is_alike(const fc_spi_wait_t *a, const fc_spi_wait_t *b)
@@ -41,7 +40,7 @@ esp_err_t fc_spi_note_poll(fc_chip_t *chip, bool is_first_byte)
 {
     fc_spi_polls_t *const polls = &chip->spi.polls;
     const fc_spi_work_t *const work = &chip->spi.now.running;
-    polls->count = is_first_byte && chip->spi.now.previous != READ_STATUS ? 0 : polls->count;
+    polls->count = is_first_byte && chip->spi.now.previous != FC_SPI_READ_STATUS ? 0 : polls->count;
     if (work->len == 0) {
         if (polls->count >= FC_POLLS_BEFORE_SKIPPING && polls->wait.poller.place != 0) {
             learn(chip);

@@ -25,11 +25,16 @@ void fc_spi_restore(fc_chip_t *chip, const void *state, size_t len)
     memcpy(&chip->spi.now, state, fc_min_size(len, sizeof chip->spi.now));
 }
 
+bool fc_spi_is_in_use(const fc_chip_t *chip)
+{
+    return chip->spi.counts.commands != 0;
+}
+
 bool fc_spi_outlasts_reset(const fc_chip_t *chip)
 {
     const fc_spi_chip_t *const spi = &chip->spi.now;
     uint8_t stored[FC_STATUS_REGISTERS];
-    if (chip->spi.counts.commands == 0) {
+    if (!fc_spi_is_in_use(chip)) {
         return false;
     }
     fc_status_load(chip, stored);

@@ -29,7 +29,6 @@ fc_spi_command_t fc_spi_command_of(const fc_chip_t *chip, const fc_spi_chip_t *s
         .fate = state->fate,
         .has_address = row != NULL && state->address_bytes != 0 && state->count > state->address_bytes,
         .reads_cells = row != NULL && row->send == fc_spi_send_cells && state->count > state->header,
-        .only_reads = row != NULL && row->act == NULL,
         .addr = state->addr,
         .len = row != NULL && state->count > state->header ? state->count - state->header : 0,
     };

@@ -16,7 +16,7 @@ static size_t bytes_done(const fc_tear_shape_t *shape)
     if (shape->variant == 0 || longest < 2) {
         return one_word;
     }
-    if (shape->variant == 1 || longest < 3) {
+    if (shape->variant == FC_LONGEST_PREFIX || longest < 3) {
         return longest;
     }
     const size_t others = longest - 2;

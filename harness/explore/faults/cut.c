@@ -2,8 +2,6 @@
 #include "fault.h"
 
 #define REPRESENTATIVE_VARIANTS 64U
-/* The variant of a prefix that is all but the last byte. */
-#define LONGEST_PREFIX 1U
 
 static bool is_asked_for(const fc_fault_type_t *type, const fc_board_t *board, const fc_point_t *point)
 {
@@ -102,7 +100,7 @@ static bool make_length(const fc_injection_t *injection)
     op.len = bytes_done(injection) + 1;
     if (op.len > 1) {
         fc_chip_tear(injection->walk->board->chip, &op,
-                     (fc_tear_t){FC_TEAR_PREFIX, LONGEST_PREFIX, injection->seed});
+                     (fc_tear_t){FC_TEAR_PREFIX, FC_LONGEST_PREFIX, injection->seed});
     }
     return true;
 }

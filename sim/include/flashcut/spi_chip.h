@@ -7,6 +7,7 @@
 FC_BEGIN_DECLS
 
 #define FC_SPI_STATE_SIZE 672U
+#define FC_SPI_READ_STATUS 0x05U
 #define FC_SPI_IDLE_CALLS 1000000U
 
 /* What the chip did with a command, unknown to the driver. */
@@ -30,7 +31,6 @@ typedef struct {
     fc_spi_fate_t fate;
     bool has_address;
     bool reads_cells;
-    bool only_reads; /* cells, status or ids */
     uint64_t addr;
     uint64_t len;    /* bytes after the opcode, the address and any dummy bytes */
     uint8_t head[8]; /* of those, in whichever direction they count */
@@ -74,6 +74,8 @@ typedef struct {
 bool fc_chip_speaks_spi(const fc_chip_t *chip);
 fc_spi_hooks_t *fc_spi_hooks(fc_chip_t *chip);
 fc_spi_counts_t *fc_spi_counts(fc_chip_t *chip);
+/* Whether it has been sent any command. */
+bool fc_spi_is_in_use(const fc_chip_t *chip);
 /* How long the operation in progress still takes, or 0. */
 uint64_t fc_spi_busy_ns(const fc_chip_t *chip);
 /* Whether the last read of the status found the chip busy. */

@@ -22,6 +22,9 @@ typedef struct {
     uint64_t seed;
 } fc_tear_t;
 
+/* The variant of a prefix that is all but the last byte. */
+#define FC_LONGEST_PREFIX 1U
+
 const char *fc_tear_name(fc_tear_kind_t kind);
 
 /* The variant to use where only one is wanted: one that stops well inside the operation. */

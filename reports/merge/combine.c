@@ -207,6 +207,11 @@ fc_result_t *fc_combine(const fc_piece_t *const *pieces, size_t count)
         fc_result_add_line(whole, &whole->notes, "no round was run, so no cut was tested");
         finished = false;
     }
+    /* No one shard can tell that the others had no state either. */
+    if (finished && whole->covered[0] != '\0' && whole->cuts.states + whole->faults.states == 0) {
+        fc_result_add_line(whole, &whole->notes, "no shard had a state, so no fault was tested");
+        finished = false;
+    }
     whole->cuts.complete = finished && leader->cuts.complete;
     if (!finished && whole->verdict == FC_VERDICT_PASS) {
         whole->verdict = FC_VERDICT_PARTIAL;

@@ -79,6 +79,11 @@ Test(fault_sweep, a_sweep_in_which_no_call_fails_is_no_pass_for_failed_calls)
     const char *const alone =
         NOR("8KiB") "steps: [write: {at: 0, fill: 0, len: 64}]\nfaults: {errors: {on: [sync]}}\n";
     assert_contains(fast_flashcut("run", write_text("test.yaml", alone), "--no-db").err, "no call failed");
+    fast_flashcut("run", "test.yaml", "--shard", "1/2", "--db", "1.db");
+    fast_flashcut("run", "test.yaml", "--shard", "2/2", "--db", "2.db");
+    const ran_t merged = flashcut("merge", "all.db", "1.db", "2.db");
+    assert_status(merged, 4);
+    assert_contains(merged.out, "no shard had a state");
 }
 
 Test(fault_sweep, each_call_fails_in_turn_with_each_share_of_its_work)
